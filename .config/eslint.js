@@ -1,0 +1,50 @@
+import js from '@eslint/js';
+import { defineConfig, globalIgnores } from 'eslint/config';
+import tseslint from 'typescript-eslint';
+
+/** A layer of `lib/` imports only from those before it. */
+const layers = ['errors', 'declare', 'plan', 'dispatch', 'inject', 'app', 'node', 'testing', 'cli'];
+const core = layers.slice(0, layers.indexOf('node'));
+
+function importRules(layer, index) {
+  const patterns = [
+    {
+      regex: `^(\\.\\./)+(${[...layers.slice(index + 1), 'index\\.js'].join('|')})(/|$)`,
+      message: `Imports point one way: ${layers.join(' <- ')}.`,
+    },
+  ];
+  if (core.includes(layer) || layer === 'testing') {
+    patterns.push({
+      regex: '^(?!\\.|inversify$|reflect-metadata/lite$)',
+      message: 'The core depends on its two peers alone.',
+    });
+  }
+  if (layer === 'plan' || layer === 'dispatch') {
+    patterns.push({ regex: '^inversify$', message: 'This layer knows no container.' });
+  }
+  return { files: [`lib/${layer}/**`], rules: { 'no-restricted-imports': ['error', { patterns }] } };
+}
+
+export default defineConfig(
+  globalIgnores(['dist', 'coverage', '.stryker-tmp']),
+  js.configs.recommended,
+  tseslint.configs.strictTypeChecked,
+  {
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      'no-eval': 'error',
+      'no-new-func': 'error',
+      // A decorated class with no body is how a composite or an application is declared.
+      '@typescript-eslint/no-extraneous-class': ['error', { allowEmpty: true, allowWithDecorator: true }],
+      '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
+    },
+  },
+  { files: ['lib/**'], rules: { '@typescript-eslint/explicit-module-boundary-types': 'error' } },
+  ...layers.map(importRules),
+  {
+    // These belong to no TypeScript project of this repository.
+    files: ['**/*.{js,cjs,mjs}', '**/fixtures/**'],
+    extends: [tseslint.configs.disableTypeChecked],
+    rules: { 'no-undef': 'off' },
+  },
+);
