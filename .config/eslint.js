@@ -36,6 +36,10 @@ export default defineConfig(
       'no-new-func': 'error',
       // A decorated class with no body is how a composite or an application is declared.
       '@typescript-eslint/no-extraneous-class': ['error', { allowEmpty: true, allowWithDecorator: true }],
+      // Here an abstract class is an interface that is also an identifier, so any object may satisfy it.
+      '@typescript-eslint/no-unsafe-class-instance-assignment': 'off',
+      // It takes a contract such as `Find<T>`, which names `T` once, for a mistake.
+      '@typescript-eslint/no-unnecessary-type-parameters': 'off',
       '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
     },
   },

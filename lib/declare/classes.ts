@@ -1,0 +1,63 @@
+import type { AbstractNewable, ServiceIdentifier } from 'inversify';
+
+/** Any class, abstract or not, whatever its constructor takes. */
+export type Class<T = object> = AbstractNewable<T> & { readonly prototype: T };
+
+/** What a class builds. Unlike `InstanceType`, this follows an instantiation such as `Find<User>`. */
+export type Instance<C> = C extends abstract new (...args: never[]) => infer T ? T : never;
+
+export type Id<T = unknown> = ServiceIdentifier<T>;
+export type Key = string | symbol;
+export type Method = (...args: unknown[]) => unknown;
+
+/** An object as reflection sees it. */
+export type Members = Record<Key, unknown>;
+
+export function isObject(value: unknown): value is Members {
+  return typeof value === 'function' || (typeof value === 'object' && value !== null);
+}
+
+export function isClass(value: unknown): value is Class {
+  return typeof value === 'function' && isObject(value.prototype);
+}
+
+export function prototypeOf(type: Class): Members {
+  return type.prototype as Members;
+}
+
+export function baseOf(type: Class): Class | undefined {
+  const base = (Object.getPrototypeOf(type.prototype) as object | null)?.constructor;
+  return base !== Object && isClass(base) ? base : undefined;
+}
+
+/** A class and then its bases, nearest first. */
+export function lineageOf(type: Class): Class[] {
+  const lineage = [];
+  for (let next: Class | undefined = type; next; next = baseOf(next)) lineage.push(next);
+  return lineage;
+}
+
+/** The methods and accessors in the body of this very class. */
+export function writtenOn(type: Class): Key[] {
+  return Reflect.ownKeys(prototypeOf(type)).filter((key) => key !== 'constructor');
+}
+
+export function sourceOf(type: Class): string {
+  return Function.prototype.toString.call(type);
+}
+
+/** Finds an own or inherited member without running a getter. */
+export function descriptorOf(object: object | null, key: Key): PropertyDescriptor | undefined {
+  if (!object) return undefined;
+  return Object.getOwnPropertyDescriptor(object, key) ?? descriptorOf(Reflect.getPrototypeOf(object), key);
+}
+
+export function methodOf(object: object, key: Key): Method | undefined {
+  const value: unknown = descriptorOf(object, key)?.value;
+  return typeof value === 'function' ? (value as Method) : undefined;
+}
+
+/** Adds a method the way a class body does: writable, configurable and not enumerable. */
+export function defineMethod(object: object, key: Key, value: unknown): void {
+  Object.defineProperty(object, key, { value, writable: true, configurable: true, enumerable: false });
+}

@@ -1,0 +1,61 @@
+import { type Class, type Instance, isClass, prototypeOf, writtenOn } from './classes.js';
+import { bodiesOf, declare } from './declaration.js';
+
+/** Infers from a parameter position, so the width of a composite costs the compiler no depth. */
+type Intersection<Parts extends readonly Class[]> = {
+  [Index in keyof Parts]: (part: Instance<Parts[Index]>) => void;
+}[number] extends (part: infer All) => void
+  ? All
+  : never;
+
+/** The base class that `Compose` returns. */
+export type Composed<T> = (abstract new () => T) & {
+  /** Exists in the type alone. It tells `@Contract` and `@Fragment` which members are inherited. */
+  readonly '~inherited': keyof T;
+};
+
+export type InheritedKeys<C> = C extends { readonly '~inherited': infer Keys } ? Keys : never;
+
+let pending: { readonly type: Class; readonly link: (blank: object) => object } | undefined;
+
+/**
+ * `extends` for many contracts or composites.
+ *
+ * @example
+ * abstract class UserService extends Compose(Find<User>, Save<User>) {}
+ */
+export function Compose<const Parts extends readonly Class[]>(
+  ...parts: Parts
+): Composed<Intersection<Parts> & object> {
+  // Returning the linked composite from the base makes it the `this` of every subclass's constructor,
+  // so fields, `#private` ones too, land on the Proxy itself.
+  // eslint-disable-next-line @typescript-eslint/no-extraneous-class
+  class Composition {
+    constructor() {
+      if (pending?.type !== new.target) return;
+      const { link } = pending;
+      pending = undefined;
+      return link(this);
+    }
+  }
+  declare(Composition).parts = parts;
+  // This is what lets a composite call a nested composite's method through `super`.
+  for (const body of [...bodiesOf(parts.filter(isClass))].reverse()) {
+    for (const key of writtenOn(body)) {
+      const descriptor = Object.getOwnPropertyDescriptor(prototypeOf(body), key);
+      Object.defineProperty(Composition.prototype, key, { ...descriptor, configurable: true });
+    }
+  }
+  return Composition as never;
+}
+
+/** Runs the constructor of `type`. If it extends `Compose(...)`, its `this` is what `link` returns. */
+export function constructLinked(type: Class, args: unknown[], link: (blank: object) => object): object {
+  const outer = pending;
+  pending = { type, link };
+  try {
+    return Reflect.construct(type, args) as object;
+  } finally {
+    pending = outer;
+  }
+}

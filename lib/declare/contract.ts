@@ -1,0 +1,50 @@
+import { type Class, defineMethod, isClass, isObject, type Key } from './classes.js';
+import type { InheritedKeys } from './compose.js';
+import { declarationOf, declare, familyOf } from './declaration.js';
+
+/** How each of the keys `K` of `T` is written in a member list. */
+type Listing<T, K extends keyof T> = K extends symbol
+  ? K
+  : Partial<Pick<T, K>> extends Pick<T, K>
+    ? `${K & (string | number)}?`
+    : `${K & (string | number)}`;
+
+/** The keys that a contract declares itself. They come from `prototype`, which a generic class has too. */
+export type OwnKeys<C extends Class> = Exclude<keyof C['prototype'], InheritedKeys<C>>;
+
+/** Nothing if `Members` is empty; otherwise a demand that no class meets, and that names them. */
+type Complaint<Text extends string, Members> = [Members] extends [never] ? unknown : Record<Text, Members>;
+
+type CheckedList<C extends Class, Listed> = Complaint<
+  'add to the @Contract list',
+  Exclude<Listing<C['prototype'], OwnKeys<C>>, Listed>
+> &
+  Complaint<'listed, but not a member', Exclude<Listed, Listing<C['prototype'], keyof C['prototype']>>>;
+
+/**
+ * Declares an interface, and lists its members: `'name'`, `'optional?'` or a symbol. The compiler checks
+ * the list against the class. The class is also the interface's Inversify identifier.
+ */
+export function Contract<const Listed extends readonly Key[]>(
+  ...members: Listed
+): <C extends Class>(type: C & NoInfer<CheckedList<C, Listed[number]>>, context?: unknown) => void {
+  return (type) => {
+    declare(type).members = new Map(members.map(parse));
+    answerInstanceOf(type);
+  };
+}
+
+function parse(member: Key): [Key, boolean] {
+  return typeof member === 'string' && member.endsWith('?') ? [member.slice(0, -1), true] : [member, false];
+}
+
+/** A prototype chain holds one base; this makes `instanceof` see what was composed as well. */
+export function answerInstanceOf(type: Class): void {
+  defineMethod(type, Symbol.hasInstance, hasInstance);
+}
+
+function hasInstance(this: Class, value: unknown): boolean {
+  if (Function.prototype[Symbol.hasInstance].call(this, value)) return true;
+  const type = isObject(value) ? Reflect.getPrototypeOf(value)?.constructor : undefined;
+  return isClass(type) && !!declarationOf(type).composite && familyOf(type).has(this);
+}

@@ -1,0 +1,60 @@
+import { baseOf, type Class, isClass, type Key } from './classes.js';
+import type { ComponentOptions, CompositeOptions, FragmentOptions } from './options.js';
+
+/** A decorator that fits both the legacy and the standard calling convention. */
+export type Decorator<C = Class> = (type: C, context?: unknown) => void;
+
+/** What the decorators said about one class. Nothing here is checked until start, nor inherited. */
+export interface Declaration {
+  /** Of a contract: each member, and whether it is optional. */
+  members?: ReadonlyMap<Key, boolean>;
+  /** Of the class that `Compose` returns. */
+  parts?: readonly unknown[];
+  composite?: CompositeOptions;
+  component?: ComponentOptions;
+  fragments?: { readonly contract: unknown; readonly options: FragmentOptions }[];
+  interceptors?: Class[];
+  methodInterceptors?: Map<Key, Class[]>;
+  marks?: { readonly marker: Class; readonly value: unknown }[];
+  sources?: unknown[];
+}
+
+const DECLARATION = Symbol.for('inversify-composite.declaration');
+const NOTHING: Declaration = {};
+
+export function declarationOf(type: unknown): Readonly<Declaration> {
+  if (typeof type !== 'function' || !Object.hasOwn(type, DECLARATION)) return NOTHING;
+  return Reflect.get(type, DECLARATION) as Declaration;
+}
+
+/** The declaration of `type`, for a decorator to add to. */
+export function declare(type: object): Declaration {
+  if (!Object.hasOwn(type, DECLARATION)) Object.defineProperty(type, DECLARATION, { value: {} });
+  return declarationOf(type);
+}
+
+/** What a class extends: its base, or the parts given to `Compose`. */
+export function parentsOf(type: Class): Class[] {
+  return (declarationOf(type).parts ?? [baseOf(type)]).filter(isClass);
+}
+
+/** A class and all that it extends or composes, at any depth. */
+export function familyOf(type: Class): Set<Class> {
+  const family = new Set([type]);
+  for (const member of family) for (const parent of parentsOf(member)) family.add(parent);
+  return family;
+}
+
+/** The classes whose bodies make up a composite: its own, and those of the composites nested in it. */
+export function bodiesOf(family: Iterable<Class>): Set<Class> {
+  const bodies = new Set<Class>();
+  for (const type of family) {
+    if (!declarationOf(type).composite) continue;
+    for (let body: Class | undefined = type; body; body = baseOf(body)) {
+      const { composite, members, parts } = declarationOf(body);
+      if (parts ?? (members && !composite)) break;
+      bodies.add(body);
+    }
+  }
+  return bodies;
+}

@@ -1,0 +1,43 @@
+import type { Class, Id } from './classes.js';
+import type { Route } from './route.js';
+import type { Scope } from './scope.js';
+
+/** The configuration given to `bootstrap`. */
+export type Config = Readonly<Record<string, unknown>>;
+
+/** Decides at start whether a class is registered. */
+export type Condition = (context: { readonly config: Config }) => boolean;
+
+/** How a composite reaches its fragments. `'direct'` is for hot paths. */
+export type Dispatch = 'proxy' | 'direct';
+
+export interface ComponentOptions {
+  /** The name by which a route, a locator or `@named` asks for it. */
+  readonly name?: string;
+  /** How long an instance lives. The default is `'singleton'`. */
+  readonly scope?: 'singleton' | 'transient' | Scope;
+  /** Registers the class only if this holds. */
+  readonly condition?: Condition;
+  /** What must start before this, and stop after it, although it is not injected. */
+  readonly dependsOn?: readonly Id[];
+  /** The path of a list or map in the configuration. Each entry gets a named instance. */
+  readonly forEach?: string;
+}
+
+export interface FragmentOptions extends Omit<ComponentOptions, 'scope'> {
+  /** How long an instance lives. `'composite'` gives each composite its own, which may inject `Host`. */
+  readonly scope?: ComponentOptions['scope'] | 'composite';
+  /** Serves only when no other fragment applies. */
+  readonly fallback?: boolean;
+}
+
+export interface CompositeOptions extends ComponentOptions {
+  /** Who wins when unrelated contracts list the same member. Earlier wins. */
+  readonly prefer?: readonly Class[];
+  /** Which of a contract's fragments serves this composite. */
+  readonly routes?: readonly Route[];
+  /** Handed to `'composite'` fragments as `host.settings`. */
+  readonly settings?: unknown;
+  /** Overrides the application's dispatch mode. */
+  readonly dispatch?: Dispatch;
+}

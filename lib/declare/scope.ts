@@ -1,0 +1,60 @@
+import { type Id, isObject } from './classes.js';
+
+/** A value for each identifier that a scope provides. */
+export type ScopeValues = Iterable<readonly [Id, unknown]>;
+
+/** A lifetime, such as a request or a tenant. Make one with `createScope`. */
+export interface Scope {
+  readonly name: string;
+  /** Runs `fn` in a new instance of the scope, which ends when `fn` does or when its promise settles. */
+  run<T>(fn: () => T, values?: ScopeValues): T;
+  /** Opens an instance of the scope that lasts until it is closed. */
+  open(values?: ScopeValues): ScopeHandle;
+  /** The current instance of a scoped class, or a provided value. */
+  get<T>(id: Id<T>): T;
+  /** Like `get`, but waits for an asynchronous start. After that, synchronous use works too. */
+  getAsync<T>(id: Id<T>): Promise<T>;
+}
+
+/** An open instance of a scope. */
+export interface ScopeHandle extends AsyncDisposable {
+  /** Runs `fn` in this instance of the scope. */
+  run<T>(fn: () => T): T;
+  /** Ends it, and runs `@preDestroy` on what it built. */
+  close(): Promise<void>;
+}
+
+/** A class that lives in a scope, as one application builds it. */
+export interface Resident {
+  readonly label: string;
+  /** The identifiers by which `scope.get` finds it. */
+  readonly ids: readonly Id[];
+  /** Stands for the application. */
+  readonly owner: object;
+  /** Grows with the start order, so what has a higher rank stops first. */
+  readonly rank: number;
+  /** The current instance, or a promise while it starts. */
+  get(): unknown;
+  /** Set if its instances have something to do when they stop. */
+  readonly track: { started(instance: object): void; stop(instance: object): unknown } | undefined;
+}
+
+/** What the core needs from a scope. It keeps `AsyncLocalStorage` out of the core. */
+export interface ScopeDriver {
+  readonly provides: readonly Id[];
+  /** Lets `scope.get` find a resident, until the function that this returns is called. */
+  admit(resident: Resident): () => void;
+  value(id: Id): unknown;
+  /** The current instance, made by `create` if there is none; or a promise while it starts. */
+  instance(resident: Resident, create: () => unknown): unknown;
+}
+
+export const DRIVER = Symbol.for('inversify-composite.scope');
+
+export function isScope(value: unknown): value is Scope {
+  return isObject(value) && DRIVER in value;
+}
+
+export function driverOf(scope: Scope): ScopeDriver {
+  return Reflect.get(scope, DRIVER) as ScopeDriver;
+}
