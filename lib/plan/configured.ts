@@ -1,0 +1,76 @@
+import { type Class, isObject } from '../declare/classes.js';
+import { configTestOf, valueAt } from '../declare/config.js';
+import type { Condition } from '../declare/options.js';
+import type { Entry } from '../declare/tokens.js';
+import { reasonOf } from '../errors/composite-error.js';
+import { nameOf, quote } from '../errors/wording.js';
+import type { Draft } from './draft.js';
+import type { Absence } from './model.js';
+
+/** Why `condition` keeps `type` out, or `undefined` if it lets it in. */
+export function objection(
+  draft: Draft,
+  type: Class,
+  condition: Condition | undefined,
+): Pick<Absence, 'reason' | 'detail'> | undefined {
+  if (condition === undefined) return undefined;
+  const reason = 'its condition is false';
+  const test = configTestOf(condition);
+  if (test && !hasConfig(draft, type, 'whenConfig')) return { reason };
+  const config = draft.around.config ?? {};
+  try {
+    const holds: unknown = condition({ config });
+    if (holds instanceof Promise) throw new Error('it returned a promise');
+    if (holds) return undefined;
+  } catch (error) {
+    const what = `The condition of ${nameOf(type)} failed: ${reasonOf(error)}`;
+    draft.invalid(type, what, 'A condition must return true or false.');
+  }
+  if (!test) return { reason };
+  const found = valueAt(config, test.path);
+  const shown = found === undefined ? 'not set' : quote(found);
+  return {
+    reason: `${reason}: ${test.path} is not ${quote(test.expected)}`,
+    detail: `${reason}: ${test.path} is ${shown}, not ${quote(test.expected)}`,
+  };
+}
+
+/** The entries of the list or map at `path`. No message here shows a value, which may be a secret. */
+export function entriesAt(draft: Draft, type: Class, path: string): Entry[] {
+  if (!hasConfig(draft, type, 'forEach')) return [];
+  const refuse = (what: string, fix: string): void => {
+    draft.report({ code: 'INVALID_CONFIG', what, fix, declaredBy: type });
+  };
+  const collection = valueAt(draft.around.config ?? {}, path);
+  if (!isObject(collection)) {
+    refuse(
+      `${path} is ${collection === undefined ? 'not set' : 'neither a list nor a map'}.`,
+      `${nameOf(type)} has an instance for each of its entries. Set it to [] for none.`,
+    );
+    return [];
+  }
+  if (!Array.isArray(collection)) return Object.entries(collection).map(([name, value]) => ({ name, value }));
+
+  const entries = new Map<string, Entry>();
+  collection.forEach((value: unknown, index) => {
+    const given = isObject(value) ? value.name : value;
+    const name = typeof given === 'number' ? String(given) : given;
+    if (typeof name !== 'string') {
+      refuse(`${path}.${index} has no name.`, 'Make the entry a string, or give it a "name" key.');
+    } else if (entries.has(name)) {
+      refuse(`${path}.${index} repeats the name ${quote(name)}.`, 'Give each entry its own name.');
+    } else entries.set(name, { name, value });
+  });
+  return [...entries.values()];
+}
+
+export function hasConfig(draft: Draft, type: Class, feature: string): boolean {
+  if (draft.around.config) return true;
+  draft.report({
+    code: 'NEEDS_BOOTSTRAP',
+    what: `${nameOf(type)} uses ${feature}, and compositeModule has no configuration.`,
+    fix: 'Start with bootstrap(App, { container, config }).',
+    declaredBy: type,
+  });
+  return false;
+}

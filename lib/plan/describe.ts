@@ -1,0 +1,146 @@
+import type { Class, Key } from '../declare/classes.js';
+import { familyOf } from '../declare/declaration.js';
+import { nameOf, nameWith, quote } from '../errors/wording.js';
+import type { Directory } from './directory.js';
+import type { Claim, Link, Member, Unit } from './model.js';
+
+/** The plan of an application, as JSON. It holds no settings and no configuration values but entry names. */
+export interface Description {
+  application: string;
+  services: ServiceDescription[];
+}
+
+export interface ServiceDescription {
+  /** Its index in `services`. Class names need not be unique. */
+  id: number;
+  name: string;
+  /** A `value` is provided by a scope. */
+  kind: 'composite' | 'fragment' | 'component' | 'value';
+  scope: string;
+  /** Where scanning found it. */
+  file?: string;
+  /** The identifiers under which it is registered. */
+  provides: string[];
+  /** `build` is needed first, `use` is needed later, and `find` is looked up if it is there. */
+  dependencies: { id: number; kind: 'build' | 'use' | 'find' }[];
+  dispatch?: 'proxy' | 'direct';
+  routes?: RouteDescription[];
+}
+
+export interface RouteDescription {
+  member: string;
+  /** The contract that lists the member, or the composite on which it is written. */
+  declaredBy: string;
+  choice: 'written' | 'fixed' | 'key' | 'firstThat';
+  /** Those of the application, the composite and its method, outermost first. */
+  interceptors: string[];
+  /** What can serve the member. A binding made by hand has no `id` and no `scope`. */
+  fragments: { id?: number; name: string; when?: string; scope?: string; interceptors: string[] }[];
+  passedOver: { name: string; reason: string }[];
+}
+
+export function describe(
+  application: string,
+  directory: Directory,
+  files: ReadonlyMap<Class, string>,
+): Description {
+  const ids = new Map([...directory.units].map((unit, index) => [unit, index]));
+  const services = [...ids].map(([unit, id]): ServiceDescription => {
+    const { label, kind, type, offers, edges, composition } = unit;
+    const file = files.get(type);
+    const dependencies = new Map<number, ServiceDescription['dependencies'][number]>();
+    for (const edge of edges) {
+      const to = ids.get(edge.to);
+      if (to !== undefined && !dependencies.has(to)) dependencies.set(to, { id: to, kind: edge.kind });
+    }
+    const provides = offers.filter((offer) => kind !== 'fragment' || offer.id !== type);
+    return {
+      id,
+      name: label,
+      kind: kind as ServiceDescription['kind'],
+      scope: scopeOf(unit),
+      ...(file && { file }),
+      provides: provides.map((offer) => nameWith(offer.id, offer.name)),
+      dependencies: [...dependencies.values()],
+      ...(composition && {
+        dispatch: composition.dispatch,
+        routes: [...composition.members].map(([key, member]) =>
+          describeRoute(
+            key,
+            member,
+            member.contract && composition.links.get(member.contract),
+            directory,
+            ids,
+          ),
+        ),
+      }),
+    };
+  });
+  return { application, services };
+}
+
+function describeRoute(
+  key: Key,
+  member: Member,
+  link: Link | undefined,
+  directory: Directory,
+  ids: ReadonlyMap<Unit, number>,
+): RouteDescription {
+  const route: RouteDescription = {
+    member: nameOf(key),
+    declaredBy: nameOf(member.owner),
+    choice: !link
+      ? 'written'
+      : !link.select
+        ? 'fixed'
+        : typeof link.select === 'function'
+          ? 'key'
+          : 'firstThat',
+    interceptors: member.interceptors.map(nameOf),
+    fragments: [],
+    passedOver: member.rivals.map((rival) => ({
+      name: nameOf(rival.owner),
+      reason: defeatOf(rival, member),
+    })),
+  };
+  if (!link) return route;
+
+  if (!link.select && !link.unit) route.fragments.push({ name: 'a binding made by hand', interceptors: [] });
+  for (const offer of directory.offers(link.id)) {
+    const { unit, name, fallback } = offer;
+    const isLastResort = fallback && name === undefined;
+    const isShadowed = !isLastResort && !directory.match(link.id, name).includes(offer);
+    const isReachable = isLastResort || (!isShadowed && (name !== undefined || route.choice === 'firstThat'));
+    if (link.select ? isReachable : unit === link.unit && name === link.name) {
+      const when = name === undefined ? link.select && fallback && 'fallback' : quote(name);
+      const inner = unit.intercepted
+        ?.get(key)
+        ?.interceptors.filter((type) => !member.interceptors.includes(type));
+      const interceptors = inner?.map(nameOf) ?? [];
+      route.fragments.push({
+        id: ids.get(unit),
+        name: unit.label,
+        ...(when && { when }),
+        scope: scopeOf(unit),
+        interceptors,
+      });
+    } else if (unit.type !== link.id) {
+      const naming = name === undefined ? 'it has no name' : `it is named ${quote(name)}`;
+      route.passedOver.push({
+        name: unit.label,
+        reason: fallback ? 'it is a fallback, and another applies' : naming,
+      });
+    }
+  }
+  for (const { type, reason } of directory.absences(link.id))
+    route.passedOver.push({ name: nameOf(type), reason });
+  return route;
+}
+
+function defeatOf(rival: Claim, { owner }: Member): string {
+  return `${nameOf(owner)} ${familyOf(owner).has(rival.owner) ? 'overrides it' : 'is preferred'}`;
+}
+
+function scopeOf({ scope }: Unit): string {
+  return typeof scope === 'string' ? scope : scope.name;
+}

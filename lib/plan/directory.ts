@@ -1,0 +1,71 @@
+import type { Id } from '../declare/classes.js';
+import type { Absence, Offer, Unit } from './model.js';
+
+/** Who offers which identifier. One that is still being planned sees through to the running one. */
+export class Directory {
+  readonly units = new Set<Unit>();
+  readonly #offers = new Map<Id, Offer[]>();
+  readonly #absences = new Map<Id, Absence[]>();
+  #running: Directory | undefined;
+
+  constructor(running?: Directory) {
+    this.#running = running;
+  }
+
+  add(unit: Unit): void {
+    this.units.add(unit);
+    for (const offer of unit.offers) append(this.#offers, offer.id, offer);
+  }
+
+  remove(unit: Unit): void {
+    this.units.delete(unit);
+    for (const { id } of unit.offers) {
+      const left = this.#offers.get(id)?.filter((offer) => offer.unit !== unit);
+      if (left?.length) this.#offers.set(id, left);
+      else this.#offers.delete(id);
+    }
+  }
+
+  noteAbsence(id: Id, absence: Absence): void {
+    append(this.#absences, id, absence);
+  }
+
+  /** Hands everything over to the running directory, and from then on only looks through to it. */
+  publish(): void {
+    if (!this.#running) return;
+    for (const unit of this.units) this.#running.add(unit);
+    this.units.clear();
+    this.#offers.clear();
+  }
+
+  /** In registration order. */
+  offers(id: Id): readonly Offer[] {
+    const own = this.#offers.get(id) ?? [];
+    return this.#running ? [...this.#running.offers(id), ...own] : own;
+  }
+
+  /** The offers that answer a request. A fallback answers only when nothing else does. */
+  match(id: Id, name: unknown): Offer[] {
+    const named = this.offers(id).filter((offer) => offer.name === name);
+    return named.every(({ fallback }) => fallback) ? named : named.filter(({ fallback }) => !fallback);
+  }
+
+  /** The offers that answer no name, for when no name matches. */
+  fallbacks(id: Id): Offer[] {
+    return this.offers(id).filter(({ fallback, name }) => fallback && name === undefined);
+  }
+
+  names(id: Id): string[] {
+    return [...new Set(this.offers(id).flatMap(({ name }) => name ?? []))];
+  }
+
+  absences(id: Id): readonly Absence[] {
+    return [...(this.#running?.absences(id) ?? []), ...(this.#absences.get(id) ?? [])];
+  }
+}
+
+export function append<K, V>(lists: Map<K, V[]>, key: K, value: V): void {
+  const known = lists.get(key);
+  if (known) known.push(value);
+  else lists.set(key, [value]);
+}

@@ -1,0 +1,68 @@
+import { type Class, type Key, lineageOf, prototypeOf, sourceOf } from '../declare/classes.js';
+import { declarationOf } from '../declare/declaration.js';
+import { fail } from '../errors/composite-error.js';
+import { list, nameOf } from '../errors/wording.js';
+import type { Draft } from './draft.js';
+import type { Unit } from './model.js';
+
+/** Members that would change what a composite is, were they routed. */
+const RESERVED = new Map<Key, string>([
+  ['then', 'Inversify and await would take the service for a promise.'],
+  ['constructor', 'That is the class of the service.'],
+]);
+
+const ADD_MEMBER = 'Add it (a field needs a first value), or make it optional in the contract.';
+
+export function checkReserved(draft: Draft, owner: Class, keys: Iterable<Key>): void {
+  for (const key of keys) {
+    const reason = RESERVED.get(key);
+    if (reason) draft.invalid(owner, `${nameOf(owner)} declares ${nameOf(key)}.`, `${reason} Rename it.`);
+  }
+}
+
+/** The members that a fragment of `contract` must have, and that `object` has not. */
+function lackedBy(object: object, contract: Class): Key[] {
+  const { members = [], composite } = declarationOf(contract);
+  const lacked = [];
+  for (const [key, optional] of members) {
+    if (optional || (composite && Object.hasOwn(prototypeOf(contract), key))) continue;
+    // A mock made of a Proxy may answer reads and nothing else.
+    if (!(key in object) && Reflect.get(object, key) === undefined) lacked.push(key);
+  }
+  return lacked;
+}
+
+/** Throws unless an instance has all that `contract` asks of a fragment. */
+export function assertFragment(label: string, fragment: unknown, contract: Class): void {
+  const lacked = lackedBy(Object(fragment) as object, contract);
+  if (lacked.length > 0) fail('MISSING_MEMBER', `${lacks(label, contract, lacked)}\n${ADD_MEMBER}`);
+}
+
+function lacks(label: string, contract: Class, keys: readonly Key[]): string {
+  return `${label} lacks ${list(keys.map(nameOf))}, which ${nameOf(contract)} lists.`;
+}
+
+/** Checks a fragment against its contracts as far as its class shows. Its instances show the rest. */
+export function checkMembers(draft: Draft, unit: Unit): void {
+  if (unit.kind === 'value') return;
+  for (const contract of contractsOf(unit)) {
+    const unseen = lackedBy(prototypeOf(unit.type), contract);
+    const lacked = unseen.filter((key) => !mayGain(unit, key));
+    if (lacked.length > 0) {
+      const what = lacks(nameOf(unit.type), contract, lacked);
+      draft.report({ code: 'MISSING_MEMBER', what, fix: ADD_MEMBER, declaredBy: unit.type });
+    } else if (unseen.length > 0) unit.unverified = [...(unit.unverified ?? []), contract];
+  }
+}
+
+export function contractsOf({ offers, type }: Unit): Class[] {
+  return offers.map(({ id }) => id as Class).filter((id) => id !== type && declarationOf(id).members);
+}
+
+/** Errs towards yes: it says no only if the class never names the member and never hands `this` over. */
+function mayGain({ type, needs, composition }: Unit, key: Key): boolean {
+  if (composition?.members.has(key) || needs.some(({ place }) => place === key)) return true;
+  const source = lineageOf(type).map(sourceOf).join();
+  const handsOver = /(?<!return\s+)\bthis\b(?!\s*\.)|\[native code]/.test(source);
+  return handsOver || source.includes(typeof key === 'string' && /^[\w$]+$/.test(key) ? key : '');
+}

@@ -1,0 +1,87 @@
+import { blueprintOf } from '../declare/blueprint.js';
+import { type Class, isClass, lineageOf, sourceOf } from '../declare/classes.js';
+import { declarationOf, parentsOf } from '../declare/declaration.js';
+import { CIRCULAR_IMPORT, nameOf, quote } from '../errors/wording.js';
+import type { Draft } from './draft.js';
+import type { Composition } from './model.js';
+
+const MOST_PARTS = 1000;
+const DEEPEST_NESTING = 100;
+
+/** Checks what a composite is made of. Returns whether it is small enough to go on with. */
+export function checkParts(draft: Draft, type: Class, family: ReadonlySet<Class>): boolean {
+  const name = nameOf(type);
+  for (const member of family) {
+    for (const part of declarationOf(member).parts ?? []) {
+      if (isPart(part) || declarationOf(part).parts) continue;
+      const fix = part === undefined ? CIRCULAR_IMPORT : `Mark ${nameOf(part)} with @Contract(...).`;
+      draft.invalid(
+        type,
+        `Compose in ${name} was given ${nameOf(part)}, which is no contract or composite.`,
+        fix,
+      );
+    }
+  }
+  if (family.size <= DEEPEST_NESTING) return true;
+  const excess =
+    [...family].filter(isPart).length - 1 > MOST_PARTS
+      ? `has more than ${MOST_PARTS} contracts and composites`
+      : depthOf(type) > DEEPEST_NESTING && `nests more than ${DEEPEST_NESTING} levels deep`;
+  if (excess) draft.invalid(type, `${name} ${excess}.`, 'Split it into several services.');
+  return !excess;
+}
+
+/** Checks that each option names something that the composite has. */
+export function checkOptions(draft: Draft, type: Class, family: ReadonlySet<Class>): void {
+  const { prefer = [], routes = [], dispatch } = declarationOf(type).composite ?? {};
+  const name = nameOf(type);
+  const routed = routes.map(({ contract }) => contract);
+  for (const part of [...prefer, ...routed] as (Class | undefined)[]) {
+    if (part && family.has(part)) continue;
+    const fix = part ? 'Add it to Compose(...), or remove it from prefer or routes.' : CIRCULAR_IMPORT;
+    draft.invalid(type, `The options of ${name} name ${nameOf(part)}, which is not one of its parts.`, fix);
+  }
+  routed.forEach((contract, index) => {
+    if (routed.indexOf(contract) < index) {
+      draft.invalid(type, `${name} has two routes for ${nameOf(contract)}.`, 'Keep one.');
+    } else if (family.has(contract) && !declarationOf(contract).members?.size) {
+      const what = `${name} has a route for ${nameOf(contract)}, which lists no members of its own.`;
+      draft.invalid(type, what, 'Route the contract that lists them.');
+    }
+  });
+  if (![undefined, 'proxy', 'direct'].includes(dispatch)) {
+    draft.invalid(type, `${name} has the dispatch mode ${quote(dispatch)}.`, 'Use "proxy" or "direct".');
+  }
+}
+
+/** Refuses the fields and constructors that could not work, so that none is silently undefined. */
+export function checkState(draft: Draft, type: Class, { nested, dispatch }: Composition): void {
+  for (const part of nested) {
+    if (blueprintOf(part).parameterCount === 0 && part.length === 0) continue;
+    const what = `${nameOf(part)} has constructor parameters, and so cannot be nested in ${nameOf(type)}.`;
+    draft.invalid(type, what, `Put @inject on properties of ${nameOf(part)} instead.`);
+  }
+  for (const part of dispatch === 'proxy' ? [type, ...nested] : nested) {
+    if (extendsCompose(part) || !/\.#|__(class)?private/i.test(lineageOf(part).map(sourceOf).join()))
+      continue;
+    const what = `${nameOf(part)} has #private members, but does not extend Compose(...).`;
+    draft.invalid(part, what, 'Extend Compose(...), even with one part or none.');
+  }
+}
+
+function extendsCompose(type: Class): boolean {
+  return lineageOf(type).some((layer) => declarationOf(layer).parts);
+}
+
+function isPart(part: unknown): boolean {
+  return isClass(part) && !!(declarationOf(part).members ?? declarationOf(part).composite);
+}
+
+function depthOf(type: Class, depths = new Map<Class, number>()): number {
+  let depth = depths.get(type);
+  if (depth === undefined) {
+    const below = parentsOf(type).map((parent) => depthOf(parent, depths) + (isPart(parent) ? 1 : 0));
+    depths.set(type, (depth = Math.max(0, ...below)));
+  }
+  return depth;
+}
