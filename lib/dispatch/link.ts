@@ -1,0 +1,125 @@
+import { type Class, type Key, type Members, prototypeOf } from '../declare/classes.js';
+import { constructLinked } from '../declare/compose.js';
+import { fail } from '../errors/composite-error.js';
+import { list, nameOf } from '../errors/wording.js';
+import type { Composition } from '../plan/model.js';
+import { interceptMethod, type Interceptors } from './intercept.js';
+import { NO_ARGUMENTS } from './roster.js';
+import { type Linkage, routeMember } from './route-member.js';
+import type { Supply } from './supply.js';
+import type { Switchboard } from './switchboard.js';
+
+/** All that it takes to make one composite. */
+export interface Wiring {
+  readonly type: Class;
+  readonly composition: Composition;
+  readonly supplies: ReadonlyMap<Class, Supply>;
+  readonly interceptors: Interceptors;
+  readonly board: Switchboard;
+}
+
+export const wirings = new WeakMap<object, Wiring>();
+
+/** Constructs a composite, with its members in place before its own constructor runs. */
+export function createComposite(wiring: Wiring, args: unknown[]): object {
+  let linked: Linked | undefined;
+  const instance = constructLinked(wiring.type, args, (blank) => {
+    const { service } = (linked = link(blank, wiring));
+    for (const part of wiring.composition.nested) addFields(part, service, wiring.type);
+    return service;
+  });
+  const { service, mend } = linked ?? link(instance, wiring);
+  mend();
+  return service;
+}
+
+interface Linked {
+  readonly service: object;
+  /** Puts back each route that a field with no value, such as `name!: string`, has covered. */
+  readonly mend: () => void;
+}
+
+function link(object: object, wiring: Wiring): Linked {
+  const { type, composition, supplies, interceptors, board } = wiring;
+  const direct = composition.dispatch === 'direct';
+  const dormant = new Map<Key, Supply>();
+  const handler = optionalMembers(object, dormant, (key) => {
+    route(key);
+  });
+  const service = direct ? object : new Proxy(object, handler);
+  const linkage: Linkage = { service, direct, interceptors, board };
+
+  function route(key: Key): void {
+    const member = composition.members.get(key);
+    const supply = member?.contract && supplies.get(member.contract);
+    if (!supply) return;
+    if (member.optional && supply.fixed && !(key in supply.pick(NO_ARGUMENTS))) {
+      Reflect.deleteProperty(object, key);
+      dormant.set(key, supply);
+    } else {
+      dormant.delete(key);
+      routeMember(object, key, member, supply, linkage);
+    }
+  }
+
+  for (const [key, member] of composition.members) {
+    route(key);
+    if (!member.written) continue;
+    if (!Object.prototype.isPrototypeOf.call(member.owner.prototype, object)) {
+      Object.defineProperty(object, key, {
+        ...Object.getOwnPropertyDescriptor(prototypeOf(member.owner), key),
+      });
+    }
+    if (member.interceptors.length > 0) interceptMethod(service, key, member, interceptors);
+  }
+  if (direct && dormant.size > 0) {
+    Object.setPrototypeOf(object, new Proxy(Object.create(prototypeOf(type)) as object, handler));
+  }
+  wirings.set(service, wiring);
+
+  const mend = (): void => {
+    for (const key of composition.members.keys()) {
+      const descriptor = Object.getOwnPropertyDescriptor(object, key);
+      if (descriptor?.writable && descriptor.value === undefined) route(key);
+    }
+  };
+  return { service, mend };
+}
+
+/**
+ * The traps of a composite. Its routes are properties of the Proxy's target, so spies and reflection need
+ * none. These add the optional members that a fragment has gained since it was linked.
+ */
+function optionalMembers(
+  object: object,
+  dormant: ReadonlyMap<Key, Supply>,
+  route: (key: Key) => void,
+): ProxyHandler<object> {
+  const wake = (key: Key): boolean => {
+    if (!dormant.has(key)) return false;
+    route(key);
+    return !dormant.has(key);
+  };
+  return {
+    get: (target, key, receiver): unknown => {
+      const value: unknown = Reflect.get(target, key, receiver);
+      return value === undefined && wake(key) ? (object as Members)[key] : value;
+    },
+    has: (target, key) => key in target || wake(key),
+    set: (target, key, value, receiver) => {
+      const fragment = dormant.get(key)?.pick(NO_ARGUMENTS);
+      return fragment
+        ? Reflect.set(fragment, key, value) && wake(key)
+        : Reflect.set(target, key, value, receiver);
+    },
+  };
+}
+
+/** Runs a nested composite's constructor on the outer composite. */
+function addFields(part: Class, service: object, outer: Class): void {
+  const built = constructLinked(part, [], () => service);
+  const fields = built === service ? [] : Reflect.ownKeys(built);
+  if (fields.length === 0) return;
+  const what = `${nameOf(part)} has fields (${list(fields.map(nameOf))}) that cannot move into ${nameOf(outer)}.`;
+  fail('INVALID_DECLARATION', `${what}\nLet it extend Compose(...), even with one part or none.`);
+}
