@@ -1,0 +1,177 @@
+import type { Container, GetOptions, OptionalGetOptions } from 'inversify';
+import { type Class, type Id, isClass, isObject } from '../declare/classes.js';
+import type { Source } from '../declare/sources.js';
+import { tokenOf } from '../declare/tokens.js';
+import type { Replacement } from '../dispatch/switchboard.js';
+import { fail, failIfAny, type Problem, problemsOf } from '../errors/composite-error.js';
+import { nameOf, nameWith, quote } from '../errors/wording.js';
+import { Binder } from '../inject/bind.js';
+import { ready, translate } from '../inject/failures.js';
+import { unitFor, valueOf } from '../inject/lookups.js';
+import type { Runtime } from '../inject/runtime.js';
+import { run, type Steps } from '../inject/steps.js';
+import { describe, type Description } from '../plan/describe.js';
+import type { Unit } from '../plan/model.js';
+import { planAdoption } from '../plan/plan.js';
+import { readConfigValues } from './config-values.js';
+import { Installation } from './installation.js';
+import { type Addition, checkConfig } from './prepare.js';
+
+/** What `register` has added. */
+export interface Registration {
+  /** Closes and removes it. Refuses with `IN_USE` while something else depends on it directly. */
+  unregister(): Promise<void>;
+}
+
+/** A running application. `bootstrap` makes one. */
+export interface Application extends AsyncDisposable {
+  readonly container: Container;
+  /** Like `container.get`. For a scoped class it gives the current instance, not a proxy. */
+  get<T>(id: Id<T>, options: OptionalGetOptions): T | undefined;
+  get<T>(id: Id<T>, options?: GetOptions): T;
+  /** Adds services, all or nothing. Calls that overlap take turns. */
+  register(...sources: Source[]): Promise<Registration>;
+  /** Fills the `@inject` properties of an object that someone else made, and runs its `@postConstruct`. */
+  autowire<T extends object>(object: T): Promise<T>;
+  /** The plan, as JSON. */
+  describe(): Description;
+  /** Stops everything, dependents first, and reports every failure. A second call only waits for the first. */
+  close(): Promise<void>;
+}
+
+export class RunningApplication implements Application {
+  readonly #root: Installation;
+  readonly #registered = new Set<Installation>();
+  readonly #adoptions = new WeakMap<Class, { readonly version: number; readonly unit: Unit }>();
+  #queue: Promise<unknown> = Promise.resolve();
+  #state: 'running' | 'closing' | 'closed' = 'running';
+
+  constructor(
+    private readonly name: string,
+    readonly container: Container,
+    private readonly ownsContainer: boolean,
+    readonly runtime: Runtime,
+    private readonly around: Addition['around'],
+  ) {
+    this.#root = new Installation(container, runtime, around);
+  }
+
+  start(sources: readonly unknown[], swaps: readonly Replacement[], build: boolean): Promise<void> {
+    return this.#root.install(sources, `Cannot start ${this.name}`, swaps, build);
+  }
+
+  get<T>(id: Id<T>, options?: GetOptions): T {
+    const { runtime, container } = this;
+    this.#refuse(this.#state === 'closed', `get ${nameOf(id)}`);
+    const view = { runtime, directory: runtime.directory };
+    const name = options?.name;
+    const token = tokenOf(id);
+    if (token?.kind === 'config') {
+      const use = { token, optional: !!options?.optional, neededBy: 'app.get' };
+      const problems = run(readConfigValues(this.around.config ?? {}, [use], runtime.configValues));
+      failIfAny(ready(problems, nameOf(id), 'Inject it instead.') as Problem[], `Cannot get ${nameOf(id)}`);
+    }
+    if (token && ('target' in token || token.kind === 'config'))
+      return valueOf(view, token, { resolver: container }, name) as T;
+
+    const unit = options?.tag ? undefined : unitFor(view, { id, name });
+    if (unit && (typeof unit.scope === 'object' || runtime.keysOf(unit).face !== id)) {
+      return runtime.instance(unit, container) as T;
+    }
+    try {
+      return container.get(id, options);
+    } catch (error) {
+      throw translate(error, nameWith(id, name));
+    }
+  }
+
+  async register(...sources: Source[]): Promise<Registration> {
+    this.#refuse(this.#state !== 'running', 'register');
+    const installation = new Installation(this.container, this.runtime, this.around);
+    await this.#inTurn(async () => {
+      await installation.install(sources, `Cannot register in ${this.name}`, [], true);
+      this.#registered.add(installation);
+    });
+    return { unregister: () => this.#inTurn(() => this.#unregister(installation)) };
+  }
+
+  async autowire<T extends object>(object: T): Promise<T> {
+    this.#refuse(this.#state === 'closed', 'autowire');
+    const type = isObject(object) ? Reflect.getPrototypeOf(object)?.constructor : undefined;
+    if (!isClass(type))
+      fail('INVALID_ARGUMENT', `autowire was given ${quote(object)}.\nPass an instance of a class.`);
+    await run(this.#adopt(object, type));
+    return object;
+  }
+
+  describe(): Description {
+    return describe(this.name, this.runtime.directory, this.around.files);
+  }
+
+  close(): Promise<void> {
+    if (this.#state === 'running') this.#state = 'closing';
+    return this.#inTurn(async () => {
+      if (this.#state === 'closed') return;
+      const problems: Problem[] = [];
+      for (const installation of [this.#root, ...this.#registered].reverse()) {
+        problems.push(...(await installation.remove({ keepRoutes: true })));
+      }
+      this.#registered.clear();
+      this.#state = 'closed';
+      if (this.ownsContainer) problems.push(...(await unbindTheRest(this.container)));
+      failIfAny(problems, `${this.name} closed with failures`);
+    });
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  async #unregister(installation: Installation): Promise<void> {
+    if (!this.#registered.has(installation)) return;
+    const later = [...this.#registered];
+    const uses = later.slice(later.indexOf(installation) + 1).flatMap((other) => installation.usesBy(other));
+    const fix = 'Unregister that first, or let it use lazy(...) or a locator.';
+    failIfAny(
+      [...new Set(uses)].map((use) => ({ code: 'IN_USE', message: `${use}.\n${fix}` })),
+      `Cannot unregister from ${this.name}`,
+    );
+    this.#registered.delete(installation);
+    failIfAny(await installation.remove(), `Unregistered from ${this.name} with failures`);
+  }
+
+  *#adopt(adopted: object, type: Class): Steps<void> {
+    const { runtime, container, around } = this;
+    const { version } = runtime.board;
+    let known = this.#adoptions.get(type);
+    if (known?.version !== version) {
+      const plan = planAdoption(type, around);
+      const invalid = yield* checkConfig(around.config, runtime, plan);
+      failIfAny([...plan.problems, ...invalid], `Cannot autowire ${nameOf(type)}`);
+      new Binder(runtime, plan, container.bind.bind(container), this.#root.ledger).bindAll();
+      this.#adoptions.set(type, (known = { version, unit: plan.units[0] as Unit }));
+    }
+    yield runtime.make({ resolver: container, unit: known.unit, adopted });
+  }
+
+  /** Changes take turns, so that each is planned against a settled application. */
+  #inTurn(change: () => Promise<void>): Promise<void> {
+    const done = this.#queue.then(change);
+    this.#queue = done.catch(() => undefined);
+    return done;
+  }
+
+  #refuse(isOver: boolean, action: string): void {
+    if (isOver) fail('CLOSED', `Cannot ${action}: ${this.name} is closed.\nStart another with bootstrap.`);
+  }
+}
+
+/** For what was bound on `app.container` after start. */
+async function unbindTheRest(container: Container): Promise<readonly Problem[]> {
+  try {
+    await container.unbindAllAsync();
+    return [];
+  } catch (error) {
+    return problemsOf(error, 'CLOSE_FAILED', 'A binding made by hand failed to stop');
+  }
+}

@@ -1,0 +1,86 @@
+import { Container } from 'inversify';
+import type { Class } from '../declare/classes.js';
+import { declarationOf } from '../declare/declaration.js';
+import type { Interceptor } from '../declare/intercept.js';
+import type { Config, Dispatch } from '../declare/options.js';
+import type { Replacement } from '../dispatch/switchboard.js';
+import { fail } from '../errors/composite-error.js';
+import { nameOf, quote } from '../errors/wording.js';
+import { outsideOfContainer } from '../inject/hand-made.js';
+import { isPromise } from '../inject/steps.js';
+import { Runtime } from '../inject/runtime.js';
+import type { Description } from '../plan/describe.js';
+import { type Application, RunningApplication } from './application.js';
+
+export interface BootstrapOptions {
+  /** The container to bind into. Its bindings can be injected, and can serve as fragments. */
+  readonly container?: Container;
+  /** What `condition`, `forEach` and `configValue` read. */
+  readonly config?: object;
+  /** The dispatch mode of the composites that name none. The default is `'proxy'`. */
+  readonly dispatch?: Dispatch;
+  /** Interceptors around every method of every composite. They run first. */
+  readonly intercept?: readonly Class<Interceptor>[];
+  /** What `swap` returns, for tests: objects that stand in for classes, which are then never built. */
+  readonly swaps?: readonly Replacement[];
+}
+
+/**
+ * Collects the sources of an `@EnableCompositeServices` class, validates and binds them, and builds the
+ * singletons. If that fails, what had started is closed and the container is as it was.
+ */
+export function bootstrap(app: Class, options: BootstrapOptions = {}): Promise<Application> {
+  return launch(app, options, true);
+}
+
+/** Does all that `bootstrap` does but build, and gives the plan. */
+export async function preview(app: Class, options: BootstrapOptions): Promise<Description> {
+  const application = await launch(app, options, false);
+  const description = application.describe();
+  await application.close();
+  return description;
+}
+
+async function launch(app: Class, options: BootstrapOptions, build: boolean): Promise<Application> {
+  const {
+    container = new Container(),
+    config = {},
+    dispatch = 'proxy',
+    intercept = [],
+    swaps = [],
+  } = options;
+  const name = nameOf(app);
+  if (!declarationOf(app).sources) {
+    fail(
+      'INVALID_DECLARATION',
+      `${name} is not an application class.\nMark it with @EnableCompositeServices(...).`,
+    );
+  }
+  if (!['proxy', 'direct'].includes(dispatch)) {
+    fail(
+      'INVALID_ARGUMENT',
+      `bootstrap was given the dispatch mode ${quote(dispatch)}.\nUse "proxy" or "direct".`,
+    );
+  }
+  if (Object(config) !== config || isPromise(config)) {
+    fail(
+      'INVALID_CONFIG',
+      'The config of bootstrap must be an object.\nFor a file, pass `await loadConfig(file)`.',
+    );
+  }
+  const outside = outsideOfContainer(container);
+  const runtime = new Runtime(outside, container);
+  const running = runtime.directory;
+  const around = {
+    config: config as Config,
+    dispatch,
+    intercept,
+    swaps,
+    files: new Map<Class, string>(),
+    running,
+    outside,
+  };
+  const application = new RunningApplication(name, container, !options.container, runtime, around);
+  await application.start([app], swaps, build);
+  return application;
+}

@@ -1,0 +1,116 @@
+import { ContainerModule, type ContainerModuleLoadOptions } from 'inversify';
+import { type Class, isClass, isObject } from '../declare/classes.js';
+import { declarationOf } from '../declare/declaration.js';
+import type { Config } from '../declare/options.js';
+import { isScope, type Scope } from '../declare/scope.js';
+import { type Marker, type Registry, type Scanned, type Task, taskOf } from '../declare/sources.js';
+import { type Problem, problemsOf } from '../errors/composite-error.js';
+import { CIRCULAR_IMPORT, quote } from '../errors/wording.js';
+import { isPromise, type Steps } from '../inject/steps.js';
+
+/** Runs code that binds by hand, as a container loads a module. It may return a promise. */
+export type Load = (load: (options: ContainerModuleLoadOptions) => unknown) => unknown;
+
+interface Collecting {
+  /** `compositeModule` has none, and cannot wait. */
+  readonly config: Config | undefined;
+  readonly load: Load;
+  readonly files: Map<Class, string>;
+}
+
+export interface Collected {
+  readonly classes: ReadonlySet<Class>;
+  readonly scopes: ReadonlySet<Scope>;
+  readonly problems: readonly Problem[];
+}
+
+/** Flattens sources into classes and scopes. It loads modules, runs scans, and runs registrars last. */
+export function* collect(sources: readonly unknown[], { config, load, files }: Collecting): Steps<Collected> {
+  const seen = new Set<unknown>();
+  const classes = new Set<Class>();
+  const scopes = new Set<Scope>();
+  const problems: Problem[] = [];
+  const registrars: Extract<Task, { kind: 'registrar' }>[] = [];
+
+  function needsBootstrap(what: string): void {
+    const fix = 'Start with bootstrap(App, { container }), or list the classes themselves.';
+    problems.push({ code: 'NEEDS_BOOTSTRAP', message: `compositeModule cannot wait for ${what}.\n${fix}` });
+  }
+
+  function* bindByHand(what: string, run: Parameters<Load>[0]): Steps<void> {
+    try {
+      const result = load(run);
+      if (config || !isPromise(result)) yield result;
+      else {
+        result.then(undefined, () => undefined);
+        needsBootstrap(`${what}, which is asynchronous`);
+      }
+    } catch (error) {
+      problems.push(...problemsOf(error, 'REGISTRAR_FAILED', `Running ${what} failed`));
+    }
+  }
+
+  function* take(source: unknown, file?: string): Steps<void> {
+    if (file && isClass(source) && !files.has(source)) files.set(source, file);
+    if (seen.has(source)) return;
+    seen.add(source);
+    const task = taskOf(source);
+    if (isClass(source)) {
+      classes.add(source);
+      const { sources: more } = declarationOf(source);
+      if (more) yield* take(more);
+    } else if (Array.isArray(source)) for (const item of source) yield* take(item);
+    else if (isScope(source)) scopes.add(source);
+    else if (source instanceof ContainerModule)
+      yield* bindByHand('a ContainerModule', (options) => source.load(options));
+    else if (task?.kind === 'registrar') registrars.push(task);
+    else if (task && !config) needsBootstrap('scan(...)');
+    else if (task) {
+      const scanned = (yield task.run()) as Scanned;
+      problems.push(...scanned.problems);
+      for (const { exports, file } of scanned.modules) yield* takeExports(exports, file);
+    } else if (typeof source === 'object' && source && !isPromise(source)) yield* takeExports(source);
+    else problems.push({ code: 'INVALID_DECLARATION', message: refusalOf(source) });
+  }
+
+  function* takeExports(exports: object, file?: string): Steps<void> {
+    for (const key of Object.keys(exports)) {
+      const value: unknown = Reflect.get(exports, key);
+      if (isClass(value) || taskOf(value) || isScope(value)) yield* take(value, file);
+    }
+  }
+
+  yield* take(sources);
+  // The list grows when a registrar adds another.
+  for (const [index, { run }] of registrars.entries()) {
+    const added: unknown[] = [];
+    const registry = (bind: Registry['bind']): Registry => ({
+      config: config ?? {},
+      classes: [...classes],
+      marked: <T>(marker: Marker<T>) =>
+        [...classes].flatMap((target) =>
+          (declarationOf(target).marks ?? [])
+            .filter((mark) => mark.marker === marker)
+            .map(({ value }) => ({ target, value: value as T })),
+        ),
+      add: (...more) => added.push(...more),
+      bind,
+    });
+    yield* bindByHand(`the registrar ${run.name || `number ${index + 1}`}`, ({ bind }) =>
+      run(registry(bind)),
+    );
+    yield* take(added);
+  }
+  return { classes, scopes, problems };
+}
+
+function refusalOf(source: unknown): string {
+  const fix = isPromise(source)
+    ? 'It is a promise: await it first.'
+    : isObject(source)
+      ? 'Wrap a function in registrar(...).'
+      : source === undefined
+        ? CIRCULAR_IMPORT
+        : 'For a folder, use scan(...).';
+  return `One of the sources is ${quote(source)}, which is not a source.\n${fix}`;
+}

@@ -1,0 +1,32 @@
+export type { Application, Registration } from './app/application.js';
+export { bootstrap, type BootstrapOptions } from './app/bootstrap.js';
+export { compositeModule } from './app/composite-module.js';
+export { assisted } from './declare/assisted.js';
+export { Compose, type Composed } from './declare/compose.js';
+export { whenConfig } from './declare/config.js';
+export { Contract } from './declare/contract.js';
+export { type Call, Intercept, type Interceptor } from './declare/intercept.js';
+export type { ComponentOptions, CompositeOptions, Condition, FragmentOptions } from './declare/options.js';
+export { firstThat, route, type Route } from './declare/route.js';
+export { Component, CompositeService, Fragment } from './declare/services.js';
+export {
+  createMarker,
+  EnableCompositeServices,
+  type Marker,
+  registrar,
+  type Registry,
+  type Source,
+} from './declare/sources.js';
+export {
+  configValue,
+  Entry,
+  factoryOf,
+  type FactoryOf,
+  Host,
+  lazy,
+  type Locator,
+  locatorOf,
+} from './declare/tokens.js';
+export { fragmentOf } from './dispatch/fragment-of.js';
+export { CompositeError, type ErrorCode, type Problem } from './errors/composite-error.js';
+export type { Description } from './plan/describe.js';

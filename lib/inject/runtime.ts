@@ -1,0 +1,154 @@
+import type { ResolutionContext } from 'inversify';
+import type { Request } from '../declare/blueprint.js';
+import type { Id } from '../declare/classes.js';
+import { driverOf, type Resident } from '../declare/scope.js';
+import type { ConfigToken, Entry, Host } from '../declare/tokens.js';
+import type { Wiring } from '../dispatch/link.js';
+import { Switchboard } from '../dispatch/switchboard.js';
+import { fail } from '../errors/composite-error.js';
+import { Directory } from '../plan/directory.js';
+import type { Outside } from '../plan/draft.js';
+import type { Unit } from '../plan/model.js';
+import { ready, translate } from './failures.js';
+
+export type Resolver = Pick<ResolutionContext, 'get' | 'getAsync'>;
+
+/** What an object is built with, besides its injections. */
+export interface Order {
+  /** A child container may have asked. What the object looks up later goes back to the same one. */
+  readonly resolver: Resolver;
+  readonly unit?: Unit;
+  readonly args?: readonly unknown[] | undefined;
+  readonly host?: Host;
+  readonly entry?: Entry | undefined;
+  readonly wiring?: Wiring;
+  readonly adopted?: object;
+}
+
+/** The container's identifiers for one unit. */
+export interface Keys {
+  /** Gives what an injection gets: the instance, or a proxy to the current one. */
+  readonly face: Id;
+  /** Gives a box with a new instance, or with the promise of one. */
+  boxed?: Id;
+  /** Gives the current instance of a scoped unit. */
+  current?: Id;
+  resident?: Resident;
+}
+
+export interface Box {
+  readonly result: unknown;
+}
+
+/** The state of one application, which its bindings share. */
+export class Runtime {
+  readonly board = new Switchboard();
+  readonly directory = new Directory();
+  readonly keys = new WeakMap<Unit, Keys>();
+  readonly singletons = new WeakMap<Unit, object>();
+  readonly configValues = new WeakMap<ConfigToken, unknown>();
+  /** The names that modules and registrars have bound by hand. The container cannot list them. */
+  readonly handMadeNames = new Set<{ readonly id: Id; readonly name: string }>();
+  /** The identifier of the current `Order`. */
+  readonly orderKey = Symbol('order');
+  /** Units that the container has while they start or stop, and that lookups must not find there. */
+  unpublished: readonly Unit[] = [];
+  /** Ranks the scoped units in start order. */
+  rank = 0;
+  #order: Order | undefined;
+  readonly #resolving: Unit[] = [];
+
+  constructor(
+    readonly outside: Outside,
+    /** The application's container. `compositeModule` never sees one. */
+    readonly container?: Resolver,
+  ) {}
+
+  /** Inversify reads a constructor's arguments in one synchronous pass, so one slot serves all builds. */
+  currentOrder(context: Resolver): Order {
+    return this.#order ?? { resolver: this.container ?? context };
+  }
+
+  /** Whether the container's answer to a request is a unit that is starting or stopping. */
+  isUnpublished({ id, name }: Request): boolean {
+    return this.unpublished.some(({ offers }) =>
+      offers.some((offer) => offer.id === id && offer.name === name && offer.exposure !== 'private'),
+    );
+  }
+
+  keysOf(unit: Unit): Keys {
+    return (
+      this.keys.get(unit) ?? fail('CLOSED', `${unit.label} is no longer registered.\nStop using it first.`)
+    );
+  }
+
+  /** A new instance, or the promise of one. */
+  make(order: Order & { readonly unit: Unit }, key = this.keysOf(order.unit).boxed as Id): unknown {
+    const outer = this.#order;
+    this.#order = order;
+    try {
+      return (order.resolver.get(key) as Box).result;
+    } catch (error) {
+      throw translate(error, order.unit.label);
+    } finally {
+      this.#order = outer;
+    }
+  }
+
+  /** The current instance of a scoped unit, or the promise of it. */
+  current(unit: Unit, resolver: Resolver): unknown {
+    const driver = driverOf(unit.scope as never);
+    const { resident } = this.keysOf(unit);
+    if (!resident) return driver.value(unit.offers[0]?.id as Id);
+    return driver.instance(resident, () => this.#guarded(unit, () => this.make({ resolver, unit })));
+  }
+
+  /** The instance that a lookup gets now: the singleton, the current scoped one, or a new transient. */
+  instance(unit: Unit, resolver: Resolver, args?: readonly unknown[]): object {
+    const { scope, label, kind } = unit;
+    if (scope === 'composite') {
+      fail('INVALID_ARGUMENT', `${label} has the scope "composite".\nGet a composite, and use fragmentOf.`);
+    }
+    if (scope === 'transient') {
+      return ready(
+        this.make({ resolver, unit, args }),
+        label,
+        'Build it with the async method of its factory.',
+      );
+    }
+    if (scope !== 'singleton') {
+      const current = this.current(unit, resolver);
+      return kind === 'value'
+        ? (current as object)
+        : ready(current, label, 'First await scope.getAsync(...) for it.');
+    }
+    return (
+      this.singletons.get(unit) ??
+      this.#guarded(unit, () => this.ask(resolver, label, this.keysOf(unit).face))
+    );
+  }
+
+  ask(resolver: Resolver, label: string, id: Id, name?: string | number | symbol): object {
+    try {
+      return resolver.get(id, name === undefined ? undefined : { name }) as object;
+    } catch (error) {
+      throw translate(error, label);
+    }
+  }
+
+  /** The plan cannot see a constructor that uses a lazy proxy or a locator straight away. */
+  #guarded<T>(unit: Unit, build: () => T): T {
+    const path = this.#resolving;
+    if (path.includes(unit)) {
+      const labels = [...path.slice(path.indexOf(unit)), unit].map(({ label }) => label).join(' -> ');
+      const fix = 'Use a lazy proxy or a locator in a method, not in a constructor or @postConstruct.';
+      fail('CYCLE', `${unit.label} was used while it was being built: ${labels}.\n${fix}`);
+    }
+    path.push(unit);
+    try {
+      return build();
+    } finally {
+      path.pop();
+    }
+  }
+}
