@@ -1,0 +1,76 @@
+import type { Id } from '../declare/classes.js';
+import type { Resident } from '../declare/scope.js';
+import { failIfAny, type Problem, problemsOf } from '../errors/composite-error.js';
+import { isPromise, run, type Steps } from '../inject/steps.js';
+
+/** One request, session or tenant: its values, and what has been built in it. */
+export class Frame {
+  ended = false;
+  /** An instance, or its promise while it starts. */
+  readonly instances = new Map<Resident, unknown>();
+  #hasWork = false;
+
+  constructor(
+    private readonly name: string,
+    readonly values: ReadonlyMap<Id, unknown> | undefined,
+  ) {}
+
+  /** A start that fails leaves nothing behind, so the next use tries again. */
+  instance(resident: Resident, create: () => unknown): unknown {
+    const known = this.instances.get(resident);
+    if (known) return known;
+    const created = create();
+    if (!isPromise(created)) return this.#keep(resident, created);
+    const starting = Promise.resolve(created).then(
+      (instance) => this.#keep(resident, instance),
+      (error: unknown) => {
+        this.instances.delete(resident);
+        throw error;
+      },
+    );
+    this.#hasWork = true;
+    this.instances.set(resident, starting);
+    return starting;
+  }
+
+  /** Synchronous unless something is still starting, or stops asynchronously. */
+  end(): Promise<void> | undefined {
+    if (this.#hasWork) return run(this.#stopAll()) as Promise<void> | undefined;
+    this.ended = true;
+    this.instances.clear();
+    return undefined;
+  }
+
+  #keep(resident: Resident, instance: unknown): unknown {
+    this.instances.set(resident, instance);
+    resident.track?.started(instance as object);
+    this.#hasWork ||= !!resident.track;
+    return instance;
+  }
+
+  /** The frame stays open meanwhile: a `@preDestroy` may use what stops after it, or even start it. */
+  *#stopAll(): Steps<void> {
+    const problems: Problem[] = [];
+    const stopped = new Set<Resident>();
+    for (;;) {
+      const starting = [...this.instances.values()].filter(isPromise);
+      if (starting.length > 0) {
+        yield Promise.allSettled(starting);
+        continue;
+      }
+      const [next] = [...this.instances.keys()]
+        .filter((resident) => resident.track && !stopped.has(resident))
+        .sort((a, b) => b.rank - a.rank);
+      if (!next) break;
+      stopped.add(next);
+      try {
+        yield next.track?.stop(this.instances.get(next) as object);
+      } catch (error) {
+        problems.push(...problemsOf(error, 'CLOSE_FAILED', next.label));
+      }
+    }
+    this.ended = true;
+    this.instances.clear();
+    failIfAny(problems, `The scope "${this.name}" ended with failures`);
+  }
+}

@@ -1,0 +1,165 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import type { Id } from '../declare/classes.js';
+import {
+  DRIVER,
+  type Resident,
+  type Scope,
+  type ScopeDriver,
+  type ScopeHandle,
+  type ScopeValues,
+} from '../declare/scope.js';
+import { fail } from '../errors/composite-error.js';
+import { nameOf, quote } from '../errors/wording.js';
+import { ready } from '../inject/failures.js';
+import { isPromise } from '../inject/steps.js';
+import { Frame } from './frame.js';
+
+interface Nesting {
+  readonly scope: object;
+  readonly frame: Frame;
+  readonly outer: Nesting | undefined;
+}
+
+/** One for all scopes, because each storage in use adds to the cost of every promise. */
+const storage = new AsyncLocalStorage<Nesting>();
+
+/**
+ * Makes a lifetime, such as a request or a tenant, to give as the `scope` of a class. `provides` lists
+ * the identifiers whose values come with each `run` or `open`.
+ */
+export function createScope(
+  name: string,
+  { provides = [] }: { readonly provides?: readonly Id[] } = {},
+): Scope {
+  const residents = new Set<Resident>();
+  const called = `the scope ${quote(name)}`;
+
+  function frameFor(what: Id | Resident): Frame {
+    let nesting = storage.getStore();
+    while (nesting && nesting.scope !== scope) nesting = nesting.outer;
+    if (nesting && !nesting.frame.ended) return nesting.frame;
+    const label = typeof what === 'object' ? what.label : nameOf(what);
+    return fail(
+      'OUT_OF_SCOPE',
+      nesting
+        ? `${label} was used after ${called} had ended.\nAwait the work inside scope.run(...).`
+        : `${label} was used outside ${called}.\nWrap the call in scope.run(...).`,
+    );
+  }
+
+  function openFrame(given: ScopeValues | undefined): Frame {
+    const values = given && new Map(given);
+    for (const id of values?.keys() ?? []) {
+      if (provides.includes(id)) continue;
+      fail(
+        'INVALID_ARGUMENT',
+        `${nameOf(id)} has a value, but ${called} does not provide it.\nAdd it to provides.`,
+      );
+    }
+    return new Frame(name, values);
+  }
+
+  const enter = <T>(frame: Frame, fn: () => T): T =>
+    storage.run({ scope, frame, outer: storage.getStore() }, fn);
+
+  function value(id: Id): unknown {
+    const { values } = frameFor(id);
+    if (values?.has(id)) return values.get(id);
+    return fail(
+      'MISSING_DEPENDENCY',
+      `${nameOf(id)} has no value in ${called}.\nPass [[${nameOf(id)}, value]] to run or open.`,
+    );
+  }
+
+  /** A scope may serve several applications. The one that has used this frame is the one that is meant. */
+  function residentFor(id: Id): Resident {
+    const { instances } = frameFor(id);
+    const all = [...residents].filter(({ ids }) => ids.includes(id));
+    const owners = [...instances.keys()].map(({ owner }) => owner);
+    const [resident, other] = all.length > 1 ? all.filter(({ owner }) => owners.includes(owner)) : all;
+    if (resident && !other) return resident;
+    return all.length > 1
+      ? fail(
+          'AMBIGUOUS_FRAGMENT',
+          `${nameOf(id)} is in ${called} of several applications.\nUse app.get, or close the others.`,
+        )
+      : fail(
+          'MISSING_DEPENDENCY',
+          `${nameOf(id)} is not in ${called} of any application.\nGive it that scope, and start with bootstrap.`,
+        );
+  }
+
+  const driver: ScopeDriver = {
+    provides,
+    value,
+    instance: (resident, create) => frameFor(resident).instance(resident, create),
+    admit(resident) {
+      residents.add(resident);
+      return () => residents.delete(resident);
+    },
+  };
+
+  const scope: Scope & { [DRIVER]: ScopeDriver } = {
+    [DRIVER]: driver,
+    name,
+    run(fn, values) {
+      const frame = openFrame(values);
+      return enter(frame, () => runToEnd(frame, fn));
+    },
+    open(values): ScopeHandle {
+      const frame = openFrame(values);
+      let closing: Promise<void> | undefined;
+      const close = (): Promise<void> =>
+        closing?.catch(() => undefined) ?? (closing = enter(frame, async () => frame.end()));
+      return {
+        run: (fn) =>
+          closing
+            ? fail('OUT_OF_SCOPE', `A closed handle of ${called} was used.\nOpen another.`)
+            : enter(frame, fn),
+        close,
+        [Symbol.asyncDispose]: close,
+      };
+    },
+    get: <T>(id: Id<T>) =>
+      (provides.includes(id)
+        ? value(id)
+        : ready(residentFor(id).get(), nameOf(id), 'Use scope.getAsync.')) as T,
+    getAsync: async <T>(id: Id<T>) =>
+      (await (provides.includes(id) ? value(id) : residentFor(id).get())) as T,
+  };
+  return scope;
+}
+
+function runToEnd<T>(frame: Frame, fn: () => T): T {
+  let result: T;
+  try {
+    result = fn();
+  } catch (error) {
+    void endQuietly(frame);
+    throw error;
+  }
+  if (!isPromise(result)) {
+    frame.end()?.catch(warn);
+    return result;
+  }
+  return Promise.resolve(result).then(
+    (value) => frame.end()?.then(() => value) ?? value,
+    async (error: unknown) => {
+      await endQuietly(frame);
+      throw error;
+    },
+  ) as T;
+}
+
+/** The error of the work itself must reach the caller, so a failure to stop becomes a warning. */
+async function endQuietly(frame: Frame): Promise<void> {
+  try {
+    await frame.end();
+  } catch (error) {
+    warn(error);
+  }
+}
+
+function warn(error: unknown): void {
+  process.emitWarning(error as Error);
+}
