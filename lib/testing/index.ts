@@ -1,0 +1,3 @@
+export { record, type RecordedCall, type Recording } from './record.js';
+export { replace, swap } from './replace.js';
+export { stub } from './stub.js';

@@ -1,0 +1,56 @@
+import { type Application, RunningApplication } from '../app/application.js';
+import type { Class, Id } from '../declare/classes.js';
+import type { Implementation } from '../declare/services.js';
+import type { Replacement } from '../dispatch/switchboard.js';
+import { fail } from '../errors/composite-error.js';
+import { list, nameOf, nameWith, quote } from '../errors/wording.js';
+import { hasHandMade } from '../plan/lookup.js';
+import { assertFragment } from '../plan/members.js';
+
+interface Target {
+  /** The one fragment to stand in for. With no name, it is all the fragments of the contract. */
+  readonly name?: string;
+}
+
+/**
+ * Puts `fragment` in place of a contract's fragment, in every composite and locator of a running
+ * application. Returns a function that undoes it, and that `using` can dispose of.
+ */
+export function replace<C extends Class>(
+  app: Application,
+  contract: C,
+  fragment: NoInfer<Implementation<C>>,
+  { name }: Target = {},
+): (() => void) & Disposable {
+  if (!(app instanceof RunningApplication)) {
+    fail(
+      'INVALID_ARGUMENT',
+      `replace was given ${quote(app)}, not an application.\nPass what bootstrap resolves to.`,
+    );
+  }
+  const { directory, outside, board } = app.runtime;
+  const names = directory.names(contract);
+  const isLinked = [...directory.units].some(({ composition }) => composition?.links.has(contract));
+  const exists =
+    name === undefined
+      ? isLinked || directory.offers(contract).some(({ unit }) => unit.type !== contract)
+      : names.includes(name) || hasHandMade(outside.isBound, contract, name);
+  if (!exists) {
+    const fix = `The names that exist: ${list(names.map(quote))}. For a component, use swap before start.`;
+    fail('MISSING_FRAGMENT', `The application has no fragment for ${nameWith(contract, name)}.\n${fix}`);
+  }
+  assertFragment(`The replacement for ${nameOf(contract)}`, fragment, contract);
+  const undo = board.replace({ id: contract, name, fragment });
+  return Object.assign(undo, { [Symbol.dispose]: undo });
+}
+
+/**
+ * For `bootstrap(App, { swaps: [...] })`: `value` stands in for a fragment, a component or a binding
+ * from the start, so the real one is never built.
+ */
+export function swap<C extends Class>(id: C, value: NoInfer<Implementation<C>>, target?: Target): Replacement;
+export function swap(id: string | symbol, value: object, target?: Target): Replacement;
+export function swap(id: Id, fragment: object, { name }: Target = {}): Replacement {
+  assertFragment(`The swap for ${nameOf(id)}`, fragment, id as Class);
+  return { id, name, fragment };
+}

@@ -1,0 +1,33 @@
+import { type Class, descriptorOf, type Instance } from '../declare/classes.js';
+import { declarationOf, familyOf } from '../declare/declaration.js';
+import { fail } from '../errors/composite-error.js';
+import { nameOf } from '../errors/wording.js';
+
+/** A fragment with only the members that a test needs. Using a required one that is left out throws. */
+export function stub<C extends Class>(contract: C, members: Partial<Instance<C>> = {}): Instance<C> {
+  const name = nameOf(contract);
+  if (!declarationOf(contract).members && !declarationOf(contract).composite) {
+    fail(
+      'INVALID_ARGUMENT',
+      `stub was given ${name}, which is not a contract.\nPass a class marked @Contract(...).`,
+    );
+  }
+  const fragment = Object.create(members) as object;
+  for (const part of familyOf(contract)) {
+    for (const [key, optional] of declarationOf(part).members ?? []) {
+      if (optional || descriptorOf(fragment, key)) continue;
+      // Only a getter fails for a property and for a method alike.
+      Object.defineProperty(fragment, key, {
+        configurable: true,
+        get: () =>
+          fail(
+            'MISSING_MEMBER',
+            `The stub of ${name} has no ${nameOf(key)}.\nAdd it to stub(${name}, { ... }).`,
+          ),
+        set: (value: unknown) =>
+          Object.defineProperty(fragment, key, { value, writable: true, enumerable: true }),
+      });
+    }
+  }
+  return fragment as Instance<C>;
+}
