@@ -1,0 +1,101 @@
+import { ts } from 'ts-morph';
+import type { Address } from './model.js';
+import { declarationsOf, isExternal, originOf, type Sources } from './sources.js';
+
+type Exports = Map<ts.Symbol, Address['path']>;
+
+/** Works out how the generated module can import what the user's code refers to. */
+export class Addresses {
+  readonly #sources: Sources;
+  readonly #exports = new Map<ts.Symbol, Exports>();
+
+  constructor(sources: Sources) {
+    this.#sources = sources;
+  }
+
+  /** Returns nothing for what no reachable module exports. */
+  of(symbol: ts.Symbol): Address | undefined {
+    const direct = this.#inOwnFile(symbol);
+    if (direct?.file?.startsWith(`${this.#sources.folder}/`)) return direct;
+    return this.#inGlobalScope(symbol) ?? this.#inPackage(symbol) ?? direct;
+  }
+
+  /** The address of `a` or `a.b.c`. Reports a name that has none. */
+  ofName(name: ts.Node): Address | undefined {
+    const address = this.#ofName(name);
+    if (address) return address;
+    const { findings } = this.#sources;
+    if (!this.#symbolAt(name)?.declarations) findings.unresolved(name);
+    else findings.error(name, `The generated module cannot import ${name.getText()}.`, 'Export it.');
+    return undefined;
+  }
+
+  #ofName(name: ts.Node): Address | undefined {
+    const [left, right] = ts.isQualifiedName(name)
+      ? [name.left, name.right]
+      : ts.isPropertyAccessExpression(name)
+        ? [name.expression, name.name]
+        : [];
+    const owner = left && this.#ofName(left);
+    if (owner && right) return { ...owner, path: [...owner.path, right.text] };
+    const symbol = this.#symbolAt(name);
+    return symbol && this.of(symbol);
+  }
+
+  #symbolAt(name: ts.Node): ts.Symbol | undefined {
+    const { checker } = this.#sources;
+    const symbol = checker.getSymbolAtLocation(name);
+    return symbol && originOf(checker, symbol);
+  }
+
+  #inOwnFile(symbol: ts.Symbol): Address | undefined {
+    const { checker, program } = this.#sources;
+    for (const declaration of declarationsOf(symbol)) {
+      const file = declaration.getSourceFile();
+      const module = isExternal(program, file) ? undefined : checker.getSymbolAtLocation(file);
+      const path = module && this.#exportsOf(module).get(symbol);
+      if (path) return { file: file.fileName, path };
+    }
+    return undefined;
+  }
+
+  /** A package's files are its own business, so only a specifier that the project uses will do. */
+  #inPackage(symbol: ts.Symbol): Address | undefined {
+    for (const { specifier, module } of this.#sources.dependencies) {
+      const path = module && !specifier.startsWith('.') && this.#exportsOf(module).get(symbol);
+      if (path) return { specifier, path };
+    }
+    return undefined;
+  }
+
+  #inGlobalScope(symbol: ts.Symbol): Address | undefined {
+    const { checker } = this.#sources;
+    const global = checker.resolveName(symbol.name, undefined, symbol.flags, false);
+    if (global === symbol && ts.isIdentifierStart(symbol.name.charCodeAt(0), ts.ScriptTarget.Latest)) {
+      return { path: [symbol.name] };
+    }
+    const block = declarationsOf(symbol)[0]?.parent;
+    const namespace = block && ts.isModuleBlock(block) ? this.#symbolAt(block.parent.name) : undefined;
+    const owner = namespace && this.#inGlobalScope(namespace);
+    return owner && { path: [...owner.path, symbol.name] };
+  }
+
+  #exportsOf(module: ts.Symbol): Exports {
+    const { checker } = this.#sources;
+    let found = this.#exports.get(module);
+    if (found) return found;
+    this.#exports.set(module, (found = new Map() as Exports));
+    // Breadth first, so that each declaration gets its shortest path.
+    const namespaces: [ts.Symbol, Address['path']?][] = [[module]];
+    for (const [namespace, prefix] of namespaces) {
+      for (const exported of checker.getExportsOfModule(namespace)) {
+        const symbol = originOf(checker, exported);
+        if (found.has(symbol)) continue;
+        const path: Address['path'] = prefix ? [...prefix, exported.name] : [exported.name];
+        found.set(symbol, path);
+        if (symbol.flags & ts.SymbolFlags.Module) namespaces.push([symbol, path]);
+      }
+    }
+    return found;
+  }
+}

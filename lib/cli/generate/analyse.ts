@@ -1,0 +1,78 @@
+import type { ts } from 'ts-morph';
+import { Addresses } from './addresses.js';
+import { findCandidates } from './candidates.js';
+import { importersOf, warnOfCycles } from './cycles.js';
+import { fragmentsOf, warnOfNamesakes } from './fragments.js';
+import { findImplementations, type Implementation } from './implementations.js';
+import { membersOf } from './members.js';
+import type { Identifier, Job, Model, Part } from './model.js';
+import { exportNames } from './names.js';
+import { Parts } from './parts.js';
+import type { Sources } from './sources.js';
+import { compositeOptionsOf, dataOptionsOf } from './tag-options.js';
+import type { Tag } from './tags.js';
+import { typeParametersOf } from './type-parameters.js';
+
+/** Works out what to declare. The model is fit to print only if this adds no error to the findings. */
+export function analyse(sources: Sources, job: Job): Model {
+  const { checker, findings } = sources;
+  const addresses = new Addresses(sources);
+  const parts = new Parts(sources, addresses);
+  const { interfaces, classes } = findCandidates(sources);
+
+  const compositeTags = new Map<ts.Symbol, Tag>();
+  for (const { node, symbol, tags } of interfaces) {
+    parts.add(symbol);
+    for (const tag of tags) {
+      if (symbol.valueDeclaration && parts.found.get(symbol)?.handWritten !== false) {
+        findings.error(
+          tag,
+          `${node.name.text} is a class as well.`,
+          `Put @${tag.name} on the class, as a decorator.`,
+        );
+      } else if (tag.name === 'Contract') dataOptionsOf(tag, findings);
+      else if (compositeTags.has(symbol))
+        findings.error(tag, `${node.name.text} has this tag twice.`, 'Keep one.');
+      else compositeTags.set(symbol, tag);
+    }
+  }
+
+  const implementations = findImplementations(sources, parts, classes, job.suffix);
+  const fragments = fragmentsOf(implementations, addresses, findings);
+  const served = new Map<Part, Implementation[]>();
+  for (const one of implementations) {
+    if (one.handWritten || addresses.of(one.symbol))
+      served.set(one.contract, [...(served.get(one.contract) ?? []), one]);
+  }
+
+  const generated = [...parts.found.values()].filter(({ handWritten }) => !handWritten);
+  const identifiers = generated.map((part): Identifier => {
+    const tag = compositeTags.get(part.symbol);
+    return {
+      part,
+      typeParameters: typeParametersOf(checker, addresses, part.symbol),
+      ...membersOf(sources, addresses, part, served.get(part) ?? []),
+      composite: tag && compositeOptionsOf(sources, part, tag),
+    };
+  });
+
+  const implementers = new Set(implementations.map(({ symbol }) => symbol));
+  const idle = classes.filter(({ symbol }) => !implementers.has(symbol));
+  warnOfNamesakes(
+    idle,
+    generated.filter((part) => !served.has(part)),
+    job.suffix,
+    findings,
+  );
+  warnOfCycles(
+    sources,
+    job.out,
+    fragments.flatMap(({ address }) => address.file ?? []),
+  );
+  return {
+    identifiers,
+    fragments,
+    names: exportNames([...generated, ...fragments], sources.folder),
+    dependents: importersOf(sources, [job.out, job.identifiers ?? job.out]),
+  };
+}

@@ -1,0 +1,55 @@
+import { ts } from 'ts-morph';
+import { declarationsOf, originOf } from './sources.js';
+
+/** The entries of the `extends` and `implements` clauses of every declaration of `symbol`. */
+export function clausesOf(symbol: ts.Symbol): ts.ExpressionWithTypeArguments[] {
+  return declarationsOf(symbol)
+    .filter((node) => ts.isInterfaceDeclaration(node) || ts.isClassLike(node))
+    .flatMap((node) => node.heritageClauses ?? [])
+    .flatMap((clause) => clause.types);
+}
+
+export function isImplements(clause: ts.ExpressionWithTypeArguments): boolean {
+  return (clause.parent as ts.HeritageClause).token === ts.SyntaxKind.ImplementsKeyword;
+}
+
+/** The interfaces and classes that a type stands for, through aliases and intersections. */
+export function namedTypesIn(type: ts.Type): ts.Symbol[] {
+  if (type.isIntersection()) return type.types.flatMap(namedTypesIn);
+  const symbol = type.getSymbol();
+  return symbol && symbol.flags & (ts.SymbolFlags.Interface | ts.SymbolFlags.Class) ? [symbol] : [];
+}
+
+export function isUnresolved(type: ts.Type): boolean {
+  return (type.flags & ts.TypeFlags.Any) !== 0;
+}
+
+export function isAbstract(node: ts.Declaration): boolean {
+  return (ts.getCombinedModifierFlags(node) & ts.ModifierFlags.Abstract) !== 0;
+}
+
+/** The name in the declaration, which a default export has too. */
+export function declaredNameOf(symbol: ts.Symbol): string {
+  const name = ts.getNameOfDeclaration(declarationsOf(symbol)[0]);
+  return name ? name.getText() : 'Default';
+}
+
+/** `Find` for both `Find` and `users.Find`. */
+export function lastNameIn(node: ts.Node): string {
+  return (ts.isPropertyAccessExpression(node) ? node.name : node).getText();
+}
+
+/** The calls of one of the library's decorators on a class, under whatever name it is imported. */
+export function decoratorsOn(
+  checker: ts.TypeChecker,
+  node: ts.ClassDeclaration,
+  name: string,
+): ts.CallExpression[] {
+  return (ts.getDecorators(node) ?? [])
+    .map(({ expression }) => expression)
+    .filter(ts.isCallExpression)
+    .filter(({ expression }) => {
+      const symbol = checker.getSymbolAtLocation(expression);
+      return lastNameIn(expression) === name || (symbol && originOf(checker, symbol).name === name);
+    });
+}

@@ -1,0 +1,79 @@
+import type { ts } from 'ts-morph';
+
+/** What the command line asks for. Paths are absolute. */
+export interface Job {
+  readonly project: string;
+  readonly out: string;
+  readonly identifiers: string | undefined;
+  readonly suffix: string;
+  readonly mode: 'write' | 'check' | 'watch';
+}
+
+/** How another module gets at a declaration. With neither `file` nor `specifier`, it is a global. */
+export interface Address {
+  readonly file?: string;
+  readonly specifier?: string;
+  /** The exported name, and then the names within it. */
+  readonly path: readonly [string, ...string[]];
+}
+
+/** Source text in which the names of other declarations are still to be filled in. */
+export type Snippet = readonly (string | Address)[];
+
+export type Data = string | number | boolean | null | readonly Data[] | ReadonlyMap<string, Data>;
+
+/** Something that the generated module may export. */
+export interface Named {
+  /** The name in the user's source. */
+  readonly name: string;
+  readonly address: Address;
+}
+
+export interface Member {
+  /** A name, or where to find a symbol. */
+  readonly key: string | Address;
+  readonly optional: boolean;
+}
+
+export interface CompositeOptions {
+  readonly data: ReadonlyMap<string, Data>;
+  readonly prefer: readonly Part[];
+  readonly routes: ReadonlyMap<Part, string>;
+}
+
+/** A contract or a composite. */
+export interface Part extends Named {
+  readonly symbol: ts.Symbol;
+  /** A class that the user has declared. It is imported, where an interface gets an identifier. */
+  readonly handWritten: boolean;
+  readonly parts: readonly Part[];
+}
+
+/** All that is written for one interface. */
+export interface Identifier {
+  readonly part: Part;
+  readonly typeParameters: readonly { readonly name: string; readonly bounds: Snippet }[];
+  readonly members: readonly Member[];
+  /** Whether the interface has members that its own fragment does not serve. */
+  readonly hasUnlisted: boolean;
+  readonly composite: CompositeOptions | undefined;
+}
+
+/** One call of `Fragment`. */
+export interface Role {
+  readonly contract: Part;
+  readonly options: ReadonlyMap<string, Data>;
+}
+
+export interface Fragment extends Named {
+  readonly roles: Role[];
+}
+
+export interface Model {
+  readonly identifiers: readonly Identifier[];
+  readonly fragments: readonly Fragment[];
+  /** The name under which each generated identifier and each fragment is exported. */
+  readonly names: ReadonlyMap<Named, string>;
+  /** The files that import a generated module, and so may be half loaded while it runs. */
+  readonly dependents: ReadonlySet<string>;
+}

@@ -1,0 +1,60 @@
+import { ts } from 'ts-morph';
+import type { Findings, Position } from './findings.js';
+import { readOptions, type Written } from './tag-syntax.js';
+
+export interface Tag extends Position {
+  readonly name: 'CompositeService' | 'Contract' | 'Fragment';
+  readonly options: ReadonlyMap<string, Written>;
+}
+
+const TAG = /(?<=\s)@(CompositeService|Contract|Fragment)(?![\w$-])[ \t]*/g;
+const MARGIN = /^\/\*\*|\*+\/$|^[ \t]*\*(?!\/)/gm;
+/** An example lasts to the end of the comment, but for a bare tag after an empty line. */
+const SAMPLE_CODE = /```[^]*?```|`.*?`|@example\b[^]*?(?=\n\s*\n\s*@\w+\s*$|$)/g;
+
+/** Reads our tags from the doc comments of a declaration. */
+export function tagsOn(node: ts.Node, findings: Findings): Tag[] {
+  const file = node.getSourceFile();
+  return commentsOn(node, file).flatMap(({ pos, end }) => {
+    // Blanking, as opposed to removing, keeps each offset true.
+    const text = file.text.slice(pos, end).replace(MARGIN, blank);
+    const tags: Tag[] = [];
+    let read = 0;
+    for (const { 0: whole, 1: name, index } of text.replace(SAMPLE_CODE, blank).matchAll(TAG)) {
+      if (index < read) continue;
+      const tag = { file, offset: pos + index, name: name as Tag['name'] };
+      const start = index + whole.length;
+      const rest = text.slice(start);
+      if (/^\s*\{(?!@)|^\(/.test(rest)) {
+        const { options, length } = readOptions(rest, { file, offset: pos + start }, findings);
+        tags.push({ ...tag, options });
+        read = start + length;
+      } else if (/^([@\r\n]|$)/.test(rest)) tags.push({ ...tag, options: new Map() });
+      else if (/(^|\n)\s*$/.test(text.slice(0, index))) {
+        // In the middle of a line, a tag with words after it is part of a sentence.
+        const fix = `Write options as an object, as in @${tag.name} { name: 'main' }, and prose above the tag.`;
+        findings.error({ file, offset: pos + start }, `Unexpected text after @${tag.name}.`, fix);
+      }
+    }
+    return tags;
+  });
+}
+
+/** A doc comment may stand before the decorators or after them. */
+function commentsOn(node: ts.Node, { text }: ts.SourceFile): ts.CommentRange[] {
+  const decorators = ts.canHaveDecorators(node) ? ts.getDecorators(node) : undefined;
+  const comments = new Map<number, ts.CommentRange>();
+  for (const start of [node.pos, ...(decorators ?? []).map(({ end }) => end)]) {
+    for (const comment of [
+      ts.getTrailingCommentRanges(text, start),
+      ts.getLeadingCommentRanges(text, start),
+    ].flat()) {
+      if (comment && text.startsWith('/**', comment.pos)) comments.set(comment.pos, comment);
+    }
+  }
+  return [...comments.values()];
+}
+
+function blank(text: string): string {
+  return text.replace(/[^\r\n]/g, ' ');
+}
