@@ -1,0 +1,63 @@
+import {
+  Body,
+  Controller,
+  Get,
+  HttpStatusCode,
+  Params,
+  Post,
+  Query,
+  StatusCode,
+} from '@inversifyjs/http-core';
+import { inject } from 'inversify';
+import { Component, factoryOf, type FactoryOf } from 'inversify-composite';
+import { z } from 'zod';
+import { CurrentUser } from '../customers/current-user.js';
+import { Id, parse } from '../http/parse.js';
+import { Refusal } from '../http/refusal.js';
+import { Checkout } from './checkout.js';
+import { OrderService } from './order-service.js';
+import type { Order } from './order.js';
+import { type Receipt, ReceiptJob } from './receipt-job.js';
+
+const Locale = z.enum(['en', 'de', 'fr']).default('en');
+
+@Component()
+@Controller('/orders')
+export class OrderController {
+  constructor(
+    @inject(OrderService) private readonly orders: OrderService,
+    @inject(Checkout) private readonly checkout: Checkout,
+    @inject(CurrentUser) private readonly user: CurrentUser,
+    @inject(factoryOf(ReceiptJob))
+    private readonly receiptJob: FactoryOf<typeof ReceiptJob, [order: Order, locale: string]>,
+  ) {}
+
+  @Post()
+  @StatusCode(HttpStatusCode.CREATED)
+  place(@Body() body: unknown): Promise<Order> {
+    return this.checkout.submit(body);
+  }
+
+  @Get()
+  async list(): Promise<Order[]> {
+    const customer = await this.user.customer();
+    return this.orders.placedBy(customer.id);
+  }
+
+  @Get('/:id')
+  async read(@Params({ name: 'id' }) id: string): Promise<Order> {
+    const order = await this.orders.findById(parse('id', Id, id));
+    const customer = await this.user.customer();
+    if (order?.customerId !== customer.id) throw new Refusal('NOT_FOUND', `You have no order ${id}.`);
+    return order;
+  }
+
+  @Get('/:id/receipt')
+  async receipt(
+    @Params({ name: 'id' }) id: string,
+    @Query({ name: 'locale' }) locale: unknown,
+  ): Promise<Receipt> {
+    const language = parse('locale', Locale, locale);
+    return this.receiptJob(await this.read(id), language).run();
+  }
+}

@@ -1,0 +1,32 @@
+import { PGlite } from '@electric-sql/pglite';
+import { postConstruct, preDestroy } from 'inversify';
+import { Fragment, whenConfig } from 'inversify-composite';
+import { type Connection, Driver } from './driver.js';
+
+@Fragment(Driver, { condition: whenConfig('database.url', '') })
+export class PgliteDriver implements Driver {
+  readonly #engine = new PGlite();
+
+  @postConstruct()
+  open(): Promise<void> {
+    return this.#engine.waitReady;
+  }
+
+  async query<Row>(sql: string, values?: unknown[]): Promise<Row[]> {
+    return (await this.#engine.query<Row>(sql, values)).rows;
+  }
+
+  /** PGlite has one connection. Unlike a bare BEGIN, its `transaction` makes every other query wait. */
+  transaction<T>(work: (connection: Connection) => Promise<T>): Promise<T> {
+    return this.#engine.transaction((inside) =>
+      work({
+        query: async <Row>(sql: string, values?: unknown[]) => (await inside.query<Row>(sql, values)).rows,
+      }),
+    );
+  }
+
+  @preDestroy()
+  close(): Promise<void> {
+    return this.#engine.close();
+  }
+}

@@ -1,0 +1,54 @@
+import type { Call, Interceptor } from 'inversify-composite';
+import { startShop } from './start.js';
+
+const served: string[] = [];
+
+/** Given to `bootstrap`, it sees every call through a composite, and the object that the call reaches. */
+class Trace implements Interceptor {
+  intercept(call: Call): unknown {
+    served.push(`${call.target.constructor.name}.${String(call.member)}`);
+    return call.proceed();
+  }
+}
+
+const shop = await startShop({ ...process.env, PORT: '0' }, { intercept: [Trace] });
+const headers = new Headers({ 'Content-Type': 'application/json' });
+
+async function show(title: string, method: string, path: string, body?: object): Promise<string> {
+  const json = body && JSON.stringify(body);
+  const response = await fetch(shop.url + path, { method, headers, body: json });
+  const answer = await response.text();
+  console.log(`\n${title}\n  ${method} ${path} ${json ?? ''}`.trimEnd());
+  console.log(`  served by ${served.splice(0).join(', ') || 'no fragment'}`);
+  console.log(`  ${response.status} ${answer}`);
+  return answer;
+}
+
+function idOf(answer: string): number {
+  return (JSON.parse(answer) as { id: number }).id;
+}
+
+try {
+  console.log(`\nThe shop is at ${shop.url}`);
+  const cafe = { name: 'Corner Cafe', walletCents: 2000 };
+  const customer = idOf(await show('CustomerService has no code of its own.', 'POST', '/customers', cafe));
+  headers.set('X-Customer-Id', String(customer));
+
+  const tea = { item: 'tea', quantity: 2, carrier: 'post', method: 'card' };
+  const order = idOf(await show('OrderService shares its SQL fragments.', 'POST', '/orders', tea));
+  await show('The method picks the fragment that pays.', 'POST', '/orders', { ...tea, method: 'wallet' });
+  await show('This order is saved, and then its payment fails.', 'POST', '/orders', {
+    ...tea,
+    method: 'wallet',
+  });
+  await show('The transaction has taken it back.', 'GET', '/orders');
+  await show(
+    'A factory builds a job for this order and locale.',
+    'GET',
+    `/orders/${order}/receipt?locale=de`,
+  );
+  await show('The carriers come from application.yaml.', 'POST', '/orders', { ...tea, carrier: 'pigeon' });
+  await show('A customer with orders stays.', 'DELETE', `/customers/${customer}`);
+} finally {
+  await shop.close();
+}
