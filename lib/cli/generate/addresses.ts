@@ -1,4 +1,5 @@
 import { ts } from 'ts-morph';
+import { formatOf } from './header.js';
 import type { Address } from './model.js';
 import { declarationsOf, isExternal, originOf, type Sources } from './sources.js';
 
@@ -62,10 +63,18 @@ export class Addresses {
   /** A package's files are its own business, so only a specifier that the project uses will do. */
   #inPackage(symbol: ts.Symbol): Address | undefined {
     for (const { specifier, module } of this.#sources.dependencies) {
-      const path = module && !specifier.startsWith('.') && this.#exportsOf(module).get(symbol);
+      if (!module || specifier.startsWith('.') || this.#isLocal(module)) continue;
+      const path = this.#exportsOf(module).get(symbol);
       if (path) return { specifier, path };
     }
     return undefined;
+  }
+
+  /** A path alias may lead to one of the project's own modules, even to the generated one. */
+  #isLocal({ valueDeclaration: file }: ts.Symbol): boolean {
+    const { program, folder } = this.#sources;
+    if (!file || !ts.isSourceFile(file) || isExternal(program, file)) return false;
+    return file.fileName.startsWith(`${folder}/`) || formatOf(file.text) !== undefined;
   }
 
   #inGlobalScope(symbol: ts.Symbol): Address | undefined {

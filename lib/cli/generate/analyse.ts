@@ -5,7 +5,7 @@ import { importersOf, warnOfCycles } from './cycles.js';
 import { fragmentsOf, warnOfNamesakes } from './fragments.js';
 import { findImplementations, type Implementation } from './implementations.js';
 import { membersOf } from './members.js';
-import type { Identifier, Job, Model, Part } from './model.js';
+import { type Identifier, type Job, type Model, outputsOf, type Part } from './model.js';
 import { exportNames } from './names.js';
 import { Parts } from './parts.js';
 import type { Sources } from './sources.js';
@@ -38,7 +38,6 @@ export function analyse(sources: Sources, job: Job): Model {
   }
 
   const implementations = findImplementations(sources, parts, classes, job.suffix);
-  const fragments = fragmentsOf(implementations, addresses, findings);
   const served = new Map<Part, Implementation[]>();
   for (const one of implementations) {
     if (one.handWritten || addresses.of(one.symbol))
@@ -56,14 +55,14 @@ export function analyse(sources: Sources, job: Job): Model {
     };
   });
 
+  const unserved = identifiers.flatMap(({ part, members }) =>
+    members.length > 0 && !served.has(part) ? part : [],
+  );
+  const fragments = fragmentsOf(implementations, new Set(unserved), addresses, findings);
+
   const implementers = new Set(implementations.map(({ symbol }) => symbol));
   const idle = classes.filter(({ symbol }) => !implementers.has(symbol));
-  warnOfNamesakes(
-    idle,
-    generated.filter((part) => !served.has(part)),
-    job.suffix,
-    findings,
-  );
+  warnOfNamesakes(idle, unserved, job.suffix, findings);
   warnOfCycles(
     sources,
     job.out,
@@ -73,6 +72,6 @@ export function analyse(sources: Sources, job: Job): Model {
     identifiers,
     fragments,
     names: exportNames([...generated, ...fragments], sources.folder),
-    dependents: importersOf(sources, [job.out, job.identifiers ?? job.out]),
+    dependents: importersOf(sources, outputsOf(job)),
   };
 }

@@ -4,13 +4,13 @@ import type { Candidate } from './candidates.js';
 import type { Findings } from './findings.js';
 import { declaredNameOf, isAbstract } from './heritage.js';
 import type { Implementation } from './implementations.js';
-import type { Data, Fragment, Part, Role } from './model.js';
-import { ancestorsOf } from './parts.js';
+import { ancestorsOf, type Data, type Fragment, type Part, type Role } from './model.js';
 import { dataOptionsOf } from './tag-options.js';
 
 /** Turns implementations into the fragments that the generated module registers. */
 export function fragmentsOf(
   implementations: readonly Implementation[],
+  unserved: ReadonlySet<Part>,
   addresses: Addresses,
   findings: Findings,
 ): Fragment[] {
@@ -32,6 +32,7 @@ export function fragmentsOf(
     for (const options of variants) {
       fragment.roles.push({ contract, options });
       for (const ancestor of excerpt ? [] : ancestorsOf(contract)) {
+        if (!unserved.has(ancestor)) continue;
         inherited.push([
           fragment,
           { contract: ancestor, options: new Map([...options, ['fallback', true]]) },
@@ -39,25 +40,19 @@ export function fragmentsOf(
       }
     }
   }
-  addFallbacks(inherited, new Set(implementations.map(({ contract }) => contract)));
+  addFallbacks(inherited);
   return [...fragments.values()];
 }
 
 /** A class also serves an inherited contract that has no fragment, unless another class could as well. */
-function addFallbacks(inherited: readonly [Fragment, Role][], served: ReadonlySet<Part>): void {
-  const offers = new Map<Part, [Fragment, Role][]>();
-  for (const [fragment, role] of inherited) {
-    if (!served.has(role.contract))
-      offers.set(role.contract, [...(offers.get(role.contract) ?? []), [fragment, role]]);
-  }
-  for (const [contract, all] of offers) {
-    // One that extends others may have no members to serve, or be a composite.
-    if (contract.handWritten || contract.parts.length > 0) continue;
-    for (const offer of all) {
-      const [fragment, role] = offer;
-      const rivals = all.filter(([, { options }]) => options.get('name') === role.options.get('name'));
-      if (rivals[0] === offer && rivals.every(([rival]) => rival === fragment)) fragment.roles.push(role);
-    }
+function addFallbacks(inherited: readonly [Fragment, Role][]): void {
+  for (const offer of inherited) {
+    const [fragment, role] = offer;
+    const rivals = inherited.filter(
+      ([, { contract, options }]) =>
+        contract === role.contract && options.get('name') === role.options.get('name'),
+    );
+    if (rivals[0] === offer && rivals.every(([rival]) => rival === fragment)) fragment.roles.push(role);
   }
 }
 

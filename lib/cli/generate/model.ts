@@ -77,3 +77,14 @@ export interface Model {
   /** The files that import a generated module, and so may be half loaded while it runs. */
   readonly dependents: ReadonlySet<string>;
 }
+
+/** All that `part` extends, at any depth. */
+export function ancestorsOf(part: Part): Set<Part> {
+  const ancestors = new Set(part.parts);
+  for (const ancestor of ancestors) for (const parent of ancestor.parts) ancestors.add(parent);
+  return ancestors;
+}
+
+export function outputsOf({ out, identifiers }: Job): string[] {
+  return identifiers ? [identifiers, out] : [out];
+}

@@ -77,10 +77,3 @@ export class Parts {
     );
   }
 }
-
-/** All that `part` extends, at any depth. */
-export function ancestorsOf(part: Part): Set<Part> {
-  const ancestors = new Set(part.parts);
-  for (const ancestor of ancestors) for (const parent of ancestor.parts) ancestors.add(parent);
-  return ancestors;
-}

@@ -1,7 +1,7 @@
 import { count } from '../../errors/wording.js';
 import { analyse } from './analyse.js';
 import { describePlace, Findings } from './findings.js';
-import type { Job, Model } from './model.js';
+import { type Job, type Model, outputsOf } from './model.js';
 import { checkOwnership, isFresh, writeModules } from './output.js';
 import { printModules, printStandIn } from './print.js';
 import { Programs } from './program.js';
@@ -99,10 +99,6 @@ function read(job: Job, config: Config, programs: Programs, inputs: Set<string>,
     model,
     spell: spellerFor(sources, job.out),
   };
-}
-
-function outputsOf({ out, identifiers }: Job): string[] {
-  return identifiers ? [identifiers, out] : [out];
 }
 
 function summaryOf(file: string, { out }: Job, { identifiers, fragments }: Model): string {

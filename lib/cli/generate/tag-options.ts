@@ -1,8 +1,7 @@
 import { ts } from 'ts-morph';
 import { list, quote } from '../../errors/wording.js';
 import type { Findings } from './findings.js';
-import type { CompositeOptions, Data, Part } from './model.js';
-import { ancestorsOf } from './parts.js';
+import { ancestorsOf, type CompositeOptions, type Data, type Part } from './model.js';
 import { originOf, type Sources } from './sources.js';
 import type { Written } from './tag-syntax.js';
 import type { Tag } from './tags.js';

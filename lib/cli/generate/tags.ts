@@ -9,8 +9,7 @@ export interface Tag extends Position {
 
 const TAG = /(?<=\s)@(CompositeService|Contract|Fragment)(?![\w$-])[ \t]*/g;
 const MARGIN = /^\/\*\*|\*+\/$|^[ \t]*\*(?!\/)/gm;
-/** An example lasts to the end of the comment, but for a bare tag after an empty line. */
-const SAMPLE_CODE = /```[^]*?```|`.*?`|@example\b[^]*?(?=\n\s*\n\s*@\w+\s*$|$)/g;
+const SAMPLE_CODE = /```[^]*?```|`.*?`/g;
 
 /** Reads our tags from the doc comments of a declaration. */
 export function tagsOn(node: ts.Node, findings: Findings): Tag[] {
@@ -21,10 +20,11 @@ export function tagsOn(node: ts.Node, findings: Findings): Tag[] {
     const tags: Tag[] = [];
     let read = 0;
     for (const { 0: whole, 1: name, index } of text.replace(SAMPLE_CODE, blank).matchAll(TAG)) {
-      if (index < read) continue;
       const tag = { file, offset: pos + index, name: name as Tag['name'] };
       const start = index + whole.length;
       const rest = text.slice(start);
+      const isDecoratorInExample = rest.startsWith('(') && text.lastIndexOf('@example', index) >= 0;
+      if (index < read || isDecoratorInExample) continue;
       if (/^\s*\{(?!@)|^\(/.test(rest)) {
         const { options, length } = readOptions(rest, { file, offset: pos + start }, findings);
         tags.push({ ...tag, options });

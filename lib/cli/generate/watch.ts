@@ -5,6 +5,8 @@ import { run, show } from './run.js';
 
 /** Long enough for an editor's save or a branch switch to count as one change. */
 const SETTLE_MS = 100;
+/** How often to look for a file that is missing, and so cannot be watched. */
+const POLL_MS = 500;
 const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 
 /** Generates now and after each change, until the process is told to stop. Errors do not stop it. */
@@ -30,7 +32,9 @@ export async function watch(job: Job): Promise<number> {
       if (watchers.has(path)) continue;
       watchers.set(
         path,
-        inputs.has(path) ? system.watchFile(path, schedule) : system.watchDirectory(path, schedule, true),
+        inputs.has(path)
+          ? system.watchFile(path, schedule, POLL_MS)
+          : system.watchDirectory(path, schedule, true, { excludeDirectories: [`${path}/**/node_modules`] }),
       );
       // It may have changed after it was read and before it was watched.
       schedule();

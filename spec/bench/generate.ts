@@ -1,0 +1,92 @@
+import { execFileSync } from 'node:child_process';
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+/** Each service has three contracts and a composite, which makes 1,000 interfaces. */
+const SERVICES = 250;
+const ROUNDS = 7;
+const TARGET = 1.5;
+
+const COMMAND = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
+const TSC = createRequire(import.meta.url).resolve('typescript/bin/tsc');
+const OUT = 'src/composites.generated.ts';
+
+function writeProject(folder: string): void {
+  const compilerOptions = {
+    target: 'es2022',
+    lib: ['es2022'],
+    module: 'nodenext',
+    strict: true,
+    skipLibCheck: true,
+  };
+  writeFileSync(join(folder, 'package.json'), '{ "type": "module" }');
+  writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify({ compilerOptions, include: ['src'] }));
+  for (let n = 0; n < SERVICES; n++) {
+    const home = join(folder, 'src', `service-${n}`);
+    mkdirSync(home, { recursive: true });
+    writeFileSync(join(home, 'api.ts'), interfacesOf(n));
+    writeFileSync(join(home, 'fragments.ts'), fragmentsOf(n));
+  }
+}
+
+function interfacesOf(n: number): string {
+  return `
+    export type Row${n} = { id: number; name: string };
+    export interface Find${n}<T extends { id: number }> { findById(id: number): T | undefined; findAll(): T[] }
+    export interface Save${n}<T> { save(entity: T): T }
+    export interface Delete${n} { delete(id: number): boolean }
+    /** @CompositeService */
+    export interface Service${n} extends Find${n}<Row${n}>, Save${n}<Row${n}>, Delete${n} {}`;
+}
+
+function fragmentsOf(n: number): string {
+  return `
+    import type { Delete${n}, Find${n}, Row${n}, Save${n} } from './api.js';
+    const rows = new Map<number, Row${n}>();
+    export class Find${n}Impl implements Find${n}<Row${n}> {
+      findById(id: number) { return rows.get(id); }
+      findAll() { return [...rows.values()]; }
+    }
+    export class Save${n}Impl implements Save${n}<Row${n}> {
+      save(row: Row${n}) { rows.set(row.id, row); return row; }
+    }
+    /** @Fragment { fallback: true } */
+    export class Eraser${n} implements Delete${n} {
+      delete(id: number) { return rows.delete(id); }
+    }`;
+}
+
+function time(folder: string, args: string[]): { seconds: number; output: string } {
+  const start = performance.now();
+  const output = execFileSync(process.execPath, args, { cwd: folder, encoding: 'utf8' });
+  return { seconds: (performance.now() - start) / 1000, output: output.trim() };
+}
+
+function median(values: readonly number[]): number {
+  return values.toSorted((one, other) => one - other)[values.length >> 1] ?? NaN;
+}
+
+const folder = mkdtempSync(join(tmpdir(), 'generate-bench-'));
+try {
+  writeProject(folder);
+  console.log(`TypeScript ${time(folder, [TSC, '--version']).output}, Node ${process.version}`);
+  const compiling: number[] = [];
+  const generating: number[] = [];
+  for (let round = 0; round < ROUNDS; round++) {
+    // With no generated file, tsc has the least to check and generate has the most to do.
+    rmSync(join(folder, OUT), { force: true });
+    compiling.push(time(folder, [TSC, '--noEmit']).seconds);
+    const { seconds, output } = time(folder, [COMMAND, 'generate', '--out', OUT]);
+    generating.push(seconds);
+    if (round === 0) console.log(output);
+  }
+  const ratio = median(generating) / median(compiling);
+  console.log(`tsc --noEmit  ${median(compiling).toFixed(2)} s (median of ${ROUNDS})`);
+  console.log(`generate      ${median(generating).toFixed(2)} s`);
+  console.log(`ratio         ${ratio.toFixed(2)}x, target ${TARGET}x: ${ratio <= TARGET ? 'met' : 'missed'}`);
+} finally {
+  rmSync(folder, { recursive: true });
+}
