@@ -1,0 +1,207 @@
+import test from 'ava';
+import { record, replace, stub } from 'inversify-composite/testing';
+import type { Customer } from '../../demo/shop/customers/customer-service.js';
+import { Refusal } from '../../demo/shop/http/refusal.js';
+import { OrderService } from '../../demo/shop/orders/order-service.js';
+import type { Order } from '../../demo/shop/orders/order.js';
+import type { Receipt } from '../../demo/shop/orders/receipt-job.js';
+import { Pay } from '../../demo/shop/payments/pay.js';
+import { startShop } from '../../demo/shop/start.js';
+import { Database } from '../../demo/shop/store/database.js';
+import { Driver } from '../../demo/shop/store/driver.js';
+import { Schema } from '../../demo/shop/store/schema.js';
+import { Client, type Refused, TEA, TEA_CENTS } from './support/client.js';
+import { freshEnvironment } from './support/environment.js';
+
+// PGlite takes seconds to start, so these tests share one shop. Those that alter it are serial.
+const { env, discard } = await freshEnvironment();
+const shop = await startShop(env);
+const visitor = new Client(shop.url);
+
+test.after.always(() => shop.close().finally(discard));
+
+test('the configuration chooses the driver', (t) => {
+  t.is(shop.app.get(Driver).constructor.name, env.DATABASE_URL ? 'PostgresDriver' : 'PgliteDriver');
+});
+
+test('a customer can be created, read and deleted', async (t) => {
+  const created = await visitor.send<Customer>('POST', '/customers', { name: 'Café 茶 🍵' });
+  const path = `/customers/${created.body.id}`;
+  t.like(created, { status: 201, body: { name: 'Café 茶 🍵', walletCents: 0 } });
+  t.deepEqual(await visitor.send('GET', path), { status: 200, body: created.body });
+  t.like(await visitor.send('DELETE', path), { status: 204 });
+
+  const gone = { status: 404, body: { error: `There is no customer ${created.body.id}.` } };
+  t.deepEqual(await visitor.send('GET', path), gone);
+  t.deepEqual(await visitor.send('DELETE', path), gone);
+});
+
+test('quotes and SQL in a name are stored as text', async (t) => {
+  const name = `'); DELETE FROM "customers"; -- $1 \\`;
+  const { customerId } = await visitor.signUp(0, name);
+  t.like(await visitor.send('GET', `/customers/${String(customerId)}`), { status: 200, body: { name } });
+});
+
+test('a customer who has orders cannot be deleted', async (t) => {
+  const customer = await visitor.signUp();
+  await customer.order();
+  const { status, body } = await visitor.send('DELETE', `/customers/${String(customer.customerId)}`);
+  t.is(status, 409);
+  t.regex(body.error, /orders/);
+});
+
+test('an order is priced by the carrier that it names', async (t) => {
+  const customer = await visitor.signUp();
+  const [post, courier] = [await customer.order(), await customer.order({ carrier: 'courier' })];
+  t.like(post, { status: 201, body: { ...TEA, customerId: customer.customerId, totalCents: TEA_CENTS } });
+  t.is(courier.body.totalCents, 2 * 450 + 1500);
+  t.deepEqual(await customer.orders(), [post.body, courier.body]);
+});
+
+test("payment goes to the fragment that the order's method names", async (t) => {
+  const customer = await visitor.signUp(5000);
+  await customer.order({ method: 'card' });
+  t.is(await customer.walletCents(), 5000);
+  await customer.order({ method: 'wallet' });
+  t.is(await customer.walletCents(), 5000 - TEA_CENTS);
+});
+
+test('only the customer who placed an order can read it', async (t) => {
+  const [owner, other] = [await visitor.signUp(), await visitor.signUp()];
+  const { body: order } = await owner.order();
+  t.deepEqual(await owner.send('GET', `/orders/${order.id}`), { status: 200, body: order });
+  t.like(await other.send('GET', `/orders/${order.id}`), { status: 404 });
+  t.like(await other.send('GET', `/orders/${order.id}/receipt`), { status: 404 });
+  t.deepEqual(await other.orders(), []);
+});
+
+test('each receipt is built from its own order, locale and user', async (t) => {
+  const [north, south] = [await visitor.signUp(0, 'North'), await visitor.signUp(0, 'South')];
+  const [tea, mugs] = [(await north.order()).body, (await south.order({ item: 'mug' })).body];
+  const receipts = await Promise.all([
+    north.send<Receipt>('GET', `/orders/${tea.id}/receipt`),
+    south.send<Receipt>('GET', `/orders/${mugs.id}/receipt?locale=de`),
+  ]);
+  t.deepEqual(
+    receipts.map(({ body }) => body),
+    [
+      { to: 'North', text: `Order ${tea.id}: 2 x tea by post, €14.00 paid by card` },
+      { to: 'South', text: `Order ${mugs.id}: 2 x mug by post, 29,00\u00a0€ paid by card` },
+    ],
+  );
+});
+
+for (const [method, reason] of [
+  ['card', /card was declined/],
+  ['wallet', /wallet holds less than 65900 cents/],
+] as const) {
+  test.serial(`a failed ${method} payment rolls back the order that had been saved`, async (t) => {
+    const customer = await visitor.signUp(100);
+    using recording = record(shop.app.get(OrderService));
+    const { status, body } = await customer.order<Refused>({ item: 'kettle', quantity: 10, method });
+
+    t.is(status, 402);
+    t.regex(body.error, reason);
+    t.like(recording.calls, [
+      { member: 'place' },
+      { member: 'save', result: { customerId: customer.customerId } },
+      { member: 'pay', contract: Pay, error: { message: body.error } },
+    ]);
+    t.deepEqual(await customer.orders(), []);
+    t.is(await customer.walletCents(), 100);
+  });
+}
+
+test.serial('a replaced payment method serves until it is undone, and the others stay', async (t) => {
+  const customer = await visitor.signUp(TEA_CENTS);
+  const offline = stub(Pay, { pay: () => Promise.reject(new Refusal('BAD_GATEWAY', 'Cards are offline.')) });
+  const undo = replace(shop.app, Pay, offline, { name: 'card' });
+  t.teardown(undo);
+
+  t.deepEqual(await customer.order(), { status: 502, body: { error: 'Cards are offline.' } });
+  t.like(await customer.order({ method: 'wallet' }), { status: 201 });
+  undo();
+  t.like(await customer.order(), { status: 201 });
+});
+
+test.serial('a request neither sees nor joins the open transaction of another', async (t) => {
+  const customer = await visitor.signUp();
+  const database = shop.app.get(Database);
+  let others: Promise<[Order[], Client]> | undefined;
+  // The payment is held until the two other requests have sent their first queries, and then fails.
+  const pay = async (): Promise<void> => {
+    const query = database.query.bind(database);
+    await new Promise<void>((resolve) => {
+      let waiting = 2;
+      database.query = <Row>(sql: string, values?: unknown[]) => {
+        if (--waiting === 0) resolve();
+        return query<Row>(sql, values);
+      };
+      others = Promise.all([customer.orders(), visitor.signUp(7)]);
+    });
+    Reflect.deleteProperty(database, 'query');
+    // PostgreSQL can answer them meanwhile. PGlite has one connection, so they wait for the rollback.
+    if (env.DATABASE_URL) await others;
+    throw new Refusal('PAYMENT_REQUIRED', 'Declined.');
+  };
+  t.teardown(replace(shop.app, Pay, { pay }, { name: 'card' }));
+
+  t.like(await customer.order(), { status: 402 });
+  const [seen, newcomer] = (await others) ?? [];
+  t.deepEqual(seen, []);
+  t.is(await newcomer?.walletCents(), 7);
+});
+
+test.serial('200 concurrent orders by different users neither mix nor get lost', async (t) => {
+  const basketOf = (index: number): { quantity: number; method: string } => ({
+    quantity: 1 + (index % 50),
+    method: index % 2 === 0 ? 'wallet' : 'card',
+  });
+  const customers = await Promise.all(Array.from({ length: 200 }, () => visitor.signUp(30_000)));
+  const paupers = await Promise.all(Array.from({ length: 20 }, () => visitor.signUp(0)));
+
+  // Declined orders run among them, because a rollback is what would take a neighbour's order with it.
+  const declined: Promise<{ status: number }>[] = [];
+  const answers = await Promise.all(
+    customers.map((customer, index) => {
+      const pauper = paupers[index / 10];
+      if (pauper) declined.push(pauper.order({ method: 'wallet' }));
+      return customer.order(basketOf(index));
+    }),
+  );
+
+  for (const { status } of await Promise.all(declined)) t.is(status, 402);
+  for (const pauper of paupers) t.deepEqual(await pauper.orders(), []);
+  for (const [index, customer] of customers.entries()) {
+    const basket = basketOf(index);
+    const totalCents = 400 + 500 * basket.quantity;
+    t.like(answers[index], { status: 201, body: { ...basket, totalCents, customerId: customer.customerId } });
+    t.deepEqual(await customer.orders(), [answers[index]?.body]);
+    t.is(await customer.walletCents(), basket.method === 'wallet' ? 30_000 - totalCents : 30_000);
+  }
+});
+
+test('concurrent orders cannot spend the same money twice', async (t) => {
+  const customer = await visitor.signUp(3 * TEA_CENTS);
+  const answers = await Promise.all(Array.from({ length: 5 }, () => customer.order({ method: 'wallet' })));
+  t.deepEqual(answers.map(({ status }) => status).sort(), [201, 201, 201, 402, 402]);
+  t.is((await customer.orders()).length, 3);
+  t.is(await customer.walletCents(), 0);
+});
+
+test.serial('migrating a current database again keeps its rows', async (t) => {
+  const customer = await visitor.signUp(42);
+  await shop.app.get(Schema).migrate();
+  t.is(await customer.walletCents(), 42);
+});
+
+test.serial('a database of a newer schema version is refused', async (t) => {
+  const database = shop.app.get(Database);
+  await database.query('INSERT INTO "shop_schema" VALUES (99)');
+  t.teardown(async () => {
+    await database.query('DELETE FROM "shop_schema" WHERE "version" = 99');
+  });
+  await t.throwsAsync(shop.app.get(Schema).migrate(), {
+    message: /schema version 99, and this shop knows only up to 1\b/,
+  });
+});
