@@ -46,6 +46,15 @@ export default defineConfig(
   { files: ['lib/**'], rules: { '@typescript-eslint/explicit-module-boundary-types': 'error' } },
   ...layers.map(importRules),
   {
+    files: ['spec/**'],
+    rules: {
+      // Tests detach methods, and write async methods with nothing to await, on purpose.
+      '@typescript-eslint/unbound-method': 'off',
+      '@typescript-eslint/require-await': 'off',
+      '@typescript-eslint/no-confusing-void-expression': 'off',
+    },
+  },
+  {
     // These belong to no TypeScript project of this repository.
     files: ['**/*.{js,cjs,mjs}', '**/fixtures/**'],
     extends: [tseslint.configs.disableTypeChecked],

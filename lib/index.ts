@@ -2,13 +2,15 @@ export type { Application, Registration } from './app/application.js';
 export { bootstrap, type BootstrapOptions } from './app/bootstrap.js';
 export { compositeModule } from './app/composite-module.js';
 export { assisted } from './declare/assisted.js';
+export type { Class, Id } from './declare/classes.js';
 export { Compose, type Composed } from './declare/compose.js';
 export { whenConfig } from './declare/config.js';
 export { Contract } from './declare/contract.js';
+export type { Decorator } from './declare/declaration.js';
 export { type Call, Intercept, type Interceptor } from './declare/intercept.js';
 export type { ComponentOptions, CompositeOptions, Condition, FragmentOptions } from './declare/options.js';
-export { firstThat, route, type Route } from './declare/route.js';
-export { Component, CompositeService, Fragment } from './declare/services.js';
+export { firstThat, type FirstThat, route, type Route } from './declare/route.js';
+export { Component, CompositeService, Fragment, type Implementation } from './declare/services.js';
 export {
   createMarker,
   EnableCompositeServices,

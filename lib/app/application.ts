@@ -1,3 +1,4 @@
+/// <reference lib="esnext.disposable" preserve="true" />
 import type { Container, GetOptions, OptionalGetOptions } from 'inversify';
 import { type Class, type Id, isClass, isObject } from '../declare/classes.js';
 import type { Source } from '../declare/sources.js';

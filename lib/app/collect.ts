@@ -50,8 +50,7 @@ export function* collect(sources: readonly unknown[], { config, load, files }: C
     }
   }
 
-  function* take(source: unknown, file?: string): Steps<void> {
-    if (file && isClass(source) && !files.has(source)) files.set(source, file);
+  function* take(source: unknown): Steps<void> {
     if (seen.has(source)) return;
     seen.add(source);
     const task = taskOf(source);
@@ -68,16 +67,10 @@ export function* collect(sources: readonly unknown[], { config, load, files }: C
     else if (task) {
       const scanned = (yield task.run()) as Scanned;
       problems.push(...scanned.problems);
-      for (const { exports, file } of scanned.modules) yield* takeExports(exports, file);
-    } else if (typeof source === 'object' && source && !isPromise(source)) yield* takeExports(source);
+      noteFiles(scanned, files);
+      for (const { exports } of scanned.modules) yield* take(sourcesIn(exports));
+    } else if (typeof source === 'object' && source && !isPromise(source)) yield* take(sourcesIn(source));
     else problems.push({ code: 'INVALID_DECLARATION', message: refusalOf(source) });
-  }
-
-  function* takeExports(exports: object, file?: string): Steps<void> {
-    for (const key of Object.keys(exports)) {
-      const value: unknown = Reflect.get(exports, key);
-      if (isClass(value) || taskOf(value) || isScope(value)) yield* take(value, file);
-    }
   }
 
   yield* take(sources);
@@ -102,6 +95,22 @@ export function* collect(sources: readonly unknown[], { config, load, files }: C
     yield* take(added);
   }
   return { classes, scopes, problems };
+}
+
+/** A module's other exports are not meant for us, a `ContainerModule` or an array among them. */
+function sourcesIn(exports: object): unknown[] {
+  return Object.values(exports).filter((value: unknown) => isClass(value) || taskOf(value) || isScope(value));
+}
+
+/** Of the modules that export one class, the smallest is likely to declare it, and the others to pass it on. */
+function noteFiles({ modules }: Scanned, files: Map<Class, string>): void {
+  const exported = modules.map(({ file, exports }) => ({
+    file,
+    classes: Object.values(exports).filter(isClass),
+  }));
+  for (const { file, classes } of exported.sort((a, b) => b.classes.length - a.classes.length)) {
+    for (const type of classes) files.set(type, file);
+  }
 }
 
 function refusalOf(source: unknown): string {

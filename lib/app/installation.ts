@@ -9,6 +9,7 @@ import { type HandMade, optionsFor, watched } from '../inject/hand-made.js';
 import { Ledger } from '../inject/ledger.js';
 import type { Runtime } from '../inject/runtime.js';
 import { run } from '../inject/steps.js';
+import type { Directory } from '../plan/directory.js';
 import type { Reference, Unit } from '../plan/model.js';
 import type { Plan } from '../plan/plan.js';
 import type { Load } from './collect.js';
@@ -19,6 +20,7 @@ export class Installation {
   readonly ledger = new Ledger();
   readonly #handMade: HandMade[] = [];
   #units: readonly Unit[] = [];
+  #directory: Directory | undefined;
 
   constructor(
     private readonly container: Container,
@@ -59,6 +61,7 @@ export class Installation {
         }),
       );
       this.#units = plan.units;
+      this.#directory = plan.directory;
       runtime.unpublished = plan.units;
       failIfAny(this.#verify(), heading);
       if (build) await this.#build(plan);
@@ -76,7 +79,7 @@ export class Installation {
   async remove({ keepRoutes = false } = {}): Promise<Problem[]> {
     const { runtime, container } = this;
     const withdraw = (): void => {
-      for (const unit of this.#units) runtime.directory.remove(unit);
+      this.#directory?.withdraw(this.#units);
       runtime.board.version++;
     };
     if (!keepRoutes) withdraw();

@@ -48,3 +48,19 @@ function hasInstance(this: Class, value: unknown): boolean {
   const type = isObject(value) ? Reflect.getPrototypeOf(value)?.constructor : undefined;
   return isClass(type) && !!declarationOf(type).composite && familyOf(type).has(this);
 }
+
+/**
+ * The identifier under which the fragments of `contract` are registered: the contract itself, unless it
+ * is a composite too and so stands for that. Its fragments need not have the methods written on it.
+ */
+export function fragmentIdOf(contract: Class): Class {
+  const { members, composite } = declarationOf(contract);
+  if (!members || !composite) return contract;
+  const declaration = declare(contract);
+  if (!declaration.twin) {
+    declaration.twin = Object.defineProperty(class {}, 'name', { value: contract.name });
+    const unwritten = [...members].filter(([key]) => !Object.hasOwn(contract.prototype, key));
+    Object.assign(declare(declaration.twin), { members: new Map(unwritten), twin: contract });
+  }
+  return declaration.twin;
+}

@@ -17,6 +17,8 @@ export interface Declaration {
   methodInterceptors?: Map<Key, Class[]>;
   marks?: { readonly marker: Class; readonly value: unknown }[];
   sources?: unknown[];
+  /** Of a contract that is a composite too: the identifier of its fragments. Of that one: the contract. */
+  twin?: Class;
 }
 
 const DECLARATION = Symbol.for('inversify-composite.declaration');

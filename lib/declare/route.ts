@@ -13,11 +13,12 @@ export interface FirstThat<T, Args extends unknown[]> {
   accepts(fragment: T, ...args: Args): boolean;
 }
 
+export type Choice = string | Method | FirstThat<object, unknown[]>;
+
 /** A composite's choice among the fragments of one contract. Make one with `route`. */
 export interface Route {
   readonly contract: Class;
-  /** @internal */
-  readonly choice: string | Method | FirstThat<object, unknown[]>;
+  readonly choice: Choice;
 }
 
 /**
@@ -31,7 +32,7 @@ export function route<C extends Class>(
     | Callback<Arguments<Instance<C>>, string | number | null | undefined>
     | FirstThat<Instance<C>, Arguments<Instance<C>>>,
 ): Route {
-  return { contract, choice: choice as Route['choice'] };
+  return { contract, choice: choice as Choice };
 }
 
 /** Routes each call to the first fragment, in registration order, for which `accepts` is true. */

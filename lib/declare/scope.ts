@@ -1,3 +1,4 @@
+/// <reference lib="esnext.disposable" preserve="true" />
 import { type Id, isObject } from './classes.js';
 
 /** A value for each identifier that a scope provides. */

@@ -63,11 +63,20 @@ export function constructorsOf(type: Class): Class[] {
   return owner < 0 ? lineage : lineage.slice(0, owner + 1);
 }
 
+const COMMENT_OR_STRING = /\/\/.*|\/\*[^]*?\*\/|(["'])(?:\\.|(?!\1)[^\\\n])*\1|`(?:\\[^]|[^\\`])*`/g;
+const BRACE_OR_CONSTRUCTOR = /[{}]|(?<![.\w$#])constructor\s*\((?!\s*\.\.\.)/g;
+
 /** `length` cannot tell `constructor() {}` from no constructor, nor from one that a compiler wrote. */
 function declaresParameters(type: Class): boolean {
   if (type.length > 0) return true;
-  const source = sourceOf(type);
-  return /(?<![.\w])constructor\s*\((?!\s*\.\.\.)/.test(source) && !/super\(\s*\.\.\.arguments/.test(source);
+  const code = sourceOf(type).replace(COMMENT_OR_STRING, '');
+  let depth = 0;
+  for (const { 0: token, index } of code.matchAll(BRACE_OR_CONSTRUCTOR)) {
+    if (token === '{') depth++;
+    else if (token === '}') depth--;
+    else if (depth === 1) return !/^[^{]*\{[^{}]*super\(\s*\.\.\.arguments/.test(code.slice(index));
+  }
+  return false;
 }
 
 /** Inversify refuses a base with undecorated parameters, even if a subclass fills them. This has none. */

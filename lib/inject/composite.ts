@@ -51,9 +51,9 @@ export function recipeFor(view: View, unit: Unit, composition: Composition, body
       }
       const supplies = new Map<Class, Supply>();
       let next = 0;
-      for (const link of links) {
+      for (const [contract, link] of composition.links) {
         const fragment = injected[next] === link ? fragments[next++] : link.unit && hosted.get(link.unit);
-        supplies.set(link.id, supplyFor(view, unit, link, given, hosted, fragment));
+        supplies.set(contract, supplyFor(view, unit, link, given, hosted, fragment));
       }
       const interceptors = interceptorsOf(unit, values);
       const wiring = { type: unit.type, composition, supplies, interceptors, board: runtime.board };

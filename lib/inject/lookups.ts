@@ -59,13 +59,8 @@ export function rosterOf(view: View, id: Id, resolver: Resolver, hosted?: Readon
   });
 
   const all = (): Candidate[] => {
-    const offers = directory.offers(id);
-    const taken = new Set(offers.map(({ name, fallback }) => !fallback && name));
-    const serving = offers.filter((offer) =>
-      offer.name === undefined
-        ? offer.unit.offers.find((first) => first.id === id) === offer
-        : !offer.fallback || !(taken.has(offer.name) || isOverriddenByHand(offer)),
-    );
+    const offers = directory.candidates(id);
+    const serving = offers.filter((offer) => offer.name === undefined || !isOverriddenByHand(offer));
     const hasDefault = offers.some(({ name, exposure }) => name === undefined && exposure !== 'private');
     const named = [...runtime.handMadeNames].filter((binding) => binding.id === id);
     return [

@@ -89,6 +89,7 @@ export class Runtime {
     try {
       return (order.resolver.get(key) as Box).result;
     } catch (error) {
+      this.keysOf(order.unit); // A factory may outlive its registration.
       throw translate(error, order.unit.label);
     } finally {
       this.#order = outer;

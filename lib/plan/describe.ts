@@ -2,6 +2,7 @@ import type { Class, Key } from '../declare/classes.js';
 import { familyOf } from '../declare/declaration.js';
 import { nameOf, nameWith, quote } from '../errors/wording.js';
 import type { Directory } from './directory.js';
+import { selectable } from './links.js';
 import type { Claim, Link, Member, Unit } from './model.js';
 
 /** The plan of an application, as JSON. It holds no settings and no configuration values but entry names. */
@@ -106,12 +107,10 @@ function describeRoute(
   if (!link) return route;
 
   if (!link.select && !link.unit) route.fragments.push({ name: 'a binding made by hand', interceptors: [] });
+  const reachable = new Set(link.select && selectable(directory, link));
   for (const offer of directory.offers(link.id)) {
     const { unit, name, fallback } = offer;
-    const isLastResort = fallback && name === undefined;
-    const isShadowed = !isLastResort && !directory.match(link.id, name).includes(offer);
-    const isReachable = isLastResort || (!isShadowed && (name !== undefined || route.choice === 'firstThat'));
-    if (link.select ? isReachable : unit === link.unit && name === link.name) {
+    if (link.select ? reachable.has(offer) : unit === link.unit && name === link.name) {
       const when = name === undefined ? link.select && fallback && 'fallback' : quote(name);
       const inner = unit.intercepted
         ?.get(key)
@@ -124,7 +123,7 @@ function describeRoute(
         scope: scopeOf(unit),
         interceptors,
       });
-    } else if (unit.type !== link.id) {
+    } else {
       const naming = name === undefined ? 'it has no name' : `it is named ${quote(name)}`;
       route.passedOver.push({
         name: unit.label,

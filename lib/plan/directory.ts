@@ -6,7 +6,8 @@ export class Directory {
   readonly units = new Set<Unit>();
   readonly #offers = new Map<Id, Offer[]>();
   readonly #absences = new Map<Id, Absence[]>();
-  #running: Directory | undefined;
+  readonly #published = new Set([this.#absences]);
+  readonly #running: Directory | undefined;
 
   constructor(running?: Directory) {
     this.#running = running;
@@ -30,12 +31,20 @@ export class Directory {
     append(this.#absences, id, absence);
   }
 
-  /** Hands everything over to the running directory, and from then on only looks through to it. */
+  /** Hands its units over to the running directory, and from then on only looks through to it. */
   publish(): void {
     if (!this.#running) return;
     for (const unit of this.units) this.#running.add(unit);
+    this.#running.#published.add(this.#absences);
     this.units.clear();
     this.#offers.clear();
+  }
+
+  /** Takes back what `publish` has handed over. */
+  withdraw(units: Iterable<Unit>): void {
+    if (!this.#running) return;
+    for (const unit of units) this.#running.remove(unit);
+    this.#running.#published.delete(this.#absences);
   }
 
   /** In registration order. */
@@ -50,6 +59,17 @@ export class Directory {
     return named.every(({ fallback }) => fallback) ? named : named.filter(({ fallback }) => !fallback);
   }
 
+  /** What a route or a locator may come upon: each unit once, but no fallback whose name another has. */
+  candidates(id: Id): Offer[] {
+    const offers = this.offers(id);
+    const taken = new Set(offers.map(({ name, fallback }) => !fallback && name));
+    return offers.filter((offer) =>
+      offer.name === undefined
+        ? offer.unit.offers.find((first) => first.id === id) === offer
+        : !offer.fallback || !taken.has(offer.name),
+    );
+  }
+
   /** The offers that answer no name, for when no name matches. */
   fallbacks(id: Id): Offer[] {
     return this.offers(id).filter(({ fallback, name }) => fallback && name === undefined);
@@ -60,7 +80,8 @@ export class Directory {
   }
 
   absences(id: Id): readonly Absence[] {
-    return [...(this.#running?.absences(id) ?? []), ...(this.#absences.get(id) ?? [])];
+    const own = [...this.#published].flatMap((absences) => absences.get(id) ?? []);
+    return [...(this.#running?.absences(id) ?? []), ...own];
   }
 }
 

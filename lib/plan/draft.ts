@@ -78,9 +78,8 @@ const LONGEST_PATH = 12;
 
 function pathTo(unit: Unit, askers: ReadonlyMap<Unit, Unit>): string {
   const path = new Set([unit]);
-  for (const step of path) if (path.size < LONGEST_PATH) path.add(askers.get(step) ?? step);
-  return [...path]
-    .reverse()
-    .map(({ label }) => label)
-    .join(' -> ');
+  for (const step of path) path.add(askers.get(step) ?? step);
+  const labels = [...path].reverse().map(({ label }) => label);
+  if (labels.length > LONGEST_PATH) labels.splice(1, labels.length - LONGEST_PATH, '…');
+  return labels.join(' -> ');
 }

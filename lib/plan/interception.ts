@@ -54,7 +54,8 @@ function interceptedOn(unit: Unit): Map<Key, Interception> | undefined {
     if (methodOf(prototypeOf(type), key) && !isLifecycleMethod(type, key)) covered.set(key, undefined);
   }
   for (const contract of contractsOf(unit).reverse()) {
-    for (const key of declarationOf(contract).members?.keys() ?? []) covered.set(key, contract);
+    for (const key of declarationOf(contract).members?.keys() ?? [])
+      covered.set(key, declarationOf(contract).twin ?? contract);
   }
   const intercepted = new Map<Key, Interception>();
   for (const key of [...covered.keys(), ...onMethods.keys()]) {

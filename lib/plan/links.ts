@@ -1,10 +1,12 @@
 import type { Class, Key } from '../declare/classes.js';
+import { fragmentIdOf } from '../declare/contract.js';
 import { declarationOf } from '../declare/declaration.js';
-import type { Route } from '../declare/route.js';
+import type { Choice } from '../declare/route.js';
 import { CIRCULAR_IMPORT, list, nameOf } from '../errors/wording.js';
+import type { Directory } from './directory.js';
 import type { Draft } from './draft.js';
 import { answersTo, connect, refer, reportAmbiguous, reportMissing } from './lookup.js';
-import type { Link, Unit } from './model.js';
+import type { Link, Offer, Unit } from './model.js';
 import { outermost } from './routing.js';
 import { isSwapped } from './units.js';
 
@@ -19,14 +21,13 @@ export function planLink(
   contract: Class,
   served: readonly Key[],
 ): Link | undefined {
-  const choice = isSwapped(draft, contract, undefined)
-    ? undefined
-    : choiceOf(draft, unit, composites, contract);
-  if (choice !== undefined && typeof choice !== 'string') return planSelection(draft, unit, contract, choice);
+  const id = fragmentIdOf(contract);
+  const choice = isSwapped(draft, id, undefined) ? undefined : choiceOf(draft, unit, composites, contract);
+  if (choice !== undefined && typeof choice !== 'string') return planSelection(draft, unit, id, choice);
 
   // The instance for an entry uses the fragment for the same entry, if there is one.
-  const own = unit.entry && draft.directory.match(contract, unit.entry.name)[0]?.name;
-  const request = { id: contract, name: choice ?? own };
+  const own = unit.entry && draft.directory.match(id, unit.entry.name)[0]?.name;
+  const request = { id, name: choice ?? own };
   const answers = served.length > 0 ? undefined : answersTo(draft, request);
   if (answers && choice === undefined && (answers.length !== 1 || answers[0] === unit)) return undefined;
   const found = refer(draft, unit, request);
@@ -36,11 +37,19 @@ export function planLink(
   );
 }
 
+/** The fragments that a route can choose on a call. A key never finds an unnamed one, unless as fallback. */
+export function selectable(directory: Directory, { id, select }: Pick<Link, 'id' | 'select'>): Offer[] {
+  const candidates = directory.candidates(id);
+  return typeof select === 'function'
+    ? candidates.filter(({ name, fallback }) => name !== undefined || fallback)
+    : candidates;
+}
+
 function planSelection(draft: Draft, unit: Unit, id: Class, select: Link['select']): Link {
   const fallbacks = draft.directory.fallbacks(id).map((offer) => offer.unit);
   if (fallbacks.length > 1) reportAmbiguous(draft, { id }, fallbacks, unit);
   const hosted = [];
-  for (const { unit: candidate } of draft.directory.offers(id)) {
+  for (const { unit: candidate } of selectable(draft.directory, { id, select })) {
     if (candidate.scope === 'composite') hosted.push(candidate);
     if (candidate !== unit) connect(unit, candidate, candidate.scope === 'composite' ? 'build' : 'find');
   }
@@ -53,10 +62,10 @@ function choiceOf(
   unit: Unit,
   composites: readonly Class[],
   contract: Class,
-): Route['choice'] | undefined {
+): Choice | undefined {
   const routes = composites.flatMap((owner) => {
     const found = declarationOf(owner).composite?.routes?.find((route) => route.contract === contract);
-    return found ? { owner, choice: found.choice as Route['choice'] | undefined } : [];
+    return found ? { owner, choice: found.choice as Choice | undefined } : [];
   });
   const [first, ...others] = outermost(routes);
   if (!first) return undefined;

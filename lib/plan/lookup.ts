@@ -56,7 +56,7 @@ export function reportAmbiguous(
     what: `${nameWith(id, name)} has more than one implementation: ${rivals}.`,
     fix:
       name === undefined
-        ? 'Keep one. Give each other a name or a condition, or make the default a fallback.'
+        ? 'Keep one, and give the others a name or a condition. A default that others override is a fallback.'
         : 'Give each its own name.',
     neededBy,
     declaredBy: answers.at(-1)?.type,
@@ -64,29 +64,34 @@ export function reportAmbiguous(
 }
 
 /** `use` says what the asker wanted it for. */
-export function reportMissing(draft: Draft, neededBy: Unit, { id, name }: Request, use: string): void {
-  const { members, composite, component } = declarationOf(id);
+export function reportMissing(draft: Draft, neededBy: Unit, { id, name, tags }: Request, use: string): void {
+  const { members, composite } = declarationOf(id);
   const wanted = nameWith(id, name);
   const isFragment = !!members && !composite;
   const names = draft.directory.names(id);
   const hints = draft.directory
     .absences(id)
-    .filter((absence) => name === undefined || absence.name === name)
+    .filter((absence) => absence.type === id || (absence.name ?? name) === name)
     .map(({ type, reason, detail = reason }) =>
       type === id ? `${wanted} is listed, but ${detail}.` : `${nameOf(type)} implements it, but ${detail}.`,
     );
   if (names.length > 0) {
     hints.push(`The names that exist: ${list(names.map(quote))}. Choose one with a route or @named.`);
   }
-  const fix = isFragment
-    ? `Mark a class with @Fragment(${nameOf(id)}) and list it in the sources, or bind ${nameOf(id)} before start.`
-    : (composite ?? component)
-      ? `List ${nameOf(id)} in the sources.`
-      : `Register ${nameOf(id)} with @Component() and list it in the sources, or bind it before start.`;
   draft.report({
     code: isFragment ? 'MISSING_FRAGMENT' : 'MISSING_DEPENDENCY',
     what: isFragment ? `No fragment implements ${wanted} (${use}).` : `Nothing provides ${wanted} (${use}).`,
-    fix: hints.length > 0 ? hints.join('\n') : fix,
+    fix: hints.length > 0 ? hints.join('\n') : howToProvide(id, !!tags),
     neededBy,
   });
+}
+
+function howToProvide(id: Id, isTagged: boolean): string {
+  const { members, composite, component } = declarationOf(id);
+  const name = nameOf(id);
+  if (isTagged || typeof id !== 'function')
+    return `Bind ${name}${isTagged ? ' with that tag' : ''} before start.`;
+  if (composite ?? component) return `List ${name} in the sources.`;
+  const mark = members ? `Mark a class with @Fragment(${name})` : `Mark ${name} with @Component()`;
+  return `${mark} and list it in the sources, or bind ${name} before start.`;
 }

@@ -22,12 +22,11 @@ export function checkReserved(draft: Draft, owner: Class, keys: Iterable<Key>): 
 
 /** The members that a fragment of `contract` must have, and that `object` has not. */
 function lackedBy(object: object, contract: Class): Key[] {
-  const { members = [], composite } = declarationOf(contract);
+  const { members = [] } = declarationOf(contract);
   const lacked = [];
   for (const [key, optional] of members) {
-    if (optional || (composite && Object.hasOwn(prototypeOf(contract), key))) continue;
     // A mock made of a Proxy may answer reads and nothing else.
-    if (!(key in object) && Reflect.get(object, key) === undefined) lacked.push(key);
+    if (!optional && !(key in object) && Reflect.get(object, key) === undefined) lacked.push(key);
   }
   return lacked;
 }
@@ -59,10 +58,14 @@ export function contractsOf({ offers, type }: Unit): Class[] {
   return offers.map(({ id }) => id as Class).filter((id) => id !== type && declarationOf(id).members);
 }
 
-/** Errs towards yes: it says no only if the class never names the member and never hands `this` over. */
+/** `this` used whole, other than by `return` or by esbuild to set a name; a computed field; a built-in. */
+const MAY_ADD_ANYTHING = /(?<!return\s+|__name\()\bthis\b(?!\s*\.)|]\s*=|\[native code]/;
+
+/** Errs towards yes: it says no only if the class never names the member and cannot add one unnamed. */
 function mayGain({ type, needs, composition }: Unit, key: Key): boolean {
-  if (composition?.members.has(key) || needs.some(({ place }) => place === key)) return true;
+  if (typeof key === 'symbol' || composition?.members.has(key)) return true;
   const source = lineageOf(type).map(sourceOf).join();
-  const handsOver = /(?<!return\s+)\bthis\b(?!\s*\.)|\[native code]/.test(source);
-  return handsOver || source.includes(typeof key === 'string' && /^[\w$]+$/.test(key) ? key : '');
+  // A bundler may write other characters as escapes.
+  const mayBeNamed = source.includes(key) || !/^[\w$]+$/.test(key);
+  return mayBeNamed || MAY_ADD_ANYTHING.test(source) || needs.some(({ place }) => place === key);
 }

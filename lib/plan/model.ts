@@ -1,7 +1,7 @@
 import type { Blueprint, Injection, Request } from '../declare/blueprint.js';
 import type { Class, Id, Key } from '../declare/classes.js';
 import type { Dispatch, FragmentOptions } from '../declare/options.js';
-import type { Route } from '../declare/route.js';
+import type { Choice } from '../declare/route.js';
 import type { Entry, Token } from '../declare/tokens.js';
 
 /** One thing that can be built: a class, or a `forEach` class with one of its entries. */
@@ -83,7 +83,7 @@ export interface Link extends Reference {
   readonly id: Class;
   readonly name: string | undefined;
   /** Set when each call chooses. */
-  readonly select?: Exclude<Route['choice'], string>;
+  readonly select?: Exclude<Choice, string>;
   /** The `'composite'` fragments among those that the link can reach. */
   readonly hosted: readonly Unit[];
 }

@@ -5,6 +5,7 @@ import { reasonOf } from '../errors/composite-error.js';
 import { CIRCULAR_IMPORT, nameOf } from '../errors/wording.js';
 import { hasConfig } from './configured.js';
 import type { Draft } from './draft.js';
+import { selectable } from './links.js';
 import { answersTo, connect, refer, reportMissing } from './lookup.js';
 import { isAssisted, type Need, type Reference, type Unit } from './model.js';
 
@@ -38,7 +39,7 @@ export function checkTargets(draft: Draft, asker: Unit): void {
     draft.invalid(asker.type, what, 'Give it { scope: "transient" }, and build it with factoryOf.');
   }
   for (const link of asker.composition?.links.values() ?? []) {
-    const reachable = link.select ? draft.directory.offers(link.id) : [link];
+    const reachable = link.select ? selectable(draft.directory, link) : [link];
     for (const { unit } of reachable) {
       if (unit?.scope === 'transient' && isAssisted(unit)) refuseAssisted(draft, asker, unit);
     }
@@ -106,7 +107,7 @@ function planToken(draft: Draft, unit: Unit, { id, name, place }: Injection, tok
   if (!isDefined(draft, unit, target, `${nameOf(id)} in ${placeOf(place)}`)) return undefined;
   if (token.kind === 'lazy') return refer(draft, unit, { id: target, name }, 'find')?.unit;
   if (token.kind === 'locator') {
-    for (const offer of draft.directory.offers(target)) connect(unit, offer.unit, 'find');
+    for (const offer of draft.directory.candidates(target)) connect(unit, offer.unit, 'find');
     return undefined;
   }
   const product = refer(draft, unit, { id: target, name }, 'use');

@@ -8,13 +8,16 @@ import type { Composition } from './model.js';
 const MOST_PARTS = 1000;
 const DEEPEST_NESTING = 100;
 
+/** As written, and as compilers lower it for older targets. */
+const PRIVATE_ACCESS = /\.#|\b_+(class_?)?private_?(field|method|get|set|add)/i;
+
 /** Checks what a composite is made of. Returns whether it is small enough to go on with. */
 export function checkParts(draft: Draft, type: Class, family: ReadonlySet<Class>): boolean {
   const name = nameOf(type);
   for (const member of family) {
     for (const part of declarationOf(member).parts ?? []) {
       if (isPart(part) || declarationOf(part).parts) continue;
-      const fix = part === undefined ? CIRCULAR_IMPORT : `Mark ${nameOf(part)} with @Contract(...).`;
+      const fix = part === undefined ? CIRCULAR_IMPORT : 'Pass a class that is marked @Contract(...).';
       draft.invalid(
         type,
         `Compose in ${name} was given ${nameOf(part)}, which is no contract or composite.`,
@@ -62,8 +65,7 @@ export function checkState(draft: Draft, type: Class, { nested, dispatch }: Comp
     draft.invalid(type, what, `Put @inject on properties of ${nameOf(part)} instead.`);
   }
   for (const part of dispatch === 'proxy' ? [type, ...nested] : nested) {
-    if (extendsCompose(part) || !/\.#|__(class)?private/i.test(lineageOf(part).map(sourceOf).join()))
-      continue;
+    if (extendsCompose(part) || !PRIVATE_ACCESS.test(lineageOf(part).map(sourceOf).join())) continue;
     const what = `${nameOf(part)} has #private members, but does not extend Compose(...).`;
     draft.invalid(part, what, 'Extend Compose(...), even with one part or none.');
   }

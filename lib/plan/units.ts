@@ -1,5 +1,6 @@
 import { EMPTY_BLUEPRINT } from '../declare/blueprint.js';
 import { type Class, type Id, isClass } from '../declare/classes.js';
+import { fragmentIdOf } from '../declare/contract.js';
 import { declarationOf } from '../declare/declaration.js';
 import type { FragmentOptions } from '../declare/options.js';
 import { driverOf, isScope, type Scope } from '../declare/scope.js';
@@ -108,9 +109,10 @@ function rolesOf(draft: Draft, type: Class): Role[] {
   const own = composite ?? component;
   const roles: Role[] = own ? [{ ...own, id: type }] : [];
   for (const { contract, options } of fragments) {
-    if (isClass(contract) && declarationOf(contract).members) roles.push({ ...options, id: contract });
+    if (isClass(contract) && declarationOf(contract).members)
+      roles.push({ ...options, id: fragmentIdOf(contract) });
     else {
-      const fix = contract === undefined ? CIRCULAR_IMPORT : `Mark ${nameOf(contract)} with @Contract(...).`;
+      const fix = contract === undefined ? CIRCULAR_IMPORT : 'Pass a class that is marked @Contract(...).';
       draft.invalid(
         type,
         `@Fragment on ${name} was given ${nameOf(contract)}, which is not a contract.`,

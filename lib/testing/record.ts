@@ -1,3 +1,4 @@
+/// <reference lib="esnext.disposable" preserve="true" />
 import { type Class, defineMethod, type Key, methodOf } from '../declare/classes.js';
 import { behind } from '../dispatch/deferred.js';
 import { wiringOf } from '../dispatch/fragment-of.js';

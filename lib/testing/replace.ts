@@ -1,5 +1,7 @@
+/// <reference lib="esnext.disposable" preserve="true" />
 import { type Application, RunningApplication } from '../app/application.js';
-import type { Class, Id } from '../declare/classes.js';
+import { type Class, type Id, isClass } from '../declare/classes.js';
+import { fragmentIdOf } from '../declare/contract.js';
 import type { Implementation } from '../declare/services.js';
 import type { Replacement } from '../dispatch/switchboard.js';
 import { fail } from '../errors/composite-error.js';
@@ -29,18 +31,19 @@ export function replace<C extends Class>(
     );
   }
   const { directory, outside, board } = app.runtime;
-  const names = directory.names(contract);
+  const id = fragmentIdOf(contract);
+  const names = directory.names(id);
   const isLinked = [...directory.units].some(({ composition }) => composition?.links.has(contract));
   const exists =
     name === undefined
-      ? isLinked || directory.offers(contract).some(({ unit }) => unit.type !== contract)
-      : names.includes(name) || hasHandMade(outside.isBound, contract, name);
+      ? isLinked || directory.offers(id).some(({ unit }) => unit.type !== id)
+      : names.includes(name) || hasHandMade(outside.isBound, id, name);
   if (!exists) {
     const fix = `The names that exist: ${list(names.map(quote))}. For a component, use swap before start.`;
     fail('MISSING_FRAGMENT', `The application has no fragment for ${nameWith(contract, name)}.\n${fix}`);
   }
-  assertFragment(`The replacement for ${nameOf(contract)}`, fragment, contract);
-  const undo = board.replace({ id: contract, name, fragment });
+  assertFragment(`The replacement for ${nameOf(contract)}`, fragment, id);
+  const undo = board.replace({ id, name, fragment });
   return Object.assign(undo, { [Symbol.dispose]: undo });
 }
 
@@ -50,7 +53,8 @@ export function replace<C extends Class>(
  */
 export function swap<C extends Class>(id: C, value: NoInfer<Implementation<C>>, target?: Target): Replacement;
 export function swap(id: string | symbol, value: object, target?: Target): Replacement;
-export function swap(id: Id, fragment: object, { name }: Target = {}): Replacement {
+export function swap(given: Id, fragment: object, { name }: Target = {}): Replacement {
+  const id = isClass(given) ? fragmentIdOf(given) : given;
   assertFragment(`The swap for ${nameOf(id)}`, fragment, id as Class);
   return { id, name, fragment };
 }

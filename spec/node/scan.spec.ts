@@ -1,0 +1,112 @@
+import test from 'ava';
+import path from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { folderWith, node } from '../folder.js';
+import { bootstrap, Component, EnableCompositeServices } from 'inversify-composite';
+import { scan } from 'inversify-composite/node';
+import { Users } from '../sample.js';
+import { refuses, start } from '../start.js';
+
+const component = (name: string) =>
+  `import { Component } from 'inversify-composite'; export class ${name} {} Component()(${name});`;
+const trap = 'throw new Error("must not be imported");';
+const filesOf = async (source: object) => (await start(source)).describe().services.map(({ file }) => file);
+
+test('scan takes the modules in a fixed order, and skips declarations, tests and node_modules', async (t) => {
+  const odd = 'src [1] (a)';
+  const folder = folderWith(t, {
+    [`${odd}/b.js`]: component('B'),
+    [`${odd}/Z/c.mjs`]: component('C'),
+    [`${odd}/a.js`]: `${component('A')} export { B } from './b.js';`,
+    [`${odd}/d.cjs`]: `const { Component } = require('inversify-composite'); class D {} Component()(D); Object.assign(exports, { D });`,
+    [`${odd}/a.spec.js`]: component('Spec'),
+    ...Object.fromEntries(
+      ['a.d.ts', 'a.d.mts', 'a.js.map', 'notes.md', '__tests__/a.js', 'test/a.js', 'node_modules/x/a.js'].map(
+        (name) => [`${odd}/${name}`, trap],
+      ),
+    ),
+  });
+  const base = path.join(folder, odd);
+  t.deepEqual(await filesOf(scan(base)), ['Z/c.mjs', 'a.js', 'b.js', 'd.cjs']);
+  t.deepEqual(await filesOf(scan(pathToFileURL(base), '*.js', '!b.js')), ['a.js', 'a.js']);
+  t.deepEqual(await filesOf(scan(pathToFileURL(path.join(base, 'd.cjs')).href, '!*.js')), ['Z/c.mjs']);
+  t.deepEqual(await filesOf(scan(base, '*.spec.js')), ['a.spec.js']);
+});
+
+test('a missing folder, no match and a module that throws are each SCAN_FAILED', async (t) => {
+  const folder = folderWith(t, {
+    'src/bad.js': 'throw new Error("broken")',
+    'src/worse.js': 'export {',
+    'empty/a.txt': '',
+  });
+  const at = (name: string) => path.join(folder, name);
+  await refuses(t, start(scan(at('absent'))), 'SCAN_FAILED', at('absent'), 'ENOENT');
+  await refuses(t, start(scan(at('empty'))), 'SCAN_FAILED', `No module is in ${at('empty')}`);
+  await refuses(t, start(scan(at('src'), '*.ts')), 'SCAN_FAILED', 'No module matches *.ts in');
+  const { cause } = await refuses(
+    t,
+    start(scan(at('src')), Users),
+    ['SCAN_FAILED', 'SCAN_FAILED'],
+    `${at('src/bad.js')}: broken`,
+    'worse.js',
+  );
+  t.like(cause, { message: 'broken' });
+});
+
+test('a problem names the file in which scanning found the class', async (t) => {
+  const folder = folderWith(t, {
+    'src/orders/needy.js': `${component('Needy')} Component({ dependsOn: ['db'] })(Needy);`,
+    'src/odd.js': `${component('Odd')} Component({ scope: 'odd' })(Odd);`,
+    'late/failing.js': `import { Component } from 'inversify-composite'; export class F { constructor() { throw 'no' } } Component()(F);`,
+  });
+  await refuses(
+    t,
+    start(scan(path.join(folder, 'src'))),
+    ['INVALID_DECLARATION', 'MISSING_DEPENDENCY'],
+    'Needed by Needy (orders/needy.js)',
+    'Declared in odd.js',
+  );
+  await refuses(
+    t,
+    start(scan(path.join(folder, 'late'))),
+    'START_FAILED',
+    'F (failing.js) failed to start: no',
+  );
+});
+
+const main = `
+  import { bootstrap, EnableCompositeServices } from 'inversify-composite';
+  import { scan } from 'inversify-composite/node';
+  export class App {}
+  EnableCompositeServices(scan(import.meta.dirname))(App);
+  const app = await bootstrap(App);
+  console.log(app.describe().services.map(({ file }) => file).join());`;
+
+test('an entry point that awaits bootstrap can scan its own folder, compiled or under tsx', async (t) => {
+  const typed = `import { Component } from 'inversify-composite'; @Component() export class A { size: number = 1 }`;
+  const folder = folderWith(t, {
+    'src/main.ts': main,
+    'src/main.js': main,
+    'src/a.ts': typed,
+    'src/a.js': component('A'),
+    'ts/main.js': main,
+    'ts/a.ts': typed,
+  });
+  t.like(await node(folder, ['src/main']), { code: 0, stdout: 'a.js\n' });
+  t.like(await node(folder, ['--import=tsx', 'src/main.ts']), { code: 0, stdout: 'a.ts\n' });
+  t.regex((await node(folder, ['ts/main.js'])).stderr, /SCAN_FAILED[^]*run with tsx/);
+});
+
+test('a module that imports the waiting entry point is named instead of deadlocking', async (t) => {
+  const folder = folderWith(t, {
+    'src/main.js': main,
+    'src/a.js': `import './main.js';`,
+    'src/b.js': `import './a.js';`,
+  });
+  const { code, stderr } = await node(folder, ['src/main.js']);
+  t.is(code, 1);
+  t.regex(
+    stderr,
+    /2 problems[^]*a\.js: it never finished loading: it probably imports the module that awaits bootstrap/,
+  );
+});
