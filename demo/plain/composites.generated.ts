@@ -6,26 +6,26 @@ import { RenameImpl } from './rename.js';
 import { MemoryStore } from './store.js';
 import type * as usersTypes from './users.js';
 
-// Each identifier is an abstract class to the compiler, and a function at run time. A function is
+// Each identifier is a class to the compiler, and a function at run time. A function is
 // hoisted, so a fragment can import it even while this module is waiting for that fragment to load.
 
 function Find(): void {}
-declare abstract class Find<T> {}
+declare class Find<T> {}
 interface Find<T> extends usersTypes.Find<T> {}
 Contract('findById', 'findAll')(Find);
 
 function Save(): void {}
-declare abstract class Save<T> {}
+declare class Save<T> {}
 interface Save<T> extends usersTypes.Save<T> {}
 Contract('save')(Save);
 
 function Rename(): void {}
-declare abstract class Rename {}
+declare class Rename {}
 interface Rename extends usersTypes.Rename {}
 Contract('rename')(Rename);
 
 function UserService(): void {}
-declare abstract class UserService {}
+declare class UserService {}
 interface UserService extends usersTypes.UserService {}
 Object.setPrototypeOf(UserService.prototype, Compose(Find, Save, Rename).prototype);
 CompositeService()(UserService);

@@ -70,8 +70,9 @@ export class Parts {
   #isHandWritten(symbol: ts.Symbol): boolean {
     const node = declarationsOf(symbol).find(ts.isClassDeclaration);
     if (!node) return false;
-    const isAmbient = node.getSourceFile().isDeclarationFile || symbol.flags & ts.SymbolFlags.Function;
-    if (isAmbient) return isAbstract(node);
+    // A class that is a function too is an identifier from another generated module.
+    if (symbol.flags & ts.SymbolFlags.Function) return true;
+    if (node.getSourceFile().isDeclarationFile) return isAbstract(node);
     return ['Contract', 'CompositeService'].some(
       (name) => decoratorsOn(this.#sources.checker, node, name).length > 0,
     );

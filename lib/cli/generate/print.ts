@@ -5,7 +5,7 @@ import type { Identifier, Job, Model, Named } from './model.js';
 import type { Speller } from './specifiers.js';
 import { type Module, printDeclaration, printIdentifier, printRoles } from './statements.js';
 
-const ON_HOISTING = `// Each identifier is an abstract class to the compiler, and a function at run time. A function is
+const ON_HOISTING = `// Each identifier is a class to the compiler, and a function at run time. A function is
 // hoisted, so a fragment can import it even while this module is waiting for that fragment to load.`;
 
 const ON_WAITING =

@@ -30,10 +30,11 @@ export function printIdentifier(identifier: Identifier, { imports, nameOf }: Mod
     const rest = listed.length > 0 ? `${imports.global(['Exclude'])}<${all}, ${listed.join(' | ')}>` : all;
     body = `{\n  static readonly '~inherited': ${rest};\n}`;
   }
-  // The function comes first, or the compiler would not hoist its export in CommonJS.
+  // The function comes first, or the compiler would not hoist its export in CommonJS. The class is
+  // not abstract, because Babel refuses an abstract one beside a function.
   return [
     `function ${name}(): void {}`,
-    `declare abstract class ${name}${bounded} ${body}`,
+    `declare class ${name}${bounded} ${body}`,
     `interface ${name}${bounded} extends ${imports.type(part.address)}${bare} {}`,
   ];
 }

@@ -29,6 +29,14 @@ export function tagsOn(node: ts.Node, findings: Findings): Tag[] {
         const { options, length } = readOptions(rest, { file, offset: pos + start }, findings);
         tags.push({ ...tag, options });
         read = start + length;
+        const damage = rest.slice(0, length).indexOf('\uFFFD');
+        if (damage >= 0) {
+          findings.error(
+            { file, offset: pos + start + damage },
+            'Cannot decode this text.',
+            'Save the file as UTF-8.',
+          );
+        }
       } else if (/^([@\r\n]|$)/.test(rest)) tags.push({ ...tag, options: new Map() });
       else if (/(^|\n)\s*$/.test(text.slice(0, index))) {
         // In the middle of a line, a tag with words after it is part of a sentence.

@@ -7,8 +7,8 @@ export interface Config extends ts.ParsedCommandLine {
   readonly folder: string;
 }
 
-/** Unknown options and values: the project's own compiler may be older or newer than ts-morph's. */
-const FOREIGN_OPTION = new Set([5023, 5025, 6046]);
+const UNKNOWN_OPTION = new Set([5023, 5025]);
+const UNKNOWN_VALUE = 6046;
 const NO_INPUTS = new Set([18002, 18003]);
 
 /** Reads a tsconfig file. `inputs` gains it and the files that it extends, even if they are at fault. */
@@ -34,7 +34,7 @@ export function readConfig(path: string, findings: Findings, inputs: Set<string>
   );
   const [reference] = parsed.projectReferences ?? [];
   for (const diagnostic of ts.getConfigFileParsingDiagnostics(parsed)) {
-    if (FOREIGN_OPTION.has(diagnostic.code) || NO_INPUTS.has(diagnostic.code)) continue;
+    if (isForeign(diagnostic) || NO_INPUTS.has(diagnostic.code)) continue;
     findings.diagnostic(diagnostic, file, 'Correct the tsconfig file.');
   }
   if (parsed.fileNames.length === 0) {
@@ -44,4 +44,10 @@ export function readConfig(path: string, findings: Findings, inputs: Set<string>
     findings.error(file, 'This project has no source files.', fix);
   }
   return { ...parsed, file, folder };
+}
+
+/** The project's own compiler may be newer than ts-morph's, and know more options and language versions. */
+function isForeign({ code, messageText }: ts.Diagnostic): boolean {
+  const text = ts.flattenDiagnosticMessageText(messageText, ' ');
+  return UNKNOWN_OPTION.has(code) || (code === UNKNOWN_VALUE && /'--(target|lib)'/.test(text));
 }

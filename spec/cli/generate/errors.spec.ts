@@ -35,6 +35,7 @@ const MISTAKES: [source: string, message: RegExp][] = [
   [`/** @Fragment { scope: ‸'request' } */ ${IMPL}`, /Make it "singleton" or "transient" or "composite"/],
   [`/** @Fragment { name: ‸card } */ ${IMPL}`, /card is not plain data/],
   [`/** @Fragment { name: ‸'card } */ ${IMPL}`, /Unterminated string/],
+  [composite("{ name: 'caf‸\uFFFD' }"), /Save the file as UTF-8/],
   [composite('{ settings: exit‸(1) }'), /Expected "}"/],
   [composite('{ settings: ‸() => 1 }'), /Expected a name or a value/],
   [composite('{ settings: -‸x }'), /Expected a number/],
@@ -100,6 +101,7 @@ test.serial('a project that cannot be read, or that has no tags, is an error tha
     'src/a.ts': 'export interface A {}',
     'broken.json': '{\n  "include": ["src"] "x" }',
     'orphan.json': '{ "extends": "./gone.json" }',
+    'typo.json': '{ "compilerOptions": { "module": "nodenxt" } }',
     'empty.json': '{ "include": ["nowhere"] }',
     'solution.json': '{ "files": [], "references": [{ "path": "tsconfig.json" }] }',
   });
@@ -107,6 +109,7 @@ test.serial('a project that cannot be read, or that has no tags, is an error tha
     'gone.json': /^gone\.json: error: Cannot read this file\.\n.*--project/,
     'broken.json': /^broken\.json:2:22: error: /,
     'orphan.json': /^orphan\.json.*error: Cannot read file .*gone\.json/,
+    'typo.json': /^typo\.json:1:34: error: Argument for '--module'/,
     'empty.json': /no source files\.\n.*"include"/,
     'solution.json': /no source files\.\n.*--project tsconfig\.json/,
     '.': /^tsconfig\.json: error: There is nothing to generate\.\n.*@CompositeService/,
