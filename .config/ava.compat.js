@@ -1,3 +1,4 @@
 import base from '../ava.config.js';
 
-export default { ...base, files: ['spec/compat/*.compat.ts'] };
+// An install from git builds the package, and no test reports meanwhile.
+export default { ...base, files: ['spec/compat/*.compat.ts'], timeout: '10m' };
