@@ -26,7 +26,7 @@ function importRules(layer, index) {
 }
 
 export default defineConfig(
-  globalIgnores(['dist', 'coverage', '.stryker-tmp']),
+  globalIgnores(['.cache', 'dist', 'coverage', '.stryker-tmp']),
   js.configs.recommended,
   tseslint.configs.strictTypeChecked,
   {

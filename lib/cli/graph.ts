@@ -1,7 +1,7 @@
 import type { Description, ServiceDescription } from '../plan/describe.js';
 
 const SHAPES: Record<ServiceDescription['kind'], readonly [open: string, close: string]> = {
-  composite: ['[[', ']]'],
+  composite: ['[[', ']]:::composite'],
   fragment: ['([', '])'],
   component: ['[', ']'],
   value: ['{{', '}}'],
@@ -9,20 +9,20 @@ const SHAPES: Record<ServiceDescription['kind'], readonly [open: string, close: 
 
 /** An arrow points at what is needed. It is dotted when that is needed later, not to be built. */
 export function graph({ services }: Description): string {
-  const nodes = services.map(({ id, name, kind, scope }) => {
-    const [open, close] = SHAPES[kind];
-    const lifetime = scope === 'singleton' ? '' : `<br/><small>${escape(scope)}</small>`;
-    return `s${id}${open}"${escape(name)}${lifetime}"${close}`;
-  });
-  const edges = services.flatMap(({ id, dependencies, routes = [] }) =>
-    dependencies.map(({ id: to, kind }) => {
-      const served = routes.filter(({ fragments }) => fragments.some((fragment) => fragment.id === to));
-      const contracts = [...new Set(served.map(({ declaredBy }) => escape(declaredBy)))];
-      const label = contracts.length > 0 ? `|"${contracts.join(', ')}"|` : '';
-      return `s${id} ${kind === 'build' ? '-->' : '-.->'}${label} s${to}`;
-    }),
+  const edges = services.flatMap(({ id, dependencies }) =>
+    dependencies.map(({ id: to, kind }) => `s${id} ${kind === 'build' ? '-->' : '-.->'} s${to}`),
   );
-  return ['flowchart LR', ...nodes, ...edges].join('\n  ');
+  return ['flowchart LR', 'classDef composite stroke-width:3px', ...services.map(node), ...edges].join(
+    '\n  ',
+  );
+}
+
+function node({ id, name, kind, scope, provides }: ServiceDescription): string {
+  const [open, close] = SHAPES[kind];
+  const lifetime = scope === 'singleton' ? [] : scope === 'transient' ? scope : `per ${scope}`;
+  const notes = provides.filter((offered) => offered !== name).concat(lifetime);
+  const subtitle = notes.length > 0 ? `<br/><small>${notes.map(escape).join(', ')}</small>` : '';
+  return `s${id}${open}"${escape(name)}${subtitle}"${close}`;
 }
 
 /** Anything that Mermaid, Markdown or HTML might read as syntax becomes an entity code. */

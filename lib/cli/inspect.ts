@@ -1,5 +1,4 @@
 import { parseArgs } from 'node:util';
-import { preview } from '../app/bootstrap.js';
 import { reasonOf } from '../errors/composite-error.js';
 import { count } from '../errors/wording.js';
 import { loadConfig } from '../node/load-config.js';
@@ -75,7 +74,7 @@ export async function inspectCommand(report: Report, args: string[]): Promise<nu
   }
   try {
     const config = options.config === undefined ? undefined : await loadConfig(options.config);
-    const { application, bootstrapOptions } = await loadApplication(options.module, options.export);
+    const { application, bootstrapOptions, preview } = await loadApplication(options.module, options.export);
     const description = await preview(application, { ...bootstrapOptions, ...(config && { config }) });
     console.log(
       options.json ? JSON.stringify(description, undefined, 2) : REPORTS[report].print(description),

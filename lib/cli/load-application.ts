@@ -1,8 +1,8 @@
-import { existsSync } from 'node:fs';
+import { existsSync, realpathSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
-import type { BootstrapOptions } from '../app/bootstrap.js';
+import * as starting from '../app/bootstrap.js';
 import { type Class, isClass } from '../declare/classes.js';
 import { declarationOf } from '../declare/declaration.js';
 import { reasonOf } from '../errors/composite-error.js';
@@ -12,7 +12,9 @@ import { importExports } from '../node/import-module.js';
 interface Loaded {
   readonly application: Class;
   /** The module's export of that name: what it passes to `bootstrap`, which the class cannot show. */
-  readonly bootstrapOptions: BootstrapOptions | undefined;
+  readonly bootstrapOptions: starting.BootstrapOptions | undefined;
+  /** From the copy of the library that the application uses. */
+  readonly preview: typeof starting.preview;
 }
 
 export async function loadApplication(module: string, exportName: string | undefined): Promise<Loaded> {
@@ -40,8 +42,15 @@ export async function loadApplication(module: string, exportName: string | undef
   if (!application || other) throw new Error(`${file} exports ${list(names)}.\nChoose with --export <name>.`);
   return {
     application: application as Class,
-    bootstrapOptions: exports.bootstrapOptions as BootstrapOptions | undefined,
+    bootstrapOptions: exports.bootstrapOptions as starting.BootstrapOptions | undefined,
+    preview: copyFor(file).preview,
   };
+}
+
+/** In a CommonJS project tsx compiles the library into a second copy, which alone knows its own tokens. */
+function copyFor(file: string): typeof starting {
+  const require = createRequire(import.meta.url);
+  return realpathSync(file) in require.cache ? (require('../app/bootstrap.js') as typeof starting) : starting;
 }
 
 /** Node cannot run decorators, so TypeScript goes through the project's own tsx. */

@@ -2,7 +2,6 @@ import test from 'ava';
 import fc from 'fast-check';
 import { deepEqual, equal, ok } from 'node:assert/strict';
 import { setImmediate } from 'node:timers/promises';
-import { types } from 'node:util';
 import { Container, ContainerModule, inject, postConstruct, preDestroy, decorate } from 'inversify';
 import { Component, Compose, CompositeError, CompositeService, lazy } from 'inversify-composite';
 import { Card, Checkout } from '../sample.js';

@@ -1,6 +1,6 @@
 import test from 'ava';
 import { setImmediate, setTimeout } from 'node:timers/promises';
-import { inject, named, postConstruct, preDestroy } from 'inversify';
+import { inject, postConstruct, preDestroy } from 'inversify';
 import {
   assisted,
   Component,

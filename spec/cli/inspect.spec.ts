@@ -2,7 +2,6 @@ import test from 'ava';
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { folderWith, node, root } from '../folder.js';
-import { EnableCompositeServices } from 'inversify-composite';
 
 const fixtures = path.join(import.meta.dirname, 'fixtures');
 const main = path.join(root, 'dist/cli/main.js');

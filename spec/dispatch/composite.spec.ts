@@ -97,7 +97,7 @@ abstract class Tally {
   abstract total: number;
   abstract readonly self: unknown;
   abstract twice: (n: number) => number;
-  abstract add(n: number): this;
+  abstract add(a: 1): this;
   abstract add(a: number, b: number): this;
   abstract fail(error: Error): never;
   abstract later(promise: Promise<number>): Promise<number>;
@@ -269,7 +269,7 @@ inBothModes('a field with no value does not cover a route, and one with a value 
     unset?: string;
   }
   const narrowed = (await launch(Counter, Narrowed)).get(Narrowed);
-  t.deepEqual([narrowed.add(3).total, narrowed.twice(), narrowed.unset], [3, -1, undefined]);
+  t.deepEqual([narrowed.add(1, 2).total, narrowed.twice(), narrowed.unset], [3, -1, undefined]);
 });
 
 inBothModes('a nested composite brings its fields, injected properties and methods', async (t, launch) => {

@@ -2,7 +2,6 @@ import test from 'ava';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { folderWith, node } from '../folder.js';
-import { bootstrap, Component, EnableCompositeServices } from 'inversify-composite';
 import { scan } from 'inversify-composite/node';
 import { Users } from '../sample.js';
 import { refuses, start } from '../start.js';

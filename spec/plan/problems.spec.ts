@@ -500,7 +500,10 @@ test('faults in bindings made by hand are found before anything is built', async
     start(Finder, Users, new ContainerModule(load));
   await refuses(
     t,
-    bound(({ bind }) => void [bind(Save).to(Saver), bind(Needy).toSelf()]),
+    bound(({ bind }) => {
+      bind(Save).to(Saver);
+      bind(Needy).toSelf();
+    }),
     'MISSING_DEPENDENCY',
     'Needy',
     '"absent"',
@@ -513,9 +516,17 @@ test('faults in bindings made by hand are found before anything is built', async
   );
   await refuses(
     t,
-    bound(({ bind }) => void [bind(Save).to(Saver), bind(Save).to(Saver)]),
+    bound(({ bind }) => {
+      bind(Save).to(Saver);
+      bind(Save).to(Saver);
+    }),
     'AMBIGUOUS_FRAGMENT',
     'Save',
   );
-  await t.notThrowsAsync(bound(({ bind }) => void [bind(Save).to(Saver), bind(Undecorated).toSelf()]));
+  await t.notThrowsAsync(
+    bound(({ bind }) => {
+      bind(Save).to(Saver);
+      bind(Undecorated).toSelf();
+    }),
+  );
 });

@@ -1,6 +1,5 @@
 import fc from 'fast-check';
 import { deepEqual } from 'node:assert/strict';
-import { types } from 'node:util';
 import { Compose, CompositeError, CompositeService, Contract, Fragment } from 'inversify-composite';
 import { inBothModes } from '../start.js';
 
