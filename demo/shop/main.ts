@@ -1,9 +1,9 @@
-import { once } from 'node:events';
 import { startShop } from './start.js';
 
 try {
   const shop = await startShop(process.env);
-  const signalled = Promise.race([once(process, 'SIGTERM'), once(process, 'SIGINT')]);
+  // The listeners stay, because a signal can come twice: from the terminal, and passed on by npm.
+  const signalled = new Promise((resolve) => process.on('SIGTERM', resolve).on('SIGINT', resolve));
   console.log(`Listening on ${shop.url}`);
   await signalled;
 

@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import { inject } from 'inversify';
 import { configValue, Fragment } from 'inversify-composite';
 import { Cents } from '../http/parse.js';
@@ -10,10 +11,11 @@ import { Pay } from './pay.js';
 export class CardPayment implements Pay {
   constructor(@inject(configValue('payments.cardLimitCents', Cents)) private readonly limitCents: number) {}
 
-  pay({ totalCents }: Order): Promise<void> {
-    if (totalCents <= this.limitCents) return Promise.resolve();
-    return Promise.reject(
-      new Refusal('PAYMENT_REQUIRED', `The card was declined: its limit is ${this.limitCents} cents.`),
-    );
+  async pay({ totalCents }: Order): Promise<void> {
+    // A gateway takes time to answer, and other requests run meanwhile.
+    await setImmediate();
+    if (totalCents > this.limitCents) {
+      throw new Refusal('PAYMENT_REQUIRED', `The card was declined: its limit is ${this.limitCents} cents.`);
+    }
   }
 }
