@@ -1,0 +1,7 @@
+import { startShop } from '../../../demo/shop/start.js';
+import { Database } from '../../../demo/shop/store/database.js';
+import { seed } from './seed.js';
+
+const shop = await startShop({ PORT: '0' });
+await seed(shop.app.get(Database));
+console.log(shop.url);
