@@ -23,12 +23,14 @@ export const wirings = new WeakMap<object, Wiring>();
 /** Constructs a composite, with its members in place before its own constructor runs. */
 export function createComposite(wiring: Wiring, args: unknown[]): object {
   let linked: Linked | undefined;
-  const instance = constructLinked(wiring.type, args, (blank) => {
-    const { service } = (linked = link(blank, wiring));
-    for (const part of wiring.composition.nested) addFields(part, service, wiring.type);
-    return service;
-  });
-  const { service, mend } = linked ?? link(instance, wiring);
+  const complete = (object: object): Linked => {
+    linked = link(object, wiring);
+    for (const part of wiring.composition.nested) addFields(part, linked.service, wiring.type);
+    return linked;
+  };
+  const instance = constructLinked(wiring.type, args, (blank) => complete(blank).service);
+  // A constructor that never reaches the one of `Compose` is linked afterwards.
+  const { service, mend } = linked ?? complete(instance);
   mend();
   return service;
 }

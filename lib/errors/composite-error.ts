@@ -70,7 +70,7 @@ export function problemsOf(error: unknown, code: ErrorCode, what: string): reado
   return [{ code, message: `${what}: ${reasonOf(error)}`, cause: error }];
 }
 
-/** Inversify wraps what a `@postConstruct` throws, so the words that matter may be a cause's. */
+/** The words that matter may be a cause's, as with `fetch failed`. */
 export function reasonOf(error: unknown, depth = 0): string {
   if (!(error instanceof Error)) return typeof error === 'object' && error ? 'an object' : String(error);
   const deeper = error.cause === undefined || depth > 3 ? '' : reasonOf(error.cause, depth + 1);

@@ -9,9 +9,10 @@ const KNOWN: readonly [start: string, code: ErrorCode, fix: string][] = [
   ['Unexpected asynchronous service', 'ASYNC_DEPENDENCY', 'Resolve it once with container.getAsync first.'],
 ];
 
-/** Turns Inversify's refusal to resolve `label` into a `CompositeError`. Anything else stays as it is. */
+/** Turns Inversify's refusal to resolve `label` into a `CompositeError`. A user's own error comes out bare. */
 export function translate(error: unknown, label: string): unknown {
   const message = error instanceof Error && 'kind' in error ? error.message : '';
+  if (message.includes('@postConstruct decorated')) return (error as Error).cause ?? error;
   const known = KNOWN.find(([start]) => message.startsWith(start));
   if (!known) return error;
   const [, code, fix] = known;
@@ -19,6 +20,12 @@ export function translate(error: unknown, label: string): unknown {
   const asker = details.find((line) => line.startsWith('Trying')) ?? [];
   const lines = [`Cannot resolve ${label}. ${summary}`, asker, fix].flat();
   return new CompositeError([{ code, message: lines.join('\n'), cause: error }]);
+}
+
+export function translated(starting: PromiseLike<unknown>, label: string): PromiseLike<unknown> {
+  return starting.then(undefined, (error: unknown) => {
+    throw translate(error, label);
+  });
 }
 
 /** Lets a finished instance through, and refuses one that is still starting. */

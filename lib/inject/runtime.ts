@@ -9,7 +9,8 @@ import { fail } from '../errors/composite-error.js';
 import { Directory } from '../plan/directory.js';
 import type { Outside } from '../plan/draft.js';
 import type { Unit } from '../plan/model.js';
-import { ready, translate } from './failures.js';
+import { ready, translate, translated } from './failures.js';
+import { isPromise } from './steps.js';
 
 export type Resolver = Pick<ResolutionContext, 'get' | 'getAsync'>;
 
@@ -87,7 +88,8 @@ export class Runtime {
     const outer = this.#order;
     this.#order = order;
     try {
-      return (order.resolver.get(key) as Box).result;
+      const { result } = order.resolver.get(key) as Box;
+      return isPromise(result) ? translated(result, order.unit.label) : result;
     } catch (error) {
       this.keysOf(order.unit); // A factory may outlive its registration.
       throw translate(error, order.unit.label);

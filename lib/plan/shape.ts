@@ -71,8 +71,9 @@ export function checkState(draft: Draft, type: Class, { nested, dispatch }: Comp
   }
 }
 
-function extendsCompose(type: Class): boolean {
-  return lineageOf(type).some((layer) => declarationOf(layer).parts);
+/** Follows constructors, not prototypes: a generated composite has the prototype but never calls `super`. */
+function extendsCompose(type: unknown): boolean {
+  return isClass(type) && (!!declarationOf(type).parts || extendsCompose(Object.getPrototypeOf(type)));
 }
 
 function isPart(part: unknown): boolean {

@@ -9,7 +9,7 @@ export interface Comparison {
   readonly timesFaster?: number;
 }
 
-/** What two runs of one subject differ by here, and so what "does not grow" can mean. */
+/** "Does not grow", with a fifth allowed for noise. */
 const FLAT = 1.2;
 
 const ns = (

@@ -230,7 +230,7 @@ test('a scoped class that starts asynchronously is awaited, retried after a fail
   abstract class Scoped extends Compose(Find, Save) {}
   const proxy = (await start(Session, Own, Scoped)).container.get(Scoped);
   await request.run(async () => {
-    await t.throwsAsync(request.getAsync(Scoped));
+    await t.throwsAsync(request.getAsync(Scoped), { message: 'refused' });
     await request.getAsync(Scoped);
     t.is(proxy.find(1), 'found 1');
   });
@@ -335,7 +335,9 @@ test('the Fastify hook keeps the scope across the JSON body parser, and ends it'
     .addHook(
       'onRequest',
       (req, reply, done) =>
-        void request.run(() => (done(), once(reply.raw, 'close')), [[User, { name: req.headers.user }]]),
+        void request
+          .run(() => (done(), once(reply.raw, 'close')), [[User, { name: req.headers.user }]])
+          .catch(console.error),
     )
     .post('/', async (req) => `${(req.body as User).name}=${users.find(1)}`);
   await server.listen({ port: 0, host: '127.0.0.1' });

@@ -471,6 +471,25 @@ test('state that cannot work without Compose is refused by name', async (t) => {
   );
 });
 
+test('a composite in the form that generate writes gets the fields of what it nests', async (t) => {
+  @CompositeService()
+  abstract class Inner extends Compose(Find) {
+    size = 1;
+  }
+  const Generated = function () {
+    return undefined;
+  } as unknown as new () => Inner;
+  Object.setPrototypeOf(Generated.prototype, Compose(Inner).prototype as object);
+  CompositeService()(Generated);
+  @CompositeService()
+  abstract class Private extends Generated {
+    #count = 0;
+    next = () => ++this.#count;
+  }
+  t.is((await start(Finder, Generated)).get(Generated).size, 1);
+  await refuses(t, start(Finder, Private), 'INVALID_DECLARATION', '#private');
+});
+
 reports('interceptors that nothing provides', () => {
   @Component({ condition: () => false })
   class Off {

@@ -17,7 +17,9 @@ const WARMED = 20;
 const CALLS = 2000;
 
 const partsFor = (count: number): Part[] =>
-  range(count).map((n) => compile(`class { step = ${n + 1}; m${n}(value) { return value + this.step; } }`));
+  range(count).map((n) =>
+    compile(`class { step${n} = ${n + 1}; m${n}(value) { return value + this.step${n}; } }`),
+  );
 
 function composite(dispatch: 'proxy' | 'direct', depth = 0): Make {
   return async (parts) => {

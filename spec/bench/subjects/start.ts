@@ -1,4 +1,4 @@
-import { Container, inject } from 'inversify';
+import { Container, inject, type Newable } from 'inversify';
 import {
   bootstrap,
   Component,
@@ -10,7 +10,7 @@ import {
 } from 'inversify-composite';
 import { type Figures, heapUsed, main, range } from './measure.js';
 
-type Type = new (...args: never[]) => object;
+type Type = Newable<object>;
 interface Service {
   find(): number;
 }
@@ -84,13 +84,9 @@ const inversify: Prepare = async (size) => {
   const { services, all } = byHand(size, inject);
   const start = async (): Promise<Get> => {
     const container = new Container();
-    for (const type of all)
-      container
-        .bind<object>(type as never)
-        .toSelf()
-        .inSingletonScope();
+    for (const type of all) container.bind(type).toSelf().inSingletonScope();
     for (const type of services) container.get(type);
-    return (type) => container.get<object>(type as never);
+    return (type) => container.get(type);
   };
   return { services, start };
 };
@@ -101,7 +97,7 @@ const nest: Prepare = async (size) => {
     import('@nestjs/core'),
   ]);
   const { services, all } = byHand(size, Inject);
-  @Module({ providers: all as never })
+  @Module({ providers: all })
   class App {}
   const start = async (): Promise<Get> => {
     const app = await NestFactory.createApplicationContext(App, { logger: false });

@@ -1,0 +1,92 @@
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import path from 'node:path';
+import test from 'ava';
+import ts from 'typescript';
+import { folderWith, node, root } from './folder.js';
+
+const read = (file: string) => readFileSync(path.join(root, file), 'utf8');
+const pages = ['README.md', ...readdirSync(path.join(root, 'docs')).map((name) => `docs/${name}`)];
+
+const examples = pages.flatMap((page) =>
+  [...read(page).matchAll(/^```ts\n([^]*?)^```\n(?:\n```text\n([^]*?)^```)?/gm)].map(
+    ([, code = '', output], index) => ({
+      name: /^\/\/ (\w+)\.ts\n/.exec(code)?.[1] ?? `${path.basename(page, '.md')}-${index + 1}`,
+      code,
+      output,
+    }),
+  ),
+);
+
+/** A YAML block whose first line is a comment with a file name. */
+const dataFiles = pages.flatMap((page) =>
+  [...read(page).matchAll(/^```yaml\n# (\S+)\n([^]*?)^```/gm)].map(
+    ([, name = '', content = '']) => [name, content] as const,
+  ),
+);
+
+test('every example compiles under strict, runs, and prints what its page says', async (t) => {
+  t.true(examples.length > 10);
+  const sources = examples.map(({ name, code }) => [`${name}.ts`, code] as const);
+  const folder = folderWith(t, Object.fromEntries([...sources, ...dataFiles]), [
+    'inversify',
+    'zod',
+    '@types',
+  ]);
+  const generate = [path.join(root, 'dist/cli/main.js'), 'generate', '--out', 'composites.generated.ts'];
+  writeFileSync(
+    path.join(folder, 'tsconfig.json'),
+    '{ "compilerOptions": { "module": "nodenext" }, "files": ["users.ts", "main.ts"] }',
+  );
+  t.like(await node(folder, generate), { code: 0, stderr: '' });
+  const program = ts.createProgram(
+    sources.map(([name]) => path.join(folder, name)),
+    {
+      strict: true,
+      experimentalDecorators: true,
+      skipLibCheck: true,
+      module: ts.ModuleKind.NodeNext,
+      target: ts.ScriptTarget.ES2022,
+      types: ['node'],
+      typeRoots: [path.join(root, 'node_modules/@types')],
+    },
+  );
+  t.is(ts.formatDiagnostics(ts.getPreEmitDiagnostics(program), ts.createCompilerHost({})), '');
+  program.emit();
+  for (const { name, output } of examples) {
+    const result = await node(folder, [`${name}.js`]);
+    t.deepEqual(result, { code: 0, stderr: '', stdout: output ?? result.stdout }, name);
+  }
+});
+
+test('every link leads to a file and a heading, and the README lists every page', (t) => {
+  for (const page of pages) {
+    for (const [, file, anchor] of read(page).matchAll(/]\((?!https?:)([^)#\s]*)(?:#([\w-]+))?\)/g)) {
+      const target = file ? path.join(path.dirname(page), file) : page;
+      t.true(existsSync(path.join(root, target)), `${page} links to ${target}`);
+      if (!anchor) continue;
+      const headings = [...read(target).matchAll(/^#+ (.*)/gm)].map(([, title = '']) =>
+        title
+          .toLowerCase()
+          .replace(/[^\w -]/g, '')
+          .replaceAll(' ', '-'),
+      );
+      t.true(headings.includes(anchor), `${page} links to ${target}#${anchor}`);
+    }
+    if (page !== 'README.md') t.true(read('README.md').includes(`(${page})`), page);
+  }
+});
+
+test('every error code and every export is documented', (t) => {
+  const codes = [...read('lib/errors/composite-error.ts').matchAll(/\| '([A-Z_]+)'/g)].map(
+    ([, code]) => code,
+  );
+  t.deepEqual(
+    [...read('docs/errors.md').matchAll(/^\| `([A-Z_]+)`/gm)].map(([, code]) => code),
+    codes,
+  );
+  for (const entry of ['index', 'node/index', 'testing/index']) {
+    for (const [, name = ''] of read(`lib/${entry}.ts`).matchAll(/(\w+)(?=,| })/g)) {
+      t.regex(read('docs/api.md'), new RegExp(`\`@?${name}\\b`));
+    }
+  }
+});
