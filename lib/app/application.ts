@@ -9,7 +9,7 @@ import { nameOf, nameWith, quote } from '../errors/wording.js';
 import { Binder } from '../inject/bind.js';
 import { ready, translate } from '../inject/failures.js';
 import { unitFor, valueOf } from '../inject/lookups.js';
-import type { Runtime } from '../inject/runtime.js';
+import type { Resolver, Runtime } from '../inject/runtime.js';
 import { run, type Steps } from '../inject/steps.js';
 import { describe, type Description } from '../plan/describe.js';
 import type { Unit } from '../plan/model.js';
@@ -65,6 +65,7 @@ export class RunningApplication implements Application {
     const { runtime, container } = this;
     this.#refuse(this.#state === 'closed', `get ${nameOf(id)}`);
     const view = { runtime, directory: runtime.directory };
+    const resolver = runtime.container as Resolver;
     const name = options?.name;
     const token = tokenOf(id);
     if (token?.kind === 'config') {
@@ -73,11 +74,11 @@ export class RunningApplication implements Application {
       failIfAny(ready(problems, nameOf(id), 'Inject it instead.') as Problem[], `Cannot get ${nameOf(id)}`);
     }
     if (token && ('target' in token || token.kind === 'config'))
-      return valueOf(view, token, { resolver: container }, name) as T;
+      return valueOf(view, token, { resolver }, name) as T;
 
     const unit = options?.tag ? undefined : unitFor(view, { id, name });
     if (unit && (typeof unit.scope === 'object' || runtime.keysOf(unit).face !== id)) {
-      return runtime.instance(unit, container) as T;
+      return runtime.instance(unit, resolver) as T;
     }
     try {
       return container.get(id, options);
@@ -152,7 +153,7 @@ export class RunningApplication implements Application {
       new Binder(runtime, plan, container.bind.bind(container), this.#root.ledger).bindAll();
       this.#adoptions.set(type, (known = { version, unit: plan.units[0] as Unit }));
     }
-    yield runtime.make({ resolver: container, unit: known.unit, adopted });
+    yield runtime.make({ resolver: runtime.container as Resolver, unit: known.unit, adopted });
   }
 
   /** Changes take turns, so that each is planned against a settled application. */

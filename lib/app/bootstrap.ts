@@ -6,7 +6,7 @@ import type { Config, Dispatch } from '../declare/options.js';
 import type { Replacement } from '../dispatch/switchboard.js';
 import { fail } from '../errors/composite-error.js';
 import { nameOf, quote } from '../errors/wording.js';
-import { outsideOfContainer } from '../inject/hand-made.js';
+import { outsideOfContainer, resolverOf } from '../inject/hand-made.js';
 import { isPromise } from '../inject/steps.js';
 import { Runtime } from '../inject/runtime.js';
 import type { Description } from '../plan/describe.js';
@@ -69,7 +69,7 @@ async function launch(app: Class, options: BootstrapOptions, build: boolean): Pr
     );
   }
   const outside = outsideOfContainer(container);
-  const runtime = new Runtime(outside, container);
+  const runtime = new Runtime(outside, resolverOf(container));
   const running = runtime.directory;
   const around = {
     config: config as Config,

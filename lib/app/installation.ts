@@ -87,10 +87,7 @@ export class Installation {
     const problems = await this.ledger.undo(container);
     runtime.unpublished = [];
     withdraw();
-    for (const unit of this.#units) {
-      runtime.keys.delete(unit);
-      runtime.singletons.delete(unit);
-    }
+    for (const unit of this.#units) runtime.forget(unit);
     // Unloading any module empties Inversify's cache of plans, which would keep the classes alive.
     container.unload(new ContainerModule(() => undefined));
     return problems;

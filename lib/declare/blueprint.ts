@@ -5,9 +5,10 @@ import {
   type MetadataName,
   type Newable,
   type PlanServiceInspection,
+  type SingleBindingPlanServiceInspection,
 } from 'inversify';
 import { reasonOf } from '../errors/composite-error.js';
-import type { Class, Id, Key } from './classes.js';
+import type { Class, Id, Members } from './classes.js';
 import { annotatedLayersOf, constructorsOf, type Place, readEmittedTypes, standInFor } from './stand-in.js';
 
 /** What is asked of the container. */
@@ -35,36 +36,6 @@ export interface Blueprint {
   readonly flaw?: string;
 }
 
-/** Inspecting many classes in one scratch container is several times cheaper than one by one. */
-const BATCH_SIZE = 256;
-const SUBJECT = Symbol('subject');
-const METADATA_DEPTH = 4;
-const blueprints = new WeakMap<Class, Blueprint>();
-
-/** Reads the blueprints of many classes ahead of `blueprintOf`. */
-export function readBlueprints(types: readonly Class[]): void {
-  const unread = types.filter((type) => !blueprints.has(type));
-  for (let start = 0; start < unread.length; start += BATCH_SIZE) {
-    const batch = unread.slice(start, start + BATCH_SIZE);
-    try {
-      for (const [type, blueprint] of inspect(batch)) blueprints.set(type, blueprint);
-    } catch {
-      // `blueprintOf` reads them one by one, and so finds the one at fault.
-    }
-  }
-}
-
-export function blueprintOf(type: Class): Blueprint {
-  const blueprint = blueprints.get(type) ?? inspectOne(type, false);
-  if (!blueprint.flaw) blueprints.set(type, blueprint);
-  return blueprint;
-}
-
-/** The blueprint for an object that someone else has constructed. */
-export function propertyBlueprintOf(type: Class): Blueprint {
-  return inspectOne(type, true);
-}
-
 export const EMPTY_BLUEPRINT: Blueprint = {
   injections: [],
   parameterCount: 0,
@@ -72,69 +43,106 @@ export const EMPTY_BLUEPRINT: Blueprint = {
   selfContained: true,
 };
 
-function inspectOne(type: Class, withoutParameters: boolean): Blueprint {
+const SUBJECT = Symbol('subject');
+const METADATA_DEPTH = 4;
+const MOST_PATTERNS = 1000;
+const blueprints = new WeakMap<Class, Blueprint>();
+
+/** Blueprints by the pattern of their metadata, with each class and symbol replaced by its position. */
+const patterns = new Map<string, Blueprint>();
+
+/** `withoutParameters` is for an object that someone else has constructed. */
+export function blueprintOf(type: Class, withoutParameters = false): Blueprint {
   try {
-    return inspect([type], withoutParameters).get(type) ?? EMPTY_BLUEPRINT;
+    if (withoutParameters) return read(type, true);
+    const blueprint = blueprints.get(type) ?? read(type, false);
+    blueprints.set(type, blueprint);
+    return blueprint;
   } catch (error) {
     return { ...EMPTY_BLUEPRINT, flaw: reasonOf(error).split('\n')[0] };
   }
+}
+
+function read(type: Class, withoutParameters: boolean): Blueprint {
+  const layers = annotatedLayersOf(type);
+  const { length } = type;
+  if (layers.length === 0 && (withoutParameters || length === 0)) return EMPTY_BLUEPRINT;
+  const leaves: unknown[] = [];
+  let pattern = String(length);
+  for (const layer of layers) {
+    readEmittedTypes(layer);
+    for (const key of Reflect.getOwnMetadataKeys(layer))
+      pattern += String(key) + gather(Reflect.getOwnMetadata(key, layer), leaves);
+  }
+  if (withoutParameters || layers.some((layer) => layer !== type)) {
+    const blueprint = inspect(standInFor(type, { construct: Object, withoutParameters }), leaves, false);
+    return withoutParameters ? blueprint : checkParameters(type, blueprint);
+  }
+
+  // Asking Inversify costs more than all the rest of a class's start, and most classes look alike.
+  const known = patterns.get(pattern);
+  if (known) return substitute(known, (slot) => (Array.isArray(slot) ? leaves[slot[0] as number] : slot));
+  const blueprint = inspect(type as Newable, leaves, true);
+  if (patterns.size < MOST_PATTERNS && blueprint.injections.every(({ tags }) => !tags)) {
+    patterns.set(
+      pattern,
+      substitute(blueprint, (leaf) => (isVariable(leaf) ? [leaves.indexOf(leaf)] : leaf)),
+    );
+  }
+  return blueprint;
+}
+
+/**
+ * Adds each leaf of some metadata to `leaves`, and returns its pattern. It assumes nothing about the keys
+ * or the shape that Inversify uses.
+ */
+function gather(value: unknown, leaves: unknown[], depth = 0): string {
+  if (typeof value !== 'object' || value === null) {
+    const position = leaves.indexOf(value);
+    const found = position < 0 ? leaves.push(value) - 1 : position;
+    if (typeof value === 'string') return JSON.stringify(value);
+    return isVariable(value) ? `#${found}` : String(value);
+  }
+  if (LazyServiceIdentifier.is(value)) return gather(value.unwrap(), leaves);
+  if (depth > METADATA_DEPTH) return '';
+  let pattern = '{';
+  if (value instanceof Map || Array.isArray(value)) {
+    (value as Map<unknown, unknown>).forEach((child, key) => {
+      pattern += `${gather(key, leaves, depth + 1)}:${gather(child, leaves, depth + 1)},`;
+    });
+  } else for (const key in value) pattern += `${key}:${gather((value as Members)[key], leaves, depth + 1)},`;
+  return `${pattern}}`;
+}
+
+function isVariable(leaf: unknown): boolean {
+  return typeof leaf === 'function' || typeof leaf === 'symbol';
+}
+
+function substitute({ injections, parameterCount }: Blueprint, swap: (leaf: unknown) => unknown): Blueprint {
+  const swapped = injections.map(({ id, name, place, optional, multiple }) => ({
+    id: swap(id) as Id,
+    name: swap(name) as MetadataName | undefined,
+    tags: undefined,
+    place: swap(place) as Place,
+    optional,
+    multiple,
+  }));
+  return { injections: swapped, parameterCount, annotated: true, selfContained: true };
 }
 
 /**
  * Inversify's public API shows a class's injections only in a plan, and plans only when all of them are
  * bound. So a scratch container gets a placeholder for whatever might be an identifier, and is asked.
  */
-function inspect(types: readonly Class[], withoutParameters = false): Map<Class, Blueprint> {
-  const found = new Map<Class, Blueprint>();
-  const subjects: [Class, Newable][] = [];
-  const candidates = new Set<unknown>();
-  for (const type of types) {
-    const layers = annotatedLayersOf(type);
-    if (layers.length === 0 && (withoutParameters || type.length === 0)) {
-      found.set(type, EMPTY_BLUEPRINT);
-      continue;
-    }
-    for (const layer of layers) {
-      readEmittedTypes(layer);
-      for (const key of Reflect.getOwnMetadataKeys(layer))
-        gather(Reflect.getOwnMetadata(key, layer), candidates);
-    }
-    const selfContained = !withoutParameters && layers.every((layer) => layer === type);
-    subjects.push([
-      type,
-      selfContained ? (type as Newable) : standInFor(type, { construct: Object, withoutParameters }),
-    ]);
-  }
-  if (subjects.length === 0) return found;
-
+function inspect(subject: Newable, candidates: readonly unknown[], selfContained: boolean): Blueprint {
   const scratch = new Container();
   for (const id of candidates) scratch.bind(id as Id).toConstantValue(0);
-  for (const [, subject] of subjects) scratch.bind(SUBJECT).to(subject);
-  const { root } = scratch.inspectCurrentPlan(SUBJECT, { isMultiple: true });
-  const plans = new Map<unknown, InstanceBindingInspection>();
-  for (const plan of root.isMultiple ? root.bindings : []) {
-    if (plan.type === 'Instance') plans.set(plan.implementationType, plan);
-  }
-  for (const [type, subject] of subjects) {
-    const blueprint = fromPlan(plans.get(subject) as InstanceBindingInspection, subject === type);
-    found.set(type, subject === type || withoutParameters ? blueprint : checkParameters(type, blueprint));
-  }
-  return found;
-}
+  scratch.bind(SUBJECT).to(subject);
+  const { root } = scratch.inspectCurrentPlan(SUBJECT);
+  const plan = (root as SingleBindingPlanServiceInspection).binding as InstanceBindingInspection;
 
-/** Assumes nothing about the keys or the shape of Inversify's metadata: every leaf is a candidate. */
-function gather(value: unknown, candidates: Set<unknown>, depth = 0): void {
-  if (typeof value !== 'object' || value === null) candidates.add(value);
-  else if (LazyServiceIdentifier.is(value)) candidates.add(value.unwrap());
-  else if (depth < METADATA_DEPTH) {
-    const children = value instanceof Map ? value.values() : Object.values(value);
-    for (const child of children) gather(child, candidates, depth + 1);
-  }
-}
-
-function fromPlan(plan: InstanceBindingInspection, selfContained: boolean): Blueprint {
   const injections: Injection[] = [];
-  const add = (request: PlanServiceInspection | undefined, place: number | Key): void => {
+  const add = (request: PlanServiceInspection | undefined, place: Place): void => {
     if (!request) return;
     const { serviceIdentifier: id, name, tags, optional, isMultiple: multiple } = request;
     injections.push({ id, name, tags: tags.size > 0 ? tags : undefined, place, optional, multiple });
@@ -148,6 +156,8 @@ function fromPlan(plan: InstanceBindingInspection, selfContained: boolean): Blue
 function checkParameters(type: Class, blueprint: Blueprint): Blueprint {
   const owner = constructorsOf(type).at(-1) ?? type;
   const isOurs = owner === type || annotatedLayersOf(type).includes(owner);
-  if (!isOurs || owner.length <= blueprint.parameterCount) return blueprint;
-  return { ...blueprint, flaw: `Constructor parameter ${blueprint.parameterCount + 1} has no decorator.` };
+  if (isOurs && owner.length > blueprint.parameterCount) {
+    throw new Error(`Constructor parameter ${blueprint.parameterCount + 1} has no decorator.`);
+  }
+  return blueprint;
 }

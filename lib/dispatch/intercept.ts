@@ -5,95 +5,83 @@ import type { Interception } from '../plan/model.js';
 /** The instance of each interceptor class that one object needs. */
 export type Interceptors = ReadonlyMap<unknown, Interceptor>;
 
-/** The method at the end of a chain of interceptors. */
-interface Destination {
-  target(args: readonly unknown[]): object;
-  /** `applied` are the interceptors that the call has passed. */
-  call(args: readonly unknown[], applied: readonly Class[]): unknown;
-}
+/** The rest of a call: the interceptors that are left, and then the method. */
+type Next = (args: readonly unknown[]) => unknown;
 
+/** One intercepted method. */
 interface Site extends Interception {
   readonly member: Key;
-  readonly instances: readonly Interceptor[];
-  readonly destination: Destination;
+  readonly available: Interceptors;
+  readonly target: (args: readonly unknown[]) => object;
+  /** Makes the last step, for a call that has passed the interceptors `applied`. */
+  readonly last: (applied: readonly Class[]) => Next;
 }
 
+/** Three are made on a call with three interceptors, so it has no field initialisers and no closure. */
 class Invocation implements Call {
-  readonly member: Key;
-  readonly contract: Class | undefined;
-  readonly args: readonly unknown[];
-  readonly proceed: Call['proceed'];
-  readonly #destination: Destination;
+  declare readonly member: Key;
+  declare readonly contract: Class | undefined;
+  declare readonly args: readonly unknown[];
+  declare private readonly site: Site;
+  declare private readonly next: Next;
 
-  constructor(site: Site, next: number, args: readonly unknown[]) {
+  constructor(site: Site, next: Next, args: readonly unknown[]) {
     this.member = site.member;
     this.contract = site.contract;
     this.args = args;
-    this.proceed = (given = args) => run(site, next, given);
-    this.#destination = site.destination;
+    this.site = site;
+    this.next = next;
   }
 
   /** Worked out on demand, because an interceptor may change the arguments that choose the fragment. */
   get target(): object {
-    return this.#destination.target(this.args);
+    return this.site.target(this.args);
+  }
+
+  get proceed(): Call['proceed'] {
+    return (args) => this.next(args ?? this.args);
   }
 }
 
-function run(site: Site, index: number, args: readonly unknown[]): unknown {
-  const interceptor = site.instances[index];
-  return interceptor
-    ? interceptor.intercept(new Invocation(site, index + 1, args))
-    : site.destination.call(args, site.interceptors);
-}
+const sites = new WeakMap<Method, Site>();
 
-/** The chain behind each intercepted method, and what is left of it after each outer chain. */
-const chains = new WeakMap<Method, { site: Site; rests: WeakMap<readonly Class[], Site> }>();
-
-export function intercepted(
-  member: Key,
-  { contract, interceptors }: Interception,
-  available: Interceptors,
-  destination: Destination,
-): Method {
-  const instances = interceptors.map((type) => available.get(type) as Interceptor);
-  const site = { member, contract, interceptors, instances, destination };
-  const method: Method = (...args) => run(site, 0, args);
-  chains.set(method, { site, rests: new WeakMap() });
+export function intercepted(site: Site): Method {
+  const first = chain(site, []);
+  const method: Method = (...args) => first(args);
+  sites.set(method, site);
   return method;
 }
 
-/** Calls a method. If it has interceptors of its own, those that the call has passed are left out. */
-export function callOnce(
-  method: Method,
-  target: object,
-  args: readonly unknown[],
-  applied: readonly Class[],
-): unknown {
-  const chain = chains.get(method);
-  if (!chain) return Reflect.apply(method, target, args);
-  const { site, rests } = chain;
-  let rest = rests.get(applied);
-  if (!rest) {
-    const instances = site.instances.filter(
-      (_, index) => !applied.includes(site.interceptors[index] as Class),
-    );
-    rests.set(applied, (rest = { ...site, instances, interceptors: [...applied, ...site.interceptors] }));
-  }
-  return run(rest, 0, args);
+/** The step that calls a method. If it has interceptors of its own, those in `applied` are left out. */
+export function stepInto(method: Method, target: object, applied: readonly Class[]): Next {
+  const site = sites.get(method);
+  return site ? chain(site, applied) : (args) => method.apply(target, args as unknown[]);
+}
+
+function chain(site: Site, applied: readonly Class[]): Next {
+  const left = site.interceptors.filter((type) => !applied.includes(type));
+  return left.reduceRight<Next>(
+    (next, type) => {
+      const interceptor = site.available.get(type) as Interceptor;
+      return (args) => interceptor.intercept(new Invocation(site, next, args));
+    },
+    site.last([...applied, ...left]),
+  );
 }
 
 /** The intercepted method goes on the instance itself, which is why a call through `this` meets it too. */
 export function interceptMethod(
   object: object,
-  key: Key,
-  interception: Interception,
+  member: Key,
+  { contract, interceptors }: Interception,
   available: Interceptors,
 ): void {
-  const method = methodOf(object, key);
+  const method = methodOf(object, member);
   if (!method) return;
-  const destination: Destination = {
-    target: () => object,
-    call: (args) => method.call(object, ...args),
-  };
-  defineMethod(object, key, intercepted(key, interception, available, destination));
+  const last: Site['last'] = (applied) => stepInto(method, object, applied);
+  defineMethod(
+    object,
+    member,
+    intercepted({ member, contract, interceptors, available, target: () => object, last }),
+  );
 }

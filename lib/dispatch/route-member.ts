@@ -2,9 +2,9 @@ import { defineMethod, type Key, type Members, type Method } from '../declare/cl
 import { fail } from '../errors/composite-error.js';
 import { nameOf } from '../errors/wording.js';
 import type { Member } from '../plan/model.js';
-import { callOnce, intercepted, type Interceptors } from './intercept.js';
-import { NO_ARGUMENTS } from './roster.js';
-import type { Supply } from './supply.js';
+import { intercepted, type Interceptors, stepInto } from './intercept.js';
+import { instanceOf, NO_ARGUMENTS } from './roster.js';
+import type { Keyed, Supply } from './supply.js';
 import type { Switchboard } from './switchboard.js';
 
 /** What the members of one composite share. */
@@ -46,23 +46,14 @@ export function routeMember(
 }
 
 function methodFor(key: Key, member: Member, supply: Supply, linkage: Linkage): Method {
-  const { service, direct, interceptors, board } = linkage;
-  const { fixed, pick } = supply;
-  const captured = direct && fixed && supply.isMethod(key) ? ((fixed as Members)[key] as Method) : undefined;
+  const { service, direct, board } = linkage;
+  const { fixed, keyed } = supply;
+  const captured = direct && fixed && supply.isMethod(key) ? lookUp(fixed, key, member) : undefined;
+  if (member.interceptors.length > 0) return interceptedRoute(key, member, supply, linkage, captured);
+  if (direct && keyed) return directKeyedRoute(key, member, keyed, linkage);
 
-  if (member.interceptors.length > 0) {
-    return intercepted(key, member, interceptors, {
-      target: pick,
-      call: (args, applied) => {
-        const fragment = pick(args);
-        const method = (fragment === fixed && captured) || lookUp(fragment, key, member);
-        const result = callOnce(method, fragment, args, applied);
-        return result === fragment ? service : result;
-      },
-    });
-  }
   const live: Method = (...args) => {
-    const fragment = pick(args);
+    const fragment = supply.pick(args);
     const result = lookUp(fragment, key, member).apply(fragment, args);
     return result === fragment ? service : result;
   };
@@ -72,6 +63,60 @@ function methodFor(key: Key, member: Member, supply: Supply, linkage: Linkage): 
     const result = captured.apply(fixed, args);
     return result === fixed ? service : result;
   };
+}
+
+/** Captures each singleton's method when its name is first used. */
+function directKeyedRoute(
+  key: Key,
+  member: Member,
+  { select, roster }: Keyed,
+  { service, board }: Linkage,
+): Method {
+  const known = new Map<unknown, { readonly fragment: object; readonly method: Method }>();
+  const seen = { version: board.version };
+  const find = (name: unknown): { fragment: object; method: Method } => {
+    if (seen.version !== board.version) known.clear();
+    seen.version = board.version;
+    const candidate = roster.namedOrFallback(name);
+    const fragment = instanceOf(candidate, NO_ARGUMENTS);
+    const found = { fragment, method: lookUp(fragment, key, member) };
+    if (candidate.instance && candidate.name === name) known.set(name, found);
+    return found;
+  };
+  return (...args) => {
+    const name = select(...args);
+    const { fragment, method } = (seen.version === board.version ? known.get(name) : undefined) ?? find(name);
+    const result = method.apply(fragment, args);
+    return result === fragment ? service : result;
+  };
+}
+
+function interceptedRoute(
+  key: Key,
+  member: Member,
+  supply: Supply,
+  linkage: Linkage,
+  captured: Method | undefined,
+): Method {
+  const { service, board, interceptors: available } = linkage;
+  const { contract, interceptors } = member;
+  const { fixed } = supply;
+  return intercepted({
+    member: key,
+    contract,
+    interceptors,
+    available,
+    target: (args) => supply.pick(args),
+    last(applied) {
+      const linked = fixed && captured && stepInto(captured, fixed, applied);
+      return (args) => {
+        const isLinked = linked && !board.patched;
+        const fragment = isLinked ? fixed : supply.pick(args);
+        const result = (isLinked ? linked : stepInto(lookUp(fragment, key, member), fragment, applied))(args);
+        return result === fragment ? service : result;
+      };
+    },
+  });
 }
 
 function lookUp(fragment: object, key: Key, member: Member): Method {

@@ -1,4 +1,4 @@
-import { descriptorOf, type Key, type Members } from '../declare/classes.js';
+import { descriptorOf, type Key, type Members, type Method } from '../declare/classes.js';
 import type { Link } from '../plan/model.js';
 import { instanceOf, NO_ARGUMENTS, type Roster } from './roster.js';
 import type { Switchboard } from './switchboard.js';
@@ -7,17 +7,32 @@ import type { Switchboard } from './switchboard.js';
 export interface Supply {
   /** The fragment, when it is the same for every call. */
   readonly fixed?: object;
-  readonly pick: (args: readonly unknown[]) => object;
+  /** Set when a key from the call chooses. */
+  readonly keyed?: Keyed | undefined;
+  pick(args: readonly unknown[]): object;
   /** Whether a member is a method. If not, it is read and written live. */
-  readonly isMethod: (key: Key) => boolean;
+  isMethod(key: Key): boolean;
 }
 
-export function fixedSupply({ id, name }: Link, fixed: object, board: Switchboard): Supply {
-  return {
-    fixed,
-    pick: () => (board.patched && board.replacement(id, name)) || fixed,
-    isMethod: (key) => holdsFunction(fixed, key),
-  };
+export interface Keyed {
+  readonly select: Method;
+  readonly roster: Roster;
+}
+
+export class FixedSupply implements Supply {
+  constructor(
+    private readonly link: Link,
+    readonly fixed: object,
+    private readonly board: Switchboard,
+  ) {}
+
+  pick(): object {
+    return (this.board.patched && this.board.replacement(this.link.id, this.link.name)) || this.fixed;
+  }
+
+  isMethod(key: Key): boolean {
+    return holdsFunction(this.fixed, key);
+  }
 }
 
 /** For a fragment in another scope. Until there is an instance, only its prototype can be looked at. */
@@ -40,6 +55,7 @@ export function selectingSupply(
   samples: readonly object[],
 ): Supply {
   return {
+    keyed: typeof select === 'function' ? { select, roster } : undefined,
     pick:
       typeof select === 'function'
         ? (args) => instanceOf(roster.namedOrFallback(select(...args)), NO_ARGUMENTS)

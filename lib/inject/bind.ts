@@ -12,7 +12,8 @@ import { recipeFor } from './composite.js';
 import { destroy, needsDestroying } from './destroy.js';
 import type { Ledger } from './ledger.js';
 import { valueOf, type View } from './lookups.js';
-import type { Resolver, Runtime } from './runtime.js';
+import type { Keys, Resolver, Runtime } from './runtime.js';
+import { shortcutFor } from './shortcut.js';
 
 type Syntax = BindInWhenOnFluentSyntax<unknown>;
 
@@ -64,11 +65,12 @@ export class Binder implements View {
       const key = isScoped ? Symbol(label) : face;
       const syntax = this.#bindBuilder(unit, key);
       if (key === face && unit.offers.some(isPrimary)) syntax.whenDefault();
-      if (scope === 'singleton') this.#singleton(unit, syntax);
+      if (scope === 'singleton') this.#singleton(unit, keys, syntax);
       else {
         this.#transient(label, syntax);
         if (unit.unverified) syntax.onActivation((_, instance) => verified(unit, instance));
         keys.boxed = this.#bindBox(label, key);
+        keys.shortcut = shortcutFor(this, unit);
       }
     }
     if (isScoped) this.#bindScoped(unit, scope);
@@ -95,15 +97,19 @@ export class Binder implements View {
     return this.bind(key).toResolvedValue(build, requests);
   }
 
-  #singleton(unit: Unit, syntax: Syntax): void {
-    const { ledger, runtime } = this;
+  #singleton(unit: Unit, keys: Keys, syntax: Syntax): void {
+    const { ledger } = this;
     const binding = ledger.add(unit.label, syntax);
-    syntax.inSingletonScope().onActivation((_, instance) => {
-      runtime.singletons.set(unit, verified(unit, instance));
+    syntax.inSingletonScope();
+    syntax.onActivation((_, instance) => {
+      keys.singleton = verified(unit, instance);
       ledger.started.add(binding);
       return instance;
     });
-    if (unit.composition) syntax.onDeactivation((instance) => destroy(unit, instance as object));
+    syntax.onDeactivation((instance) => {
+      keys.singleton = undefined;
+      return unit.composition && destroy(unit, instance as object);
+    });
   }
 
   #bindScoped(unit: Unit, scope: Scope): void {

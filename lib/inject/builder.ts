@@ -1,7 +1,7 @@
 import type { Newable } from 'inversify';
 import type { Id, Members } from '../declare/classes.js';
 import type { Interceptor } from '../declare/intercept.js';
-import { constructorOf, type Place, rewire, standInFor } from '../declare/stand-in.js';
+import { constructorOf, rewire, standInFor } from '../declare/stand-in.js';
 import { interceptMethod, type Interceptors } from '../dispatch/intercept.js';
 import { createComposite, type Wiring } from '../dispatch/link.js';
 import { fail } from '../errors/composite-error.js';
@@ -10,53 +10,72 @@ import { isAcrossScopes, type Need, type Reference, type Unit } from '../plan/mo
 import { valueOf, type View } from './lookups.js';
 import type { Order, Runtime } from './runtime.js';
 
+const NO_INTERCEPTORS: Interceptors = new Map();
+
+/** Makes an instance from its constructor's injected arguments and the values of its prerequisites. */
+type Construct = (args: unknown[], order: Order, prerequisites: readonly unknown[]) => object;
+
 /** The class that Inversify builds for a unit: the user's own, unless the library has a part to play. */
 export function builderOf(view: View, unit: Unit): Newable<object> {
   const { runtime } = view;
-  const { type, kind, needs, blueprint, intercepted } = unit;
+  const { type, kind, needs, blueprint } = unit;
   const prerequisites = kind === 'composite' ? [] : unit.prerequisites;
-  const supplied = needs.filter(({ token }) => token);
-  const rewired = new Map<Place, Id | undefined>();
-  for (const need of needs) {
-    if (need.token) rewired.set(need.place, undefined);
-    else if (need.unit && !isPlain(unit, need, need.unit))
-      rewired.set(need.place, keyFor(runtime, unit, need));
-  }
-  const isOrdinary = kind === 'fragment' || kind === 'component';
-  if (isOrdinary && blueprint.selfContained && rewired.size === 0 && prerequisites.length === 0) {
+  const changed = needs.filter((need) => need.token ?? (need.unit && !isPlain(unit, need, need.unit)));
+  if (isOrdinary(unit) && blueprint.selfContained && changed.length + prerequisites.length === 0) {
     return type as Newable<object>;
   }
 
+  const rewired = new Map(
+    changed.map((need) => [need.place, need.token ? undefined : keyFor(runtime, unit, need)]),
+  );
   // The order and the prerequisites ride along as extra constructor arguments.
   const count = blueprint.parameterCount;
   const extras = [runtime.orderKey, ...prerequisites.map((reference) => keyFor(runtime, unit, reference))];
   extras.forEach((id, index) => rewired.set(count + index, id));
+
+  const construct = constructFor(view, unit);
+  return standInFor(type, {
+    rewired,
+    withoutParameters: kind === 'adopted',
+    construct(args) {
+      // The order in the slot may be that of whatever is injecting this unit.
+      const given = args[count] as Order;
+      const order = given.unit === unit ? given : { resolver: given.resolver };
+      return construct(args.slice(0, count), order, args.slice(count + 1));
+    },
+  });
+}
+
+export function constructFor(view: View, unit: Unit): Construct {
+  const { type, needs, intercepted } = unit;
+  const assisted = needs
+    .filter(({ token }) => token?.kind === 'assisted')
+    .map(({ place }) => place as number);
+  const supplied = needs.filter(({ token }) => token && token.kind !== 'assisted');
   const parameters = supplied.filter(({ place }) => typeof place === 'number');
   const properties = supplied.filter(({ place }) => typeof place !== 'number');
-
-  const construct = (args: unknown[]): object => {
-    const given = args[count] as Order;
-    const order = given.unit === unit ? given : { resolver: given.resolver };
-    const interceptors = intercepted && interceptorsOf(unit, args.slice(count + 1));
-    args.length = count;
-    let next = 0;
-    for (const need of parameters) {
-      args[need.place as number] =
-        need.token?.kind === 'assisted' ? argumentsOf(unit, order)[next++] : supply(need, order);
-    }
-    const instance = isOrdinary
-      ? new (type as Newable<object>)(...args)
-      : (order.adopted ?? createComposite(order.wiring as Wiring, args));
-    for (const need of properties) (instance as Members)[need.place] = supply(need, order);
-    intercepted?.forEach((interception, key) => {
-      interceptMethod(instance, key, interception, interceptors as Interceptors);
-    });
-    return instance;
-  };
   const supply = ({ token, name }: Need, order: Order): unknown =>
     token?.kind === 'entry' && unit.entry ? unit.entry : token && valueOf(view, token, order, name);
 
-  return standInFor(type, { construct, rewired, withoutParameters: kind === 'adopted' });
+  return (args, order, prerequisites) => {
+    for (let index = 0; index < assisted.length; index++)
+      args[assisted[index] as number] = argumentsOf(unit, order)[index];
+    for (const need of parameters) args[need.place as number] = supply(need, order);
+    const instance = isOrdinary(unit)
+      ? new (type as Newable<object>)(...args)
+      : (order.adopted ?? createComposite(order.wiring as Wiring, args));
+    for (const need of properties) (instance as Members)[need.place] = supply(need, order);
+    if (intercepted) {
+      const interceptors = interceptorsOf(unit, prerequisites);
+      for (const [key, interception] of intercepted)
+        interceptMethod(instance, key, interception, interceptors);
+    }
+    return instance;
+  };
+}
+
+export function isOrdinary({ kind }: Unit): boolean {
+  return kind === 'fragment' || kind === 'component';
 }
 
 /**
@@ -86,6 +105,7 @@ export function keyFor(runtime: Runtime, asker: Unit, { id, unit }: Reference): 
 
 /** `values` are those of the unit's prerequisites, in order. */
 export function interceptorsOf({ prerequisites }: Unit, values: readonly unknown[]): Interceptors {
+  if (prerequisites.length === 0) return NO_INTERCEPTORS;
   return new Map(prerequisites.map(({ id }, index) => [id, values[index] as Interceptor]));
 }
 

@@ -3,7 +3,7 @@ import { type Class, type Id, prototypeOf } from '../declare/classes.js';
 import type { Host } from '../declare/tokens.js';
 import { deferred } from '../dispatch/deferred.js';
 import { createComposite } from '../dispatch/link.js';
-import { fixedSupply, scopedSupply, selectingSupply, type Supply } from '../dispatch/supply.js';
+import { FixedSupply, scopedSupply, selectingSupply, type Supply } from '../dispatch/supply.js';
 import { CompositeError, fail, problemsOf } from '../errors/composite-error.js';
 import { nameWith } from '../errors/wording.js';
 import { assertFragment } from '../plan/members.js';
@@ -58,7 +58,7 @@ export function recipeFor(view: View, unit: Unit, composition: Composition, body
       const interceptors = interceptorsOf(unit, values);
       const wiring = { type: unit.type, composition, supplies, interceptors, board: runtime.board };
       service = body
-        ? ((yield runtime.make({ resolver, unit, args, wiring }, body)) as object)
+        ? ((yield runtime.unbox({ resolver, unit, args, wiring }, body)) as object)
         : createComposite(wiring, []);
     } catch (error) {
       const [first, ...others] = yield* destroyAll(hosted);
@@ -94,7 +94,7 @@ function supplyFor(
       .offers(link.id)
       .map(
         (offer) =>
-          hosted.get(offer.unit) ?? runtime.singletons.get(offer.unit) ?? prototypeOf(offer.unit.type),
+          hosted.get(offer.unit) ?? runtime.keysOf(offer.unit).singleton ?? prototypeOf(offer.unit.type),
       );
     return selectingSupply(link.select, rosterOf(view, link.id, resolver, hosted), samples);
   }
@@ -104,7 +104,7 @@ function supplyFor(
   }
   // One of ours has been checked already, unless the container was rebound since.
   assertFragment(`The fragment for ${nameWith(link.id, link.name)} in ${unit.label}`, fragment, link.id);
-  return fixedSupply(link, fragment as object, runtime.board);
+  return new FixedSupply(link, fragment as object, runtime.board);
 }
 
 function hostOf({ type, label }: Unit, { settings }: Composition, built: () => object | undefined): Host {

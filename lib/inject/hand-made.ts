@@ -10,7 +10,7 @@ import { type Id, isClass, isObject, type Members, type Method } from '../declar
 import { nameOf } from '../errors/wording.js';
 import type { Outside } from '../plan/draft.js';
 import type { Binding, Ledger, Syntax } from './ledger.js';
-import type { Runtime } from './runtime.js';
+import type { Resolver, Runtime } from './runtime.js';
 
 /** A binding that a `ContainerModule` or a registrar has made. */
 export interface HandMade {
@@ -26,6 +26,15 @@ export interface HandMade {
 export function optionsFor({ name, tags }: Request): GetOptions | undefined {
   const [tag] = tags ?? [];
   return name === undefined && !tag ? undefined : { name, tag: tag && { key: tag[0], value: tag[1] } };
+}
+
+/** A container's resolution context, which unlike the container can tell of activation handlers. */
+export function resolverOf(container: Container): Resolver {
+  const key = Symbol('context');
+  container.bind(key).toDynamicValue((context) => context);
+  const resolver = container.get<Resolver>(key);
+  container.unbind(key);
+  return resolver;
 }
 
 export function outsideOfContainer(container: Container): Outside {

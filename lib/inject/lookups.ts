@@ -108,8 +108,8 @@ function factory(view: View, request: Request, resolver: Resolver): unknown {
       `factoryOf(${name}) has no transient component or composite to build.\n${fix}`,
     );
   }
-  const { boxed } = runtime.keysOf(unit);
-  const make = (args: unknown[]): unknown => runtime.make({ resolver, unit, args }, boxed);
+  const keys = runtime.keysOf(unit);
+  const make = (args: unknown[]): unknown => runtime.make({ resolver, unit, args }, keys);
   return Object.assign(
     (...args: unknown[]) => ready(make(args), unit.label, 'Call the async method of its factory.'),
     {

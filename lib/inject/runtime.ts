@@ -12,7 +12,7 @@ import type { Unit } from '../plan/model.js';
 import { ready, translate, translated } from './failures.js';
 import { isPromise } from './steps.js';
 
-export type Resolver = Pick<ResolutionContext, 'get' | 'getAsync'>;
+export type Resolver = Pick<ResolutionContext, 'get' | 'getActivations'>;
 
 /** What an object is built with, besides its injections. */
 export interface Order {
@@ -26,7 +26,7 @@ export interface Order {
   readonly adopted?: object;
 }
 
-/** The container's identifiers for one unit. */
+/** The container's identifiers for one unit, and what is known about its instances. */
 export interface Keys {
   /** Gives what an injection gets: the instance, or a proxy to the current one. */
   readonly face: Id;
@@ -35,6 +35,10 @@ export interface Keys {
   /** Gives the current instance of a scoped unit. */
   current?: Id;
   resident?: Resident;
+  /** While the container has it. */
+  singleton?: object | undefined;
+  /** Builds an instance without the container, if it can. */
+  shortcut?: ((order: Order) => object | undefined) | undefined;
 }
 
 export interface Box {
@@ -45,8 +49,7 @@ export interface Box {
 export class Runtime {
   readonly board = new Switchboard();
   readonly directory = new Directory();
-  readonly keys = new WeakMap<Unit, Keys>();
-  readonly singletons = new WeakMap<Unit, object>();
+  readonly keys = new Map<Unit, Keys>();
   readonly configValues = new WeakMap<ConfigToken, unknown>();
   /** The names that modules and registrars have bound by hand. The container cannot list them. */
   readonly handMadeNames = new Set<{ readonly id: Id; readonly name: string }>();
@@ -83,8 +86,19 @@ export class Runtime {
     );
   }
 
+  forget(unit: Unit): void {
+    // A factory holds on to the keys.
+    Object.assign(this.keys.get(unit) ?? {}, { shortcut: undefined });
+    this.keys.delete(unit);
+  }
+
   /** A new instance, or the promise of one. */
-  make(order: Order & { readonly unit: Unit }, key = this.keysOf(order.unit).boxed as Id): unknown {
+  make(order: Order & { readonly unit: Unit }, keys = this.keysOf(order.unit)): unknown {
+    return keys.shortcut?.(order) ?? this.unbox(order, keys.boxed as Id);
+  }
+
+  /** Has the container fill the box `key` for an order. */
+  unbox(order: Order & { readonly unit: Unit }, key: Id): unknown {
     const outer = this.#order;
     this.#order = order;
     try {
@@ -101,9 +115,10 @@ export class Runtime {
   /** The current instance of a scoped unit, or the promise of it. */
   current(unit: Unit, resolver: Resolver): unknown {
     const driver = driverOf(unit.scope as never);
-    const { resident } = this.keysOf(unit);
+    const keys = this.keysOf(unit);
+    const { resident } = keys;
     if (!resident) return driver.value(unit.offers[0]?.id as Id);
-    return driver.instance(resident, () => this.#guarded(unit, () => this.make({ resolver, unit })));
+    return driver.instance(resident, () => this.#guarded(unit, () => this.make({ resolver, unit }, keys)));
   }
 
   /** The instance that a lookup gets now: the singleton, the current scoped one, or a new transient. */
@@ -126,7 +141,7 @@ export class Runtime {
         : ready(current, label, 'First await scope.getAsync(...) for it.');
     }
     return (
-      this.singletons.get(unit) ??
+      this.keysOf(unit).singleton ??
       this.#guarded(unit, () => this.ask(resolver, label, this.keysOf(unit).face))
     );
   }

@@ -1,4 +1,4 @@
-import { blueprintOf, propertyBlueprintOf, readBlueprints } from '../declare/blueprint.js';
+import { blueprintOf } from '../declare/blueprint.js';
 import type { Class } from '../declare/classes.js';
 import { declarationOf } from '../declare/declaration.js';
 import { isScope, type Scope } from '../declare/scope.js';
@@ -33,7 +33,6 @@ export function plan(classes: Iterable<Class>, scopes: Iterable<Scope>, around: 
   const used = [...directory.units].map(({ scope }) => scope).filter(isScope);
   for (const scope of new Set([...scopes, ...used])) addValuesOf(draft, scope);
 
-  readBlueprints([...directory.units].flatMap(({ kind, type }) => (kind === 'value' ? [] : type)));
   const dormant = new Set<Unit>();
   const visited = new Set<Unit>();
   const visit = (unit: Unit): void => {
@@ -53,7 +52,7 @@ export function plan(classes: Iterable<Class>, scopes: Iterable<Scope>, around: 
 /** Plans the injection of an object of class `type` that someone else has constructed. */
 export function planAdoption(type: Class, around: Surroundings): Plan {
   const draft = new Draft(around);
-  const blueprint = propertyBlueprintOf(type);
+  const blueprint = blueprintOf(type, true);
   const unit = unitOf({ kind: 'adopted', type, label: nameOf(type), scope: 'transient', blueprint });
   planNeeds(draft, unit);
   checkTargets(draft, unit);

@@ -136,3 +136,26 @@ test('a class bound by hand can inject a factory and a configuration value', asy
   const manual = (await startWith({ config: { name: 'x' } }, module, Finder, Saver, Job)).get(Manual);
   t.deepEqual([manual.make(manual.name).first, manual.find.find(1)], ['x', 'found 1']);
 });
+
+test('a factory honours activation handlers and rebinding that come after its first call', async (t) => {
+  @Component({ scope: 'transient' })
+  class Plain {
+    activated = false;
+    constructor(
+      @inject(Find) readonly finder: Find,
+      @assisted() readonly id: number,
+    ) {}
+  }
+  const app = await start(Finder, Plain);
+  const make = app.get(factoryOf(Plain));
+  t.deepEqual([make(1).id, make(1).finder, make(1).activated], [1, app.get(Find), false]);
+  const other = { find: () => 'other' };
+  app.container.rebind(Find).toConstantValue(other);
+  t.is(make(2).finder, other);
+
+  const second = await start(Finder, Plain);
+  const makeSecond = second.get(factoryOf(Plain));
+  t.false(makeSecond(1).activated);
+  second.container.onActivation(Plain, (_, plain) => Object.assign(plain, { activated: true }));
+  t.true(makeSecond(2).activated);
+});

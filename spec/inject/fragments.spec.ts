@@ -3,6 +3,8 @@ import { EventEmitter } from 'node:events';
 import { setImmediate } from 'node:timers/promises';
 import {
   Container,
+  decorate,
+  named,
   ContainerModule,
   inject,
   injectable,
@@ -289,4 +291,35 @@ test('calling host.service during construction is refused, and what had started 
     'host.service was used while Users was still being built',
   );
   await refuses(t, start(Started, Eager, Users), ['CYCLE', 'CLOSE_FAILED'], 'Started failed to stop: stuck');
+});
+
+test('classes whose decorators look alike each get their own dependencies', async (t) => {
+  const holder = (first: symbol | typeof Find, second: symbol | typeof Save, key: symbol, name: symbol) => {
+    @Component()
+    class Holder {
+      constructor(
+        readonly first: unknown,
+        readonly second: unknown,
+      ) {}
+    }
+    decorate(inject(first), Holder, 0);
+    decorate(inject(second), Holder, 1);
+    decorate([inject('named'), named(name)], Holder, key);
+    return Holder;
+  };
+  const [a, b, c] = [Symbol('a'), Symbol('b'), Symbol('c')];
+  const [Same, Mixed, Classes] = [holder(a, a, b, c), holder(a, b, c, a), holder(Find, Save, a, b)];
+  const Again = holder(b, Save, c, c);
+  const Other = holder(Find, b, a, a);
+  const container = new Container();
+  for (const id of [a, b, c]) {
+    container.bind(id).toConstantValue(id.description);
+    container.bind('named').toConstantValue(id.description).whenNamed(id);
+  }
+  const app = await startWith({ container }, Same, Mixed, Classes, Again, Other, Finder, Saver);
+  t.deepEqual(Object.assign({}, app.get(Same)), { first: 'a', second: 'a', [b]: 'c' });
+  t.deepEqual(Object.assign({}, app.get(Mixed)), { first: 'a', second: 'b', [c]: 'a' });
+  t.deepEqual(Object.assign({}, app.get(Classes)), { first: app.get(Find), second: app.get(Save), [a]: 'b' });
+  const needs = ({ dependencies }: { dependencies: { id: number }[] }) => dependencies.map(({ id }) => id);
+  t.deepEqual(app.describe().services.slice(0, 5).map(needs), [[], [], [5, 6], [6], [5]]);
 });
