@@ -5,9 +5,10 @@ import { rateOf, readOrder } from './shop/load.js';
 const TARGET = 0.97;
 /** Two processes of one program can differ by a few per cent, so the rounds come from several pairs. */
 const PAIRS = 3;
-const WARM_UP_MS = 5000;
-const ROUNDS = 20;
-const ROUND_MS = 300;
+/** A count and not a time, so that a slow machine compiles as much as a fast one. */
+const WARM_UP = { requests: 5000 };
+const ROUNDS = 40;
+const ROUND = { ms: 150 };
 
 interface Round {
   readonly shop: number;
@@ -22,14 +23,14 @@ async function measurePair(): Promise<Round[]> {
     for (const customerId of [1, 2, 1_000_000]) {
       assert.deepEqual(await readOrder(twin, 1, customerId), await readOrder(shop, 1, customerId));
     }
-    await Promise.all([rateOf(shop, WARM_UP_MS), rateOf(twin, WARM_UP_MS)]);
+    await Promise.all([rateOf(shop, WARM_UP), rateOf(twin, WARM_UP)]);
 
     const rounds: Round[] = [];
     for (let index = 0; index < ROUNDS; index++) {
       // They take turns to go first, so that drift favours neither.
       const round = { shop: 0, twin: 0 };
       for (const subject of index % 2 === 0 ? (['shop', 'twin'] as const) : (['twin', 'shop'] as const)) {
-        round[subject] = await rateOf({ shop, twin }[subject], ROUND_MS);
+        round[subject] = await rateOf({ shop, twin }[subject], ROUND);
       }
       rounds.push(round);
     }

@@ -8,7 +8,7 @@ import { type Customer, CustomerService } from './customer-service.js';
 /** There is one for each request. A singleton that injects it always reaches the current one. */
 @Component({ scope: perRequest })
 export class CurrentUser {
-  #customer: Promise<Customer> | undefined;
+  private loaded: Promise<Customer> | undefined;
 
   constructor(
     @inject(Credentials) private readonly credentials: Credentials,
@@ -17,10 +17,10 @@ export class CurrentUser {
 
   /** Asks the database at most once in a request. */
   customer(): Promise<Customer> {
-    return (this.#customer ??= this.#load());
+    return (this.loaded ??= this.load());
   }
 
-  async #load(): Promise<Customer> {
+  private async load(): Promise<Customer> {
     const id = parse('X-Customer-Id', Id, this.credentials.customerId);
     const customer = await this.customers.findById(id);
     if (!customer) throw new Refusal('BAD_REQUEST', `X-Customer-Id: There is no customer ${id}.`);

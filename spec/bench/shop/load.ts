@@ -20,12 +20,12 @@ export async function readOrder(
   return { status: response.statusCode, body: await text(response) };
 }
 
-/** Keeps every connection busy for `ms`, and gives the requests per second. A failed request ends the run. */
-export async function rateOf(url: string, ms: number): Promise<number> {
+/** Keeps every connection busy up to a limit, and gives the requests per second. A failure ends the run. */
+export async function rateOf(url: string, limit: { ms: number } | { requests: number }): Promise<number> {
   const start = performance.now();
   let sent = 0;
   const connection = async (): Promise<void> => {
-    while (performance.now() - start < ms) {
+    while ('ms' in limit ? performance.now() - start < limit.ms : sent < limit.requests) {
       const { status, body } = await readOrder(url, 1 + (sent++ % ROWS));
       if (status !== 200) throw new Error(`${url} answered ${String(status)} ${body}`);
     }

@@ -61,10 +61,10 @@ class CurrentUser {
 
   customer(): Promise<Customer> {
     const state = requests.getStore() as RequestState;
-    return (state.customer ??= this.#load(state));
+    return (state.customer ??= this.load(state));
   }
 
-  async #load({ customerId }: RequestState): Promise<Customer> {
+  private async load({ customerId }: RequestState): Promise<Customer> {
     const id = parse('X-Customer-Id', Id, customerId);
     const customer = await this.customers.findById(id);
     if (!customer) throw new Refusal('BAD_REQUEST', `X-Customer-Id: There is no customer ${id}.`);
