@@ -24,14 +24,24 @@ export interface Declaration {
 const DECLARATION = Symbol.for('inversify-composite.declaration');
 const NOTHING: Declaration = {};
 
+/** Each class has a shape of its own to the engine, so reading a property of thousands of them is slow. */
+const cache = new WeakMap<object, Declaration>();
+
 export function declarationOf(type: unknown): Readonly<Declaration> {
-  if (typeof type !== 'function' || !Object.hasOwn(type, DECLARATION)) return NOTHING;
-  return Reflect.get(type, DECLARATION) as Declaration;
+  if (typeof type !== 'function') return NOTHING;
+  return (
+    cache.get(type) ??
+    (Object.hasOwn(type, DECLARATION) ? (Reflect.get(type, DECLARATION) as Declaration) : NOTHING)
+  );
 }
 
 /** The declaration of `type`, for a decorator to add to. */
 export function declare(type: object): Declaration {
-  if (!Object.hasOwn(type, DECLARATION)) Object.defineProperty(type, DECLARATION, { value: {} });
+  if (!Object.hasOwn(type, DECLARATION)) {
+    const value = {};
+    Object.defineProperty(type, DECLARATION, { value });
+    cache.set(type, value);
+  }
   return declarationOf(type);
 }
 

@@ -2,7 +2,7 @@
 import { type Id, isObject } from './classes.js';
 
 /** A value for each identifier that a scope provides. */
-export type ScopeValues = Iterable<readonly [Id, unknown]>;
+export type ScopeValues = readonly (readonly [Id, unknown])[];
 
 /** A lifetime, such as a request or a tenant. Make one with `createScope`. */
 export interface Scope {
@@ -57,5 +57,5 @@ export function isScope(value: unknown): value is Scope {
 }
 
 export function driverOf(scope: Scope): ScopeDriver {
-  return Reflect.get(scope, DRIVER) as ScopeDriver;
+  return (scope as Scope & { [DRIVER]: ScopeDriver })[DRIVER];
 }

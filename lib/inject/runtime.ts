@@ -113,9 +113,8 @@ export class Runtime {
   }
 
   /** The current instance of a scoped unit, or the promise of it. */
-  current(unit: Unit, resolver: Resolver): unknown {
+  current(unit: Unit, resolver: Resolver, keys = this.keysOf(unit)): unknown {
     const driver = driverOf(unit.scope as never);
-    const keys = this.keysOf(unit);
     const { resident } = keys;
     if (!resident) return driver.value(unit.offers[0]?.id as Id);
     return driver.instance(resident, () => this.#guarded(unit, () => this.make({ resolver, unit }, keys)));

@@ -33,7 +33,7 @@ export function shortcutFor(view: View, unit: Unit): Keys['shortcut'] {
     if (unit.scope === 'transient' && container.getActivations(face)) return undefined;
     const args = new Array<unknown>(blueprint.parameterCount);
     for (const { place, target, keys } of targets) {
-      const value = keys.current ? runtime.current(target, container) : keys.singleton;
+      const value = keys.current ? runtime.current(target, container, keys) : keys.singleton;
       if (keys.current ? isPromise(value) : !value) return undefined;
       args[place] = value;
     }

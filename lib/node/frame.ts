@@ -3,17 +3,23 @@ import type { Resident } from '../declare/scope.js';
 import { failIfAny, type Problem, problemsOf } from '../errors/composite-error.js';
 import { isPromise, run, type Steps } from '../inject/steps.js';
 
+const NO_INSTANCES = new Map<Resident, unknown>();
+
 /** One request, session or tenant: its values, and what has been built in it. */
 export class Frame {
-  ended = false;
   /** An instance, or its promise while it starts. */
-  readonly instances = new Map<Resident, unknown>();
+  instances = new Map<Resident, unknown>();
   #hasWork = false;
 
   constructor(
     private readonly name: string,
-    readonly values: ReadonlyMap<Id, unknown> | undefined,
+    /** In the order of the scope's `provides`. */
+    public values: readonly unknown[],
   ) {}
+
+  get isOpen(): boolean {
+    return this.instances !== NO_INSTANCES;
+  }
 
   /** A start that fails leaves nothing behind, so the next use tries again. */
   instance(resident: Resident, create: () => unknown): unknown {
@@ -36,9 +42,14 @@ export class Frame {
   /** Synchronous unless something is still starting, or stops asynchronously. */
   end(): Promise<void> | undefined {
     if (this.#hasWork) return run(this.#stopAll()) as Promise<void> | undefined;
-    this.ended = true;
-    this.instances.clear();
+    this.#release();
     return undefined;
+  }
+
+  /** A timer or a socket made in the scope keeps the frame, but must not keep what was in it. */
+  #release(): void {
+    this.instances = NO_INSTANCES;
+    this.values = [];
   }
 
   #keep(resident: Resident, instance: unknown): unknown {
@@ -69,8 +80,7 @@ export class Frame {
         problems.push(...problemsOf(error, 'CLOSE_FAILED', next.label));
       }
     }
-    this.ended = true;
-    this.instances.clear();
+    this.#release();
     failIfAny(problems, `The scope "${this.name}" ended with failures`);
   }
 }

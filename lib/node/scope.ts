@@ -20,6 +20,8 @@ interface Nesting {
   readonly outer: Nesting | undefined;
 }
 
+const NOT_GIVEN = Symbol('not given');
+
 /** One for all scopes, because each storage in use adds to the cost of every promise. */
 const storage = new AsyncLocalStorage<Nesting>();
 
@@ -37,7 +39,7 @@ export function createScope(
   function frameFor(what: Id | Resident): Frame {
     let nesting = storage.getStore();
     while (nesting && nesting.scope !== scope) nesting = nesting.outer;
-    if (nesting && !nesting.frame.ended) return nesting.frame;
+    if (nesting?.frame.isOpen) return nesting.frame;
     const label = typeof what === 'object' ? what.label : nameOf(what);
     return fail(
       'OUT_OF_SCOPE',
@@ -47,24 +49,26 @@ export function createScope(
     );
   }
 
-  function openFrame(given: ScopeValues | undefined): Frame {
-    const values = given && new Map(given);
-    for (const id of values?.keys() ?? []) {
-      if (provides.includes(id)) continue;
-      fail(
-        'INVALID_ARGUMENT',
-        `${nameOf(id)} has a value, but ${called} does not provide it.\nAdd it to provides.`,
-      );
+  function openFrame(values: ScopeValues = []): Frame {
+    const given = provides.map(() => NOT_GIVEN as unknown);
+    for (const entry of values) {
+      const index = provides.indexOf(entry[0]);
+      if (index < 0)
+        fail(
+          'INVALID_ARGUMENT',
+          `${nameOf(entry[0])} has a value, but ${called} does not provide it.\nAdd it to provides.`,
+        );
+      given[index] = entry[1];
     }
-    return new Frame(name, values);
+    return new Frame(name, given);
   }
 
   const enter = <T>(frame: Frame, fn: () => T): T =>
-    storage.run({ scope, frame, outer: storage.getStore() }, fn);
+    storage.run({ scope, frame, outer: without(scope, storage.getStore()) }, fn);
 
   function value(id: Id): unknown {
-    const { values } = frameFor(id);
-    if (values?.has(id)) return values.get(id);
+    const found = frameFor(id).values[provides.indexOf(id)];
+    if (found !== NOT_GIVEN) return found;
     return fail(
       'MISSING_DEPENDENCY',
       `${nameOf(id)} has no value in ${called}.\nPass [[${nameOf(id)}, value]] to run or open.`,
@@ -128,6 +132,12 @@ export function createScope(
       (await (provides.includes(id) ? value(id) : residentFor(id).get())) as T,
   };
   return scope;
+}
+
+/** A job that schedules its own next run would otherwise keep a chain of all its earlier frames. */
+function without(scope: object, nesting: Nesting | undefined): Nesting | undefined {
+  if (!nesting || nesting.scope === scope) return nesting?.outer;
+  return { scope: nesting.scope, frame: nesting.frame, outer: without(scope, nesting.outer) };
 }
 
 function runToEnd<T>(frame: Frame, fn: () => T): T {

@@ -31,14 +31,12 @@ function row(
   { title, subject, against, unit, atMost, timesFaster }: Comparison,
   samples: Map<string, Figures[]>,
 ): string {
-  const median = (name: string): number =>
-    samples
-      .get(name)
-      ?.map((figures) => figures[unit] ?? NaN)
-      .sort((a, b) => a - b)[ROUNDS >> 1] ?? NaN;
+  // A busy neighbour only ever adds time, and can double it for a whole process.
+  const best = (name: string): number =>
+    Math.min(...(samples.get(name) ?? []).map((figures) => figures[unit] ?? NaN));
   const show = (name: string): string =>
-    `${Number(median(name).toPrecision(3))} ${unit === 'mb' ? 'MB' : unit}`;
-  const ratio = median(subject) / (against ? median(against) : 1);
+    `${Number(best(name).toPrecision(3))} ${unit === 'mb' ? 'MB' : unit}`;
+  const ratio = best(subject) / (against ? best(against) : 1);
   const [suffix, limit] = [against ? 'x' : ' MB', timesFaster ? 1 / timesFaster : atMost];
   const result = timesFaster ? `${(1 / ratio).toFixed(1)}x faster` : ratio.toFixed(2) + suffix;
   const target = timesFaster ? `at least ${timesFaster}x` : atMost && `at most ${atMost}${suffix}`;
@@ -62,7 +60,9 @@ await build({
   platform: 'node',
 });
 
-console.log(`Node ${process.version}, ${cpus().length} x ${String(cpus()[0]?.model)}, medians of ${ROUNDS}`);
+console.log(
+  `Node ${process.version}, ${cpus().length} x ${String(cpus()[0]?.model)}, best of ${ROUNDS} processes`,
+);
 for (const name of wanted) {
   console.log(`\n## ${name}\n`);
   const comparisons = groups[name];

@@ -44,6 +44,7 @@ export const groups: Record<string, Comparison[]> = {
     ns('request / an Awilix scope', 'requests scope', 'requests awilix', { timesFaster: 3 }),
     ns('request / a NestJS request scope', 'requests scope', 'requests nest', { timesFaster: 3 }),
     ns('request / a child container', 'requests scope', 'requests child', { timesFaster: 20 }),
+    ns('request / bare AsyncLocalStorage and new', 'requests scope', 'requests bare'),
     {
       title: 'heap growth from 5,000 to 200,000 requests',
       subject: 'requests growth',

@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { Inject, Injectable, Module, Scope } from '@nestjs/common';
 import { ContextIdFactory, NestFactory, REQUEST } from '@nestjs/core';
 import { asFunction, asValue, createContainer } from 'awilix';
@@ -77,6 +78,13 @@ async function child(): Promise<Serve> {
   };
 }
 
+/** The least that anything on AsyncLocalStorage can cost: no container at all. */
+async function bare(): Promise<Serve> {
+  const storage = new AsyncLocalStorage<User>();
+  return (user) =>
+    storage.run(user, () => new Handler(new Repository(new Session(storage.getStore() as User))).handle());
+}
+
 async function serveMany(serve: Serve, count: number): Promise<void> {
   for (let id = 0; id < count; id++) if ((await serve({ id })) !== id) throw new Error('Wrong user');
 }
@@ -91,6 +99,7 @@ function subject(make: () => Promise<Serve>): () => Promise<Figures> {
 
 await main({
   scope: subject(ours),
+  bare: subject(bare),
   awilix: subject(awilix),
   nest: subject(nest),
   child: subject(child),
