@@ -180,8 +180,8 @@ export class Installation {
 
 /** The single values that a unit takes from bindings made by hand. */
 function handMadeUsesOf({ needs, prerequisites, composition }: Unit): Reference[] {
-  const links = [...(composition?.links.values() ?? [])].filter(({ select }) => !select);
-  return [...needs.filter(({ token, multiple }) => !token && !multiple), ...prerequisites, ...links].filter(
-    ({ unit }) => !unit,
-  );
+  const uses: Reference[] = needs.filter(({ unit, token, multiple }) => !unit && !token && !multiple);
+  for (const reference of prerequisites) if (!reference.unit) uses.push(reference);
+  for (const link of composition?.links.values() ?? []) if (!link.unit && !link.select) uses.push(link);
+  return uses;
 }

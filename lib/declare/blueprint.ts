@@ -9,7 +9,7 @@ import {
 } from 'inversify';
 import { reasonOf } from '../errors/composite-error.js';
 import type { Class, Id, Members } from './classes.js';
-import { annotatedLayersOf, constructorsOf, type Place, readEmittedTypes, standInFor } from './stand-in.js';
+import { annotatedLayersOf, constructorsOf, metadataKeysOf, type Place, standInFor } from './stand-in.js';
 
 /** What is asked of the container. */
 export interface Request {
@@ -70,8 +70,7 @@ function read(type: Class, withoutParameters: boolean): Blueprint {
   const leaves: unknown[] = [];
   let pattern = String(length);
   for (const layer of layers) {
-    readEmittedTypes(layer);
-    for (const key of Reflect.getOwnMetadataKeys(layer))
+    for (const key of metadataKeysOf(layer))
       pattern += String(key) + gather(Reflect.getOwnMetadata(key, layer), leaves);
   }
   if (withoutParameters || layers.some((layer) => layer !== type)) {

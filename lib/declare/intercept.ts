@@ -36,11 +36,6 @@ export function Intercept(
   };
 }
 
-/** The interceptors on a class and on its bases. */
-export function classInterceptorsOf(type: Class): Class[] {
-  return lineageOf(type).flatMap((layer) => declarationOf(layer).interceptors ?? []);
-}
-
 /** The interceptors on single methods. An override keeps those of the method that it overrides. */
 export function methodInterceptorsOf(layers: Iterable<Class>): Map<Key, Class[]> {
   const found = new Map<Key, Class[]>();

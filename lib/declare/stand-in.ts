@@ -52,8 +52,8 @@ export function rewire(type: Newable, place: Place, id: Id | undefined): void {
 
 /** The classes whose Inversify decorators apply to `type`: itself, its bases and its nested composites. */
 export function annotatedLayersOf(type: Class): Class[] {
-  const layers = declarationOf(type).composite ? bodiesOf(familyOf(type)) : lineageOf(type);
-  return [...layers].filter((layer) => Reflect.getOwnMetadataKeys(layer).length > 0);
+  const layers = declarationOf(type).composite ? [...bodiesOf(familyOf(type))] : lineageOf(type);
+  return layers.filter((layer) => Reflect.getOwnMetadataKeys(layer).length > 0);
 }
 
 /** A class and its bases, up to the one whose constructor decides the parameters. */
@@ -81,20 +81,21 @@ function declaresParameters(type: Class): boolean {
 
 /** Inversify refuses a base with undecorated parameters, even if a subclass fills them. This has none. */
 function mirrorOf(layer: Class): object {
-  readEmittedTypes(layer);
   const mirror = constructorOf(layer.name, Object);
-  for (const key of Reflect.getOwnMetadataKeys(layer)) {
+  for (const key of metadataKeysOf(layer)) {
     Reflect.defineMetadata(key, Reflect.getOwnMetadata(key, layer), mirror);
   }
   return mirror;
 }
 
 /** Under `emitDecoratorMetadata`, it is `@injectable()` that turns parameter types into injections. */
-export function readEmittedTypes(type: Class): void {
-  if (!Reflect.hasOwnMetadata('design:paramtypes', type)) return;
+export function metadataKeysOf(type: Class): unknown[] {
+  const keys: unknown[] = Reflect.getOwnMetadataKeys(type);
+  if (!keys.includes('design:paramtypes')) return keys;
   try {
     injectable()(type);
   } catch {
     // Inversify offers no way to ask whether the class has the decorator already.
   }
+  return Reflect.getOwnMetadataKeys(type);
 }

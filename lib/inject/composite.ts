@@ -23,9 +23,8 @@ interface Recipe {
 /** `body` gives a box with the composite's class built by Inversify, if the class has decorators of its. */
 export function recipeFor(view: View, unit: Unit, composition: Composition, body: Id | undefined): Recipe {
   const { runtime } = view;
-  const links = [...composition.links.values()];
-  const injected = links.filter(
-    (link) => !link.select && link.hosted.length === 0 && !isElsewhere(unit, link),
+  const injected = [...composition.links.values()].filter(
+    (link) => !link.select && link.unit?.scope !== 'composite' && !isElsewhere(unit, link),
   );
   const requests = [...unit.prerequisites, ...injected].map((reference) =>
     reference.unit || reference.name === undefined
@@ -41,8 +40,7 @@ export function recipeFor(view: View, unit: Unit, composition: Composition, body
     let service: object | undefined;
     try {
       let host: Host | undefined;
-      for (const fragment of links.flatMap((link) => link.hosted)) {
-        if (hosted.has(fragment)) continue;
+      for (const fragment of composition.hosted) {
         host ??= hostOf(unit, composition, () => service);
         hosted.set(
           fragment,
@@ -102,8 +100,9 @@ function supplyFor(
     const current = (): object => runtime.instance(link.unit, resolver);
     return scopedSupply(link, current, prototypeOf(link.unit.type), runtime.board);
   }
-  // One of ours has been checked already, unless the container was rebound since.
-  assertFragment(`The fragment for ${nameWith(link.id, link.name)} in ${unit.label}`, fragment, link.id);
+  if (!link.unit || fragment !== runtime.keysOf(link.unit).singleton) {
+    assertFragment(`The fragment for ${nameWith(link.id, link.name)} in ${unit.label}`, fragment, link.id);
+  }
   return new FixedSupply(link, fragment as object, runtime.board);
 }
 

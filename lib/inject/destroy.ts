@@ -9,8 +9,7 @@ export const hostedBy = new WeakMap<object, ReadonlyMap<Unit, object>>();
 
 /** Whether stopping an instance of `unit` has anything to do. */
 export function needsDestroying({ type, composition }: Unit): boolean {
-  const links = [...(composition?.links.values() ?? [])];
-  return lifecycleOf(type).stop.length > 0 || links.some(({ hosted }) => hosted.some(needsDestroying));
+  return lifecycleOf(type).stop.length > 0 || !!composition?.hosted.some(needsDestroying);
 }
 
 /** Runs `@preDestroy` where Inversify does not: on scoped instances, composites and their own fragments. */

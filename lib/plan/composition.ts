@@ -10,6 +10,8 @@ import type { Claim, Link, Member, Unit } from './model.js';
 import { outermost, rule } from './routing.js';
 import { checkOptions, checkParts, checkState } from './shape.js';
 
+const NONE: readonly Class[] = [];
+
 /** Works out the routing table of a composite. */
 export function planComposition(draft: Draft, unit: Unit): void {
   const { type } = unit;
@@ -33,11 +35,13 @@ export function planComposition(draft: Draft, unit: Unit): void {
       rivals,
       interceptors: interceptorsOf(key, winner),
     });
-    checkReserved(draft, owner, [key]);
     if (contract) append(served, contract, key);
   }
 
+  checkReserved(draft, type, members);
+
   const links = new Map<Class, Link>();
+  const firstLink = unit.edges.length;
   for (const contract of family) {
     const link =
       declarationOf(contract).members?.size &&
@@ -46,10 +50,13 @@ export function planComposition(draft: Draft, unit: Unit): void {
   }
 
   const dispatch = declarationOf(type).composite?.dispatch ?? draft.around.dispatch;
+  const reached = unit.edges.slice(firstLink).map(({ to }) => to);
+  const hosted = reached.filter((to, index) => to.scope === 'composite' && reached.indexOf(to) === index);
   unit.composition = {
+    hosted,
     members,
     links,
-    nested: nestedIn(composites),
+    nested: composites.length > 1 ? nestedIn(composites) : NONE,
     settings: settingsOf(composites),
     dispatch,
   };
@@ -61,10 +68,11 @@ function interceptionIn(
   draft: Draft,
   type: Class,
   family: ReadonlySet<Class>,
-): (key: Key, claim: Claim) => Class[] {
+): (key: Key, claim: Claim) => readonly Class[] {
   const bodies = [...bodiesOf(family)];
   const marked = bodies.filter((body) => declarationOf(body).interceptors);
   const onMethods = methodInterceptorsOf(bodies);
+  if (marked.length + onMethods.size + draft.around.intercept.length === 0) return () => NONE;
   return (key, { owner, written }) => {
     const covering = marked.filter((body) => lineageOf(type).includes(body) || familyOf(body).has(owner));
     const general = [

@@ -1,10 +1,12 @@
 import type { Id } from '../declare/classes.js';
 import type { Absence, Offer, Unit } from './model.js';
 
+const NO_OFFERS: readonly Offer[] = [];
+
 /** Who offers which identifier. One that is still being planned sees through to the running one. */
 export class Directory {
-  readonly units = new Set<Unit>();
-  readonly #offers = new Map<Id, Offer[]>();
+  units = new Set<Unit>();
+  #offers = new Map<Id, Offer[]>();
   readonly #absences = new Map<Id, Absence[]>();
   readonly #published = new Set([this.#absences]);
   readonly #running: Directory | undefined;
@@ -33,11 +35,13 @@ export class Directory {
 
   /** Hands its units over to the running directory, and from then on only looks through to it. */
   publish(): void {
-    if (!this.#running) return;
-    for (const unit of this.units) this.#running.add(unit);
-    this.#running.#published.add(this.#absences);
-    this.units.clear();
-    this.#offers.clear();
+    const running = this.#running;
+    if (!running) return;
+    if (running.units.size > 0) for (const unit of this.units) running.add(unit);
+    else [running.units, running.#offers] = [this.units, this.#offers];
+    running.#published.add(this.#absences);
+    this.units = new Set();
+    this.#offers = new Map();
   }
 
   /** Takes back what `publish` has handed over. */
@@ -49,8 +53,9 @@ export class Directory {
 
   /** In registration order. */
   offers(id: Id): readonly Offer[] {
-    const own = this.#offers.get(id) ?? [];
-    return this.#running ? [...this.#running.offers(id), ...own] : own;
+    const own = this.#offers.get(id) ?? NO_OFFERS;
+    const running = this.#running?.offers(id);
+    return running?.length ? [...running, ...own] : own;
   }
 
   /** The offers that answer a request. A fallback answers only when nothing else does. */

@@ -8,7 +8,7 @@ import {
   writtenOn,
 } from '../declare/classes.js';
 import { declarationOf } from '../declare/declaration.js';
-import { classInterceptorsOf, methodInterceptorsOf } from '../declare/intercept.js';
+import { methodInterceptorsOf } from '../declare/intercept.js';
 import { isLifecycleMethod } from '../declare/lifecycle.js';
 import { isScope } from '../declare/scope.js';
 import type { Draft } from './draft.js';
@@ -21,11 +21,11 @@ import { addComponent, addUnitsOf, addValuesOf } from './units.js';
 /** Works out which interceptors a unit needs, and registers those that no source lists. */
 export function planInterception(draft: Draft, unit: Unit): void {
   if (unit.kind === 'fragment' || unit.kind === 'component') unit.intercepted = interceptedOn(unit);
-  const used = new Set<Class>();
+  let used: Set<Class> | undefined;
   for (const { interceptors } of (unit.composition?.members ?? unit.intercepted)?.values() ?? []) {
-    for (const interceptor of interceptors) used.add(interceptor);
+    for (const interceptor of interceptors) (used ??= new Set()).add(interceptor);
   }
-  for (const id of used) {
+  for (const id of used ?? []) {
     if (!isDefined(draft, unit, id, '@Intercept')) continue;
     if (answersTo(draft, { id }).length === 0) register(draft, id);
     const found = refer(draft, unit, { id });
@@ -45,12 +45,13 @@ function register(draft: Draft, type: Class): void {
 /** `@Intercept` on a fragment covers its contracts' members; on a component, all its methods. */
 function interceptedOn(unit: Unit): Map<Key, Interception> | undefined {
   const { type, kind } = unit;
-  const general = classInterceptorsOf(type);
-  const onMethods = methodInterceptorsOf(lineageOf(type));
-  if (general.length === 0 && onMethods.size === 0) return undefined;
+  const lineage = lineageOf(type);
+  const onMethods = methodInterceptorsOf(lineage);
+  if (onMethods.size === 0 && !lineage.some((layer) => declarationOf(layer).interceptors)) return undefined;
+  const general = lineage.flatMap((layer) => declarationOf(layer).interceptors ?? []);
 
   const covered = new Map<Key, Class | undefined>();
-  for (const key of kind === 'component' ? lineageOf(type).flatMap(writtenOn) : []) {
+  for (const key of kind === 'component' ? lineage.flatMap(writtenOn) : []) {
     if (methodOf(prototypeOf(type), key) && !isLifecycleMethod(type, key)) covered.set(key, undefined);
   }
   for (const contract of contractsOf(unit).reverse()) {

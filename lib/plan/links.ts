@@ -32,9 +32,7 @@ export function planLink(
   if (answers && choice === undefined && (answers.length !== 1 || answers[0] === unit)) return undefined;
   const found = refer(draft, unit, request);
   if (!found) reportMissing(draft, unit, request, served.map(nameOf).join(', ') || 'its route');
-  return (
-    found && { ...request, unit: found.unit, hosted: found.unit?.scope === 'composite' ? [found.unit] : [] }
-  );
+  return found as Link | undefined;
 }
 
 /** The fragments that a route can choose on a call. A key never finds an unnamed one, unless as fallback. */
@@ -48,12 +46,10 @@ export function selectable(directory: Directory, { id, select }: Pick<Link, 'id'
 function planSelection(draft: Draft, unit: Unit, id: Class, select: Link['select']): Link {
   const fallbacks = draft.directory.fallbacks(id).map((offer) => offer.unit);
   if (fallbacks.length > 1) reportAmbiguous(draft, { id }, fallbacks, unit);
-  const hosted = [];
   for (const { unit: candidate } of selectable(draft.directory, { id, select })) {
-    if (candidate.scope === 'composite') hosted.push(candidate);
     if (candidate !== unit) connect(unit, candidate, candidate.scope === 'composite' ? 'build' : 'find');
   }
-  return { id, name: undefined, select, hosted };
+  return { id, name: undefined, select };
 }
 
 /** The route of the outermost composite that has one for `contract`. */
@@ -63,6 +59,7 @@ function choiceOf(
   composites: readonly Class[],
   contract: Class,
 ): Choice | undefined {
+  if (!composites.some((owner) => declarationOf(owner).composite?.routes)) return undefined;
   const routes = composites.flatMap((owner) => {
     const found = declarationOf(owner).composite?.routes?.find((route) => route.contract === contract);
     return found ? { owner, choice: found.choice as Choice | undefined } : [];

@@ -3,20 +3,26 @@ import { declarationOf } from '../declare/declaration.js';
 import { fail } from '../errors/composite-error.js';
 import { list, nameOf } from '../errors/wording.js';
 import type { Draft } from './draft.js';
-import type { Unit } from './model.js';
+import type { Claim, Unit } from './model.js';
 
 /** Members that would change what a composite is, were they routed. */
-const RESERVED = new Map<Key, string>([
+const RESERVED = new Map([
   ['then', 'Inversify and await would take the service for a promise.'],
   ['constructor', 'That is the class of the service.'],
 ]);
 
 const ADD_MEMBER = 'Add it (a field needs a first value), or make it optional in the contract.';
 
-export function checkReserved(draft: Draft, owner: Class, keys: Iterable<Key>): void {
-  for (const key of keys) {
-    const reason = RESERVED.get(key);
-    if (reason) draft.invalid(owner, `${nameOf(owner)} declares ${nameOf(key)}.`, `${reason} Rename it.`);
+export function checkReserved(
+  draft: Draft,
+  owner: Class,
+  members: ReadonlyMap<Key, unknown> | undefined,
+): void {
+  for (const [key, reason] of RESERVED) {
+    if (!members?.has(key)) continue;
+    // In a composite's table, a member knows which class declares it.
+    const type = (members.get(key) as Partial<Claim>).owner ?? owner;
+    draft.invalid(type, `${nameOf(type)} declares ${key}.`, `${reason} Rename it.`);
   }
 }
 
@@ -45,6 +51,7 @@ function lacks(label: string, contract: Class, keys: readonly Key[]): string {
 export function checkMembers(draft: Draft, unit: Unit): void {
   if (unit.kind === 'value') return;
   for (const contract of contractsOf(unit)) {
+    checkReserved(draft, contract, declarationOf(contract).members);
     const unseen = lackedBy(prototypeOf(unit.type), contract);
     const lacked = unseen.filter((key) => !mayGain(unit, key));
     if (lacked.length > 0) {

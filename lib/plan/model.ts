@@ -60,6 +60,8 @@ export interface Interception {
 export interface Composition {
   readonly members: ReadonlyMap<Key, Member>;
   readonly links: ReadonlyMap<Class, Link>;
+  /** The `'composite'` fragments, of which it gets instances of its own. */
+  readonly hosted: readonly Unit[];
   /** The nested composites whose fields the composite gets. */
   readonly nested: readonly Class[];
   readonly settings: unknown;
@@ -84,8 +86,6 @@ export interface Link extends Reference {
   readonly name: string | undefined;
   /** Set when each call chooses. */
   readonly select?: Exclude<Choice, string>;
-  /** The `'composite'` fragments among those that the link can reach. */
-  readonly hosted: readonly Unit[];
 }
 
 /** A class that would have served an identifier, and why it does not. */
@@ -100,8 +100,7 @@ export interface Absence {
 
 export function isAssisted(unit: Unit): boolean {
   return (
-    unit.needs.some(({ token }) => token?.kind === 'assisted') ||
-    [...(unit.composition?.links.values() ?? [])].some(({ hosted }) => hosted.some(isAssisted))
+    unit.needs.some(({ token }) => token?.kind === 'assisted') || !!unit.composition?.hosted.some(isAssisted)
   );
 }
 

@@ -17,7 +17,8 @@ export function planNeeds(draft: Draft, unit: Unit): void {
     draft.invalid(unit.type, `${nameOf(unit.type)} cannot be built. ${flaw}`, fix);
   }
   unit.needs = injections.map((injection) => planNeed(draft, unit, injection));
-  unit.prerequisites = unit.dependsOn.flatMap((id) => planDependsOn(draft, unit, id));
+  if (unit.dependsOn.length > 0)
+    unit.prerequisites = unit.dependsOn.flatMap((id) => planDependsOn(draft, unit, id));
 }
 
 /** Runs when every unit has its needs, because it looks at those of the targets. */
@@ -38,17 +39,17 @@ export function checkTargets(draft: Draft, asker: Unit): void {
     const what = `${asker.label} takes @assisted() arguments, but is not transient.`;
     draft.invalid(asker.type, what, 'Give it { scope: "transient" }, and build it with factoryOf.');
   }
-  for (const link of asker.composition?.links.values() ?? []) {
-    const reachable = link.select ? selectable(draft.directory, link) : [link];
-    for (const { unit } of reachable) {
+  const { links, hosted = [] } = asker.composition ?? {};
+  links?.forEach((link) => {
+    for (const { unit } of link.select ? selectable(draft.directory, link) : [link]) {
       if (unit?.scope === 'transient' && isAssisted(unit)) refuseAssisted(draft, asker, unit);
     }
-    for (const fragment of link.hosted) {
-      if (asker.entry ?? fragment.entry ?? !fragment.needs.some(({ token }) => token?.kind === 'entry'))
-        continue;
-      const what = `${fragment.label} injects Entry, but serves ${asker.label}, which has no forEach.`;
-      draft.invalid(asker.type, what, 'Add forEach to the composite, or use host.settings.');
-    }
+  });
+  for (const fragment of hosted) {
+    if (asker.entry ?? fragment.entry ?? !fragment.needs.some(({ token }) => token?.kind === 'entry'))
+      continue;
+    const what = `${fragment.label} injects Entry, but serves ${asker.label}, which has no forEach.`;
+    draft.invalid(asker.type, what, 'Add forEach to the composite, or use host.settings.');
   }
 }
 
@@ -62,7 +63,7 @@ function refuseAssisted(draft: Draft, neededBy: Unit, target: Unit): void {
 }
 
 function planNeed(draft: Draft, unit: Unit, injection: Injection): Need {
-  const { id, place, optional, multiple } = injection;
+  const { id, name, tags, place, optional, multiple } = injection;
   const token = tokenOf(id);
   if (token) return { ...injection, token, unit: planToken(draft, unit, injection, token) };
   if (!isDefined(draft, unit, id, placeOf(place))) return injection;
@@ -74,7 +75,7 @@ function planNeed(draft: Draft, unit: Unit, injection: Injection): Need {
   if (!found && !optional && !draft.around.outside.canInject(injection, unit)) {
     reportMissing(draft, unit, injection, placeOf(place));
   }
-  return { ...injection, unit: found?.unit };
+  return { id, name, tags, place, optional, multiple, unit: found?.unit };
 }
 
 /** Returns the unit that the token hands out as an ordinary injection would, if there is one. */

@@ -34,6 +34,7 @@ function incumbentOf(draft: Draft, { id, name }: Offer): Offer | undefined {
  * unless a route or a locator could still fall back on it.
  */
 export function isOverridden(draft: Draft, unit: Unit): boolean {
+  if (!unit.offers.some(({ fallback }) => fallback)) return false;
   const roles = unit.offers.filter(({ id, exposure }) => id !== unit.type && exposure !== 'shared');
   return (
     unit.kind === 'fragment' &&

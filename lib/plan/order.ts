@@ -5,7 +5,8 @@ import type { Edge, Unit } from './model.js';
 export function startOrder(draft: Draft): Unit[] {
   const { units } = draft.directory;
   // What a unit only uses later starts first too where it can, so that it also stops last.
-  const wished = postOrder(units, ({ to }) => units.has(to));
+  const hasWishes = [...units].some(({ edges }) => edges.some(({ kind }) => kind !== 'build'));
+  const wished = hasWishes ? postOrder(units, ({ to }) => units.has(to)) : units;
   return postOrder(
     wished,
     ({ to, kind }) => kind === 'build' && units.has(to),

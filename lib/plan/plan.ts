@@ -8,7 +8,7 @@ import { planComposition } from './composition.js';
 import type { Directory } from './directory.js';
 import { Draft, type Surroundings } from './draft.js';
 import { planInterception } from './interception.js';
-import { checkMembers, checkReserved, contractsOf } from './members.js';
+import { checkMembers, checkReserved } from './members.js';
 import type { Unit } from './model.js';
 import { checkTargets, planNeeds } from './needs.js';
 import { isOverridden, settleOffers } from './offers.js';
@@ -27,7 +27,7 @@ export function plan(classes: Iterable<Class>, scopes: Iterable<Scope>, around: 
   const draft = new Draft(around);
   const { directory } = draft;
   for (const type of classes) {
-    checkReserved(draft, type, declarationOf(type).members?.keys() ?? []);
+    checkReserved(draft, type, declarationOf(type).members);
     if (!around.running?.offers(type).some(({ unit }) => unit.type === type)) addUnitsOf(draft, type);
   }
   const used = [...directory.units].map(({ scope }) => scope).filter(isScope);
@@ -66,8 +66,6 @@ function planUnit(draft: Draft, unit: Unit): void {
   planNeeds(draft, unit);
   if (unit.kind === 'composite') planComposition(draft, unit);
   planInterception(draft, unit);
-  for (const contract of contractsOf(unit))
-    checkReserved(draft, contract, declarationOf(contract).members?.keys() ?? []);
   checkMembers(draft, unit);
 }
 

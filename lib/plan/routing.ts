@@ -10,6 +10,8 @@ export interface Ruling {
   readonly rivals: readonly Claim[];
 }
 
+const UNRIVALLED: readonly Claim[] = [];
+
 /** Decides, for each member of a composite, which class's claim to it holds. */
 export function rule(draft: Draft, type: Class, family: ReadonlySet<Class>): Map<Key, Ruling> {
   const rulings = new Map<Key, Ruling>();
@@ -17,7 +19,10 @@ export function rule(draft: Draft, type: Class, family: ReadonlySet<Class>): Map
     const standing = claims.length > 1 ? preferred(type, outermost(claims)) : claims;
     const [winner] = standing as [Claim];
     if (standing.length > 1) reportClash(draft, type, key, standing);
-    rulings.set(key, { winner, rivals: claims.filter((claim) => claim !== winner) });
+    rulings.set(key, {
+      winner,
+      rivals: claims.length > 1 ? claims.filter((claim) => claim !== winner) : UNRIVALLED,
+    });
   }
   return rulings;
 }

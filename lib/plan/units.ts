@@ -10,15 +10,16 @@ import type { Draft } from './draft.js';
 import type { Offer, Unit } from './model.js';
 
 /** One decorator's request to register a class under an identifier. */
-interface Role extends FragmentOptions {
+interface Role {
   readonly id: Class;
+  readonly options: FragmentOptions;
 }
 
 const SCOPES: readonly unknown[] = ['singleton', 'transient', 'composite'];
 
 /** Adds the units that the decorators on `type` ask for: none, one, or one for each entry. */
 export function addUnitsOf(draft: Draft, type: Class): void {
-  const { composite, component, marks = [] } = declarationOf(type);
+  const { composite, component, marks } = declarationOf(type);
   const declared = rolesOf(draft, type);
   const roles = declared.filter((role) => isActive(draft, type, role, composite ?? component));
   if (roles.length === 0) return;
@@ -26,12 +27,14 @@ export function addUnitsOf(draft: Draft, type: Class): void {
   const kind = composite ? 'composite' : component ? 'component' : 'fragment';
   const scope = agreed(draft, type, declared, 'scope') ?? 'singleton';
   const forEach = agreed(draft, type, declared, 'forEach');
-  if (!checkOptions(draft, type, roles, scope)) return;
-  const dependsOn = roles.flatMap((role) => role.dependsOn ?? []);
+  if (!checkOptions(draft, type, roles, scope, forEach)) return;
+  const dependsOn: Id[] = [];
+  for (const { options } of roles) if (options.dependsOn) dependsOn.push(...options.dependsOn);
 
   for (const entry of forEach === undefined ? [undefined] : entriesAt(draft, type, forEach)) {
     const unit = unitOf({ kind, type, label: nameWith(type, entry?.name), scope, entry, dependsOn });
-    for (const { id, name = entry?.name, fallback } of roles) {
+    for (const { id, options } of roles) {
+      const { name = entry?.name, fallback } = options;
       if (isSwapped(draft, id, name))
         draft.directory.noteAbsence(id, { type, name, reason: 'it is swapped' });
       else offer(unit, id, name, 'sole', fallback);
@@ -41,7 +44,8 @@ export function addUnitsOf(draft: Draft, type: Class): void {
     if (!unit.offers.some(({ id, name }) => id === type && name === entry?.name)) {
       offer(unit, type, entry?.name, 'private');
     }
-    for (const marker of new Set(marks.map((mark) => mark.marker))) offer(unit, marker, undefined, 'shared');
+    for (const marker of marks ? new Set(marks.map((mark) => mark.marker)) : [])
+      offer(unit, marker, undefined, 'shared');
     draft.directory.add(unit);
   }
 }
@@ -99,23 +103,25 @@ function offer(
 
 function rolesOf(draft: Draft, type: Class): Role[] {
   const { composite, component, members, interceptors, fragments = [] } = declarationOf(type);
-  const name = nameOf(type);
   if (composite && component) {
-    draft.invalid(type, `${name} has both @CompositeService and @Component.`, 'Remove @Component.');
+    draft.invalid(type, `${nameOf(type)} has both @CompositeService and @Component.`, 'Remove @Component.');
   }
   if (members && interceptors && !composite) {
-    draft.invalid(type, `${name} is a contract with @Intercept.`, 'Move it to a composite or a fragment.');
+    draft.invalid(
+      type,
+      `${nameOf(type)} is a contract with @Intercept.`,
+      'Move it to a composite or a fragment.',
+    );
   }
   const own = composite ?? component;
-  const roles: Role[] = own ? [{ ...own, id: type }] : [];
+  const roles: Role[] = own ? [{ id: type, options: own }] : [];
   for (const { contract, options } of fragments) {
-    if (isClass(contract) && declarationOf(contract).members)
-      roles.push({ ...options, id: fragmentIdOf(contract) });
+    if (declarationOf(contract).members) roles.push({ id: fragmentIdOf(contract as Class), options });
     else {
       const fix = contract === undefined ? CIRCULAR_IMPORT : 'Pass a class that is marked @Contract(...).';
       draft.invalid(
         type,
-        `@Fragment on ${name} was given ${nameOf(contract)}, which is not a contract.`,
+        `@Fragment on ${nameOf(type)} was given ${nameOf(contract)}, which is not a contract.`,
         fix,
       );
     }
@@ -126,22 +132,27 @@ function rolesOf(draft: Draft, type: Class): Role[] {
 /** The condition of `@Component` or `@CompositeService` holds for the class's other roles too. */
 function isActive(draft: Draft, type: Class, role: Role, own: FragmentOptions | undefined): boolean {
   const found =
-    objection(draft, type, role.condition) ??
+    objection(draft, type, role.options.condition) ??
     (role.id === type ? undefined : objection(draft, type, own?.condition));
-  if (found) draft.directory.noteAbsence(role.id, { type, name: role.name, ...found });
+  if (found) draft.directory.noteAbsence(role.id, { type, name: role.options.name, ...found });
   return !found;
 }
 
-function agreed<K extends 'scope' | 'forEach'>(draft: Draft, type: Class, roles: Role[], option: K): Role[K] {
-  const values = roles.map((role) => role[option]).filter((value) => value !== undefined);
-  if (values.some((value) => value !== values[0])) {
+function agreed<K extends 'scope' | 'forEach'>(
+  draft: Draft,
+  type: Class,
+  roles: Role[],
+  option: K,
+): FragmentOptions[K] {
+  const first = roles.find(({ options }) => options[option] !== undefined)?.options[option];
+  if (roles.some(({ options }) => (options[option] ?? first) !== first)) {
     const what = `The decorators on ${nameOf(type)} disagree about ${option}.`;
     draft.invalid(type, what, 'One instance serves them all, so give the option once.');
   }
-  return values[0];
+  return first;
 }
 
-function checkOptions(draft: Draft, type: Class, roles: Role[], scope: unknown): boolean {
+function checkOptions(draft: Draft, type: Class, roles: Role[], scope: unknown, forEach: unknown): boolean {
   const refuse = (what: string, fix: string): false => {
     draft.invalid(type, `${nameOf(type)} ${what}.`, fix);
     return false;
@@ -155,11 +166,11 @@ function checkOptions(draft: Draft, type: Class, roles: Role[], scope: unknown):
   if (scope === 'composite' && (declarationOf(type).composite ?? declarationOf(type).component)) {
     return refuse('has the scope "composite"', 'That scope is for fragments alone.');
   }
-  const names: unknown[] = roles.flatMap(({ name }) => name ?? []);
-  if (names.some((name) => typeof name !== 'string'))
-    return refuse('has a name that is not text', 'Use a string.');
-  if (names.length > 0 && roles.some(({ forEach }) => forEach !== undefined)) {
-    return refuse('has both name and forEach', 'Remove name: each entry names its instance.');
+  for (const { options } of roles) {
+    if (options.name === undefined) continue;
+    if (typeof options.name !== 'string') return refuse('has a name that is not text', 'Use a string.');
+    if (forEach !== undefined)
+      return refuse('has both name and forEach', 'Remove name: each entry names its instance.');
   }
   return true;
 }
