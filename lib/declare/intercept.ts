@@ -1,4 +1,4 @@
-import { type Class, isObject, type Key, lineageOf, methodOf, prototypeOf, writtenOn } from './classes.js';
+import { type Class, isObject, type Key, methodOf, prototypeOf, writtenOn } from './classes.js';
 import { declarationOf, declare } from './declaration.js';
 
 /** One call on its way to a method. */

@@ -61,7 +61,7 @@ export interface FactoryOf<
 }
 
 /** The part of a [Standard Schema](https://standardschema.dev) that `configValue` uses. */
-export interface Schema<Output = unknown> {
+interface Schema<Output = unknown> {
   readonly '~standard': {
     readonly validate: (value: unknown) => Validation<Output> | Promise<Validation<Output>>;
   };

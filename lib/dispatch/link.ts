@@ -18,6 +18,8 @@ export interface Wiring {
   readonly board: Switchboard;
 }
 
+const SCAFFOLDING = [Symbol(), Symbol()];
+
 export const wirings = new WeakMap<object, Wiring>();
 
 /** Constructs a composite, with its members in place before its own constructor runs. */
@@ -48,7 +50,7 @@ function link(object: object, wiring: Wiring): Linked {
   const handler = optionalMembers(object, dormant, (key) => {
     route(key);
   });
-  const service = direct ? object : new Proxy(object, handler);
+  const service = direct ? object : new Proxy(hashed(object), handler);
   const linkage: Linkage = { service, direct, interceptors, board };
 
   function route(key: Key): void {
@@ -86,6 +88,16 @@ function link(object: object, wiring: Wiring): Linked {
     }
   };
   return { service, mend };
+}
+
+/**
+ * A Proxy gets no inline caches, and searches its target's properties on each read. Deleting any but the
+ * newest property makes V8 keep them in a hash table, where a hundred cost no more than three.
+ */
+function hashed(object: object): object {
+  for (const key of SCAFFOLDING) Reflect.defineProperty(object, key, { configurable: true });
+  for (const key of SCAFFOLDING) Reflect.deleteProperty(object, key);
+  return object;
 }
 
 /**

@@ -57,7 +57,15 @@ function methodFor(key: Key, member: Member, supply: Supply, linkage: Linkage): 
     const result = lookUp(fragment, key, member).apply(fragment, args);
     return result === fragment ? service : result;
   };
-  if (!captured) return live;
+  if (!fixed) return live;
+  // These two repeat `live` without `pick`, so that the optimiser need not build the array of arguments.
+  if (!captured) {
+    return (...args) => {
+      if (board.patched) return live(...args);
+      const result = lookUp(fixed, key, member).apply(fixed, args);
+      return result === fixed ? service : result;
+    };
+  }
   return (...args) => {
     if (board.patched) return live(...args);
     const result = captured.apply(fixed, args);

@@ -41,7 +41,7 @@ export interface Keys {
   shortcut?: ((order: Order) => object | undefined) | undefined;
 }
 
-export interface Box {
+interface Box {
   readonly result: unknown;
 }
 

@@ -1,4 +1,3 @@
-import type { Id } from '../declare/classes.js';
 import type { Resident } from '../declare/scope.js';
 import { failIfAny, type Problem, problemsOf } from '../errors/composite-error.js';
 import { isPromise, run, type Steps } from '../inject/steps.js';

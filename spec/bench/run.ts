@@ -5,7 +5,7 @@ import { build } from 'esbuild';
 import type { Figures } from './subjects/measure.js';
 import { type Comparison, groups } from './targets.js';
 
-const ROUNDS = Number(process.env.ROUNDS ?? 7);
+const ROUNDS = Number(process.env.ROUNDS ?? 9);
 const SCRIPTS = ['generate', 'shop'];
 const outdir = path.join(import.meta.dirname, '../../.cache/bench');
 

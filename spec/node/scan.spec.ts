@@ -2,6 +2,7 @@ import test from 'ava';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { folderWith, node } from '../folder.js';
+import { registrar } from 'inversify-composite';
 import { scan } from 'inversify-composite/node';
 import { Users } from '../sample.js';
 import { refuses, start } from '../start.js';
@@ -17,7 +18,7 @@ test('scan takes the modules in a fixed order, and skips declarations, tests and
     [`${odd}/b.js`]: component('B'),
     [`${odd}/Z/c.mjs`]: component('C'),
     [`${odd}/a.js`]: `${component('A')} export { B } from './b.js';`,
-    [`${odd}/d.cjs`]: `const { Component } = require('inversify-composite'); class D {} Component()(D); Object.assign(exports, { D });`,
+    [`${odd}/d.cjs`]: 'Object.assign(exports, { D: class D {} });',
     [`${odd}/a.spec.js`]: component('Spec'),
     ...Object.fromEntries(
       ['a.d.ts', 'a.d.mts', 'a.js.map', 'notes.md', '__tests__/a.js', 'test/a.js', 'node_modules/x/a.js'].map(
@@ -26,7 +27,13 @@ test('scan takes the modules in a fixed order, and skips declarations, tests and
     ),
   });
   const base = path.join(folder, odd);
-  t.deepEqual(await filesOf(scan(base)), ['Z/c.mjs', 'a.js', 'b.js', 'd.cjs']);
+  const names = registrar(({ classes }) =>
+    t.deepEqual(
+      classes.map(({ name }) => name),
+      ['App', 'C', 'A', 'B', 'D'],
+    ),
+  );
+  t.deepEqual(await filesOf([scan(base), names]), ['Z/c.mjs', 'a.js', 'b.js']);
   t.deepEqual(await filesOf(scan(pathToFileURL(base), '*.js', '!b.js')), ['a.js', 'a.js']);
   t.deepEqual(await filesOf(scan(pathToFileURL(path.join(base, 'd.cjs')).href, '!*.js')), ['Z/c.mjs']);
   t.deepEqual(await filesOf(scan(base, '*.spec.js')), ['a.spec.js']);

@@ -1,0 +1,24 @@
+import { build } from 'esbuild';
+import { globSync } from 'tinyglobby';
+
+const specs = globSync([
+  'spec/{plan,dispatch,inject,app,testing}/*.spec.ts',
+  'spec/node/scope.spec.ts',
+]).sort();
+
+await build({
+  stdin: { contents: specs.map((spec) => `import './${spec}';`).join('\n'), resolveDir: '.' },
+  outfile: '.cache/mutation/specs.mjs',
+  bundle: true,
+  packages: 'external',
+  platform: 'node',
+  format: 'esm',
+  target: 'node20',
+  keepNames: true,
+  alias: {
+    ava: './spec/mutation/ava.js',
+    'inversify-composite': './lib/index.ts',
+    'inversify-composite/node': './lib/node/index.ts',
+    'inversify-composite/testing': './lib/testing/index.ts',
+  },
+});
