@@ -3,7 +3,6 @@ import { createRequire } from 'node:module';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { glob } from 'tinyglobby';
-import { isObject } from '../declare/classes.js';
 import { type Scanned, type Source, sourceFor } from '../declare/sources.js';
 import { type Problem, reasonOf } from '../errors/composite-error.js';
 import { importExports } from './import-module.js';
@@ -100,8 +99,10 @@ function entryPoint(): string | undefined {
 }
 
 function fixFor(file: string, error: unknown): string {
-  const cannotRead =
-    error instanceof SyntaxError || (isObject(error) && error.code === 'ERR_UNKNOWN_FILE_EXTENSION');
+  // A Node that strips types gets as far as the first decorator.
+  const cannotRead = /Unknown file extension|Invalid or unexpected token|strip-only mode/.test(
+    reasonOf(error),
+  );
   return cannotRead && TYPESCRIPT.test(file)
     ? 'Scan compiled output, or run with tsx. Under a test runner, list the modules instead.'
     : `Correct it, or leave it out with scan(base, ${JSON.stringify(`!${file}`)}).`;

@@ -15,6 +15,7 @@ await build({
   format: 'esm',
   target: 'node20',
   keepNames: true,
+  ignoreAnnotations: true,
   alias: {
     ava: './spec/mutation/ava.js',
     'inversify-composite': './lib/index.ts',

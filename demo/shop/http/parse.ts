@@ -12,10 +12,10 @@ export function parse<T>(source: string, schema: z.ZodType<T>, input: unknown): 
 }
 
 /** The range of an SQL `integer`, from zero. */
-const Cents = z.int32().nonnegative();
+export const Cents = z.int32().nonnegative();
 
 /** Low enough that the largest order's total is still an `integer`. */
-const Price = Cents.max(10_000_000);
+export const Price = Cents.max(10_000_000);
 
 const error = 'Expected a whole number from 1 to 2147483647';
 
@@ -25,7 +25,7 @@ export const Id = z
   .transform(Number);
 
 /** PostgreSQL cannot store NUL, and half a surrogate pair would come back changed. */
-const Name = z
+export const Name = z
   .string()
   .trim()
   .min(1)

@@ -17,7 +17,7 @@ export function isIdentifier(text: string): boolean {
   return /^[$_\p{ID_Start}][$\p{ID_Continue}]*$/u.test(text);
 }
 
-export function dataLiteral(data: Data): string {
+function dataLiteral(data: Data): string {
   if (typeof data === 'string') return stringLiteral(data);
   if (typeof data !== 'object' || data === null) return String(data);
   return 'get' in data ? objectLiteral(propertiesOf(data)) : `[${data.map(dataLiteral).join(', ')}]`;

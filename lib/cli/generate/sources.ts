@@ -3,7 +3,7 @@ import type { Findings } from './findings.js';
 import { formatOf } from './header.js';
 
 /** An `import` or `export ... from` in one of the project's files. */
-export interface Dependency {
+interface Dependency {
   readonly from: ts.SourceFile;
   readonly specifier: string;
   readonly module: ts.Symbol | undefined;
