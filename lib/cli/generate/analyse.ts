@@ -2,7 +2,8 @@ import type { ts } from 'ts-morph';
 import { Addresses } from './addresses.js';
 import { findCandidates } from './candidates.js';
 import { importersOf, warnOfCycles } from './cycles.js';
-import { fragmentsOf, warnOfNamesakes } from './fragments.js';
+import { fragmentsOf, warnOfNamesakes, warnOfUnmarked } from './fragments.js';
+import { decoratorsOn, lastNameIn } from './heritage.js';
 import { findImplementations, type Implementation } from './implementations.js';
 import { membersOf } from './members.js';
 import { type Identifier, type Job, type Model, outputsOf, type Part } from './model.js';
@@ -11,6 +12,7 @@ import { Parts } from './parts.js';
 import type { Sources } from './sources.js';
 import { compositeOptionsOf, dataOptionsOf } from './tag-options.js';
 import type { Tag } from './tags.js';
+import { warnOfTypeArguments } from './type-arguments.js';
 import { typeParametersOf } from './type-parameters.js';
 
 /** Works out what to declare. The model is fit to print only if this adds no error to the findings. */
@@ -59,6 +61,20 @@ export function analyse(sources: Sources, job: Job): Model {
     members.length > 0 && !served.has(part) ? part : [],
   );
   const fragments = fragmentsOf(implementations, new Set(unserved), addresses, findings);
+  const names = exportNames([...generated, ...fragments], sources.folder);
+
+  // A decorated class serves the contract in its decorator, with or without an implements clause.
+  const decorated = new Set(
+    classes
+      .flatMap(({ node }) => decoratorsOn(checker, node, 'Fragment'))
+      .flatMap((call) => call.arguments.slice(0, 1).map(lastNameIn)),
+  );
+  const hasDecorated = (part: Part): boolean =>
+    decorated.has(names.get(part) ?? part.name) || !!served.get(part)?.some(({ handWritten }) => handWritten);
+  const withRole = new Set(fragments.flatMap(({ roles }) => roles.map(({ contract }) => contract)));
+  const isServed = (part: Part): boolean => withRole.has(part) || hasDecorated(part);
+  warnOfUnmarked(sources, addresses, parts, classes, { unserved, isServed, suffix: job.suffix });
+  warnOfTypeArguments(sources, identifiers, fragments, hasDecorated);
 
   const implementers = new Set(implementations.map(({ symbol }) => symbol));
   const idle = classes.filter(({ symbol }) => !implementers.has(symbol));
@@ -71,7 +87,7 @@ export function analyse(sources: Sources, job: Job): Model {
   return {
     identifiers,
     fragments,
-    names: exportNames([...generated, ...fragments], sources.folder),
+    names,
     dependents: importersOf(sources, outputsOf(job)),
   };
 }

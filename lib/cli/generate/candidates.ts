@@ -1,6 +1,6 @@
 import { ts } from 'ts-morph';
 import { declarationsOf, isExternal, originOf, type Sources } from './sources.js';
-import { type Tag, tagsOn } from './tags.js';
+import { type Tag, tagsOn, warnOfIgnoredTags } from './tags.js';
 
 export interface Candidate<Node> {
   readonly node: Node;
@@ -16,7 +16,7 @@ export interface Candidates {
 
 /** Finds the project's interfaces and classes, and those that it re-exports by name from a package. */
 export function findCandidates(sources: Sources): Candidates {
-  const { checker, findings } = sources;
+  const { checker, program, findings } = sources;
   const found: Candidates = { interfaces: [], classes: [] };
   const nodes = new Set(sources.files.flatMap((file) => declarationsIn(sources, file)));
   for (const node of nodes) {
@@ -29,9 +29,11 @@ export function findCandidates(sources: Sources): Candidates {
         findings.error(tag, `The tag @${tag.name} is not on ${kind}.`, `Move it to ${kind}, or remove it.`);
       return fits;
     });
+    if (!ts.isClassDeclaration(node) && !ts.isInterfaceDeclaration(node)) continue;
+    if (!isExternal(program, node.getSourceFile())) warnOfIgnoredTags(node, tags, findings);
     if (ts.isClassDeclaration(node)) {
       found.classes.push({ node, symbol: checker.getTypeAtLocation(node).symbol, tags });
-    } else if (ts.isInterfaceDeclaration(node) && tags.length > 0) {
+    } else if (tags.length > 0) {
       found.interfaces.push({ node, symbol: checker.getTypeAtLocation(node).symbol, tags });
     }
   }

@@ -2,9 +2,11 @@ import type { ts } from 'ts-morph';
 import type { Addresses } from './addresses.js';
 import type { Candidate } from './candidates.js';
 import type { Findings } from './findings.js';
-import { declaredNameOf, isAbstract } from './heritage.js';
-import type { Implementation } from './implementations.js';
+import { declaredNameOf, decoratorsOn, isAbstract } from './heritage.js';
+import { contractsOf, type Implementation } from './implementations.js';
 import { ancestorsOf, type Data, type Fragment, type Part, type Role } from './model.js';
+import type { Parts } from './parts.js';
+import { isExternal, type Sources } from './sources.js';
 import { dataOptionsOf } from './tag-options.js';
 
 /** Turns implementations into the fragments that the generated module registers. */
@@ -25,7 +27,7 @@ export function fragmentsOf(
       else findings.warn(node, `${name} is not exported, and so is no fragment.`, 'Export it, or rename it.');
       continue;
     }
-    const fragment = fragments.get(symbol) ?? { name, address, roles: [] };
+    const fragment = fragments.get(symbol) ?? { name, address, symbol, roles: [] };
     fragments.set(symbol, fragment);
     const variants =
       tags.length > 0 ? tags.map((tag) => dataOptionsOf(tag, findings)) : [new Map<string, Data>()];
@@ -69,5 +71,34 @@ export function warnOfNamesakes(
     if (!contract || isAbstract(node)) continue;
     const what = `${contract.name + suffix} is no fragment, because it does not say that it implements ${contract.name}.`;
     findings.warn(node, what, `Add "implements ${contract.name}", or rename it.`);
+  }
+}
+
+/** Points out a class that could serve a contract with no fragment, but has neither the name nor the tag. */
+export function warnOfUnmarked(
+  sources: Sources,
+  addresses: Addresses,
+  parts: Parts,
+  classes: readonly Candidate<ts.ClassDeclaration>[],
+  {
+    unserved,
+    isServed,
+    suffix,
+  }: { unserved: readonly Part[]; isServed: (part: Part) => boolean; suffix: string },
+): void {
+  const { checker, program, findings } = sources;
+  const lacking = new Set(unserved.filter((part) => !isServed(part)));
+  if (lacking.size === 0) return;
+  for (const { node, symbol, tags } of classes) {
+    if (tags.length > 0 || isAbstract(node) || isExternal(program, node.getSourceFile())) continue;
+    if (['Fragment', 'CompositeService'].some((name) => decoratorsOn(checker, node, name).length > 0))
+      continue;
+    for (const contract of contractsOf(sources, parts, symbol)) {
+      const missed = [contract, ...ancestorsOf(contract)].find((part) => lacking.has(part));
+      if (!missed || isServed(contract) || !addresses.of(symbol)) continue;
+      const name = declaredNameOf(symbol);
+      const fix = `Put /** @Fragment */ above ${name}, or name it ${contract.name + suffix}.`;
+      findings.warn(node, `${missed.name} has no fragment, although ${name} implements it.`, fix);
+    }
   }
 }

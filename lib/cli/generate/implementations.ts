@@ -1,5 +1,6 @@
 import { ts } from 'ts-morph';
 import type { Candidate } from './candidates.js';
+import { Findings } from './findings.js';
 import {
   clausesOf,
   declaredNameOf,
@@ -39,8 +40,7 @@ export function findImplementations(
   suffix: string,
 ): Implementation[] {
   const { checker, findings } = sources;
-  const nearestContracts = (claim: Claim): Claim[] =>
-    parts.found.has(claim.symbol) ? [claim] : basesOf(checker, claim).flatMap(nearestContracts);
+  const nearestContracts = (claim: Claim): Claim[] => nearestIn(checker, parts, claim);
 
   const tagged = classes.filter(({ tags }) => tags.length > 0);
   const strangers = tagged
@@ -83,6 +83,20 @@ export function findImplementations(
     }
     return [...served.values()];
   });
+}
+
+/** The contracts that a class implements in full, and so would serve if it had the tag. */
+export function contractsOf(sources: Sources, parts: Parts, symbol: ts.Symbol): Part[] {
+  // A name that does not resolve is no error in a class that is no fragment.
+  return claimsOf({ ...sources, findings: new Findings() }, symbol)
+    .filter(({ excerpt }) => !excerpt)
+    .flatMap((claim) => nearestIn(sources.checker, parts, claim))
+    .map((claim) => parts.found.get(claim.symbol) as Part);
+}
+
+function nearestIn(checker: ts.TypeChecker, parts: Parts, claim: Claim): Claim[] {
+  if (parts.found.has(claim.symbol)) return [claim];
+  return basesOf(checker, claim).flatMap((base) => nearestIn(checker, parts, base));
 }
 
 /** What a class and the classes that it extends say that they implement. */

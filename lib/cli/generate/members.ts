@@ -92,7 +92,7 @@ function keyOf({ escapedName }: ts.Symbol): ts.__String {
 }
 
 /** The compiler escapes a written name that starts like this, so only a symbol's does. */
-function isSymbol({ escapedName }: ts.Symbol): boolean {
+export function isSymbol({ escapedName }: ts.Symbol): boolean {
   return (escapedName as string).startsWith('__@');
 }
 

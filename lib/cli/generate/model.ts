@@ -66,6 +66,7 @@ export interface Role {
 }
 
 export interface Fragment extends Named {
+  readonly symbol: ts.Symbol;
   readonly roles: Role[];
 }
 

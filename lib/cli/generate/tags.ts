@@ -10,11 +10,14 @@ export interface Tag extends Position {
 const TAG = /(?<=\s)@(CompositeService|Contract|Fragment)(?![\w$-])[ \t]*/g;
 const MARGIN = /^\/\*\*|\*+\/$|^[ \t]*\*(?!\/)/gm;
 const SAMPLE_CODE = /```[^]*?```|`.*?`/g;
+/** Starts its line, and is neither a sentence nor a decorator with a contract for its argument. */
+const LONE_TAG = /(?<=^[ \t/*]*)@(\w+)(?=[ \t]*(?:$|\*\/|\{|\(\s*[{)]))/gm;
 
 /** Reads our tags from the doc comments of a declaration. */
 export function tagsOn(node: ts.Node, findings: Findings): Tag[] {
   const file = node.getSourceFile();
   return commentsOn(node, file).flatMap(({ pos, end }) => {
+    if (!file.text.startsWith('/**', pos)) return [];
     // Blanking, as opposed to removing, keeps each offset true.
     const text = file.text.slice(pos, end).replace(MARGIN, blank);
     const tags: Tag[] = [];
@@ -48,6 +51,24 @@ export function tagsOn(node: ts.Node, findings: Findings): Tag[] {
   });
 }
 
+/** Points out a tag that would count, were it in a doc comment. `tags` are those that do count. */
+export function warnOfIgnoredTags(
+  node: ts.ClassDeclaration | ts.InterfaceDeclaration,
+  tags: readonly Tag[],
+  findings: Findings,
+): void {
+  const file = node.getSourceFile();
+  const fitting = ts.isClassDeclaration(node) ? ['Fragment'] : ['CompositeService', 'Contract'];
+  for (const { pos, end } of commentsOn(node, file)) {
+    if (file.text.startsWith('/**', pos) || /\n\s*\n/.test(file.text.slice(end, node.getStart()))) continue;
+    for (const { 1: name = '', index } of file.text.slice(pos, end).matchAll(LONE_TAG)) {
+      if (!fitting.includes(name) || tags.some((tag) => tag.name === name)) continue;
+      const what = `@${name} is ignored, because it is not in a doc comment.`;
+      findings.warn({ file, offset: pos + index }, what, `Write it as /** @${name} */, with two stars.`);
+    }
+  }
+}
+
 /** A doc comment may stand before the decorators or after them. */
 function commentsOn(node: ts.Node, { text }: ts.SourceFile): ts.CommentRange[] {
   const decorators = ts.canHaveDecorators(node) ? ts.getDecorators(node) : undefined;
@@ -57,7 +78,7 @@ function commentsOn(node: ts.Node, { text }: ts.SourceFile): ts.CommentRange[] {
       ts.getTrailingCommentRanges(text, start),
       ts.getLeadingCommentRanges(text, start),
     ].flat()) {
-      if (comment && text.startsWith('/**', comment.pos)) comments.set(comment.pos, comment);
+      if (comment) comments.set(comment.pos, comment);
     }
   }
   return [...comments.values()];

@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import test from 'ava';
+import test, { type ExecutionContext } from 'ava';
 import { OUT, Project, SMALL } from './project.js';
 
 const PRELUDE = 'export interface A { a(): void } export interface B extends A { b(): void }\n';
@@ -94,6 +94,83 @@ export interface Unrelated {} export class UnrelatedImpl implements Unrelated {}
   t.regex(stderr, /a\.ts:3:1: warning: AImpl is no fragment.*\n {2}Add "implements A"/);
   t.regex(stderr, /a\.ts:4:1: warning: BImpl is not exported/);
   t.notRegex(project.read(), /Impl/);
+});
+
+/** Generates from one file for each source, and checks that the warnings are at the ‸ marks and nowhere else. */
+function warningsFor(t: ExecutionContext, sources: readonly string[]): string {
+  const files = sources.map((source, index) => [`src/w${index}.ts`, source.replaceAll('‸', '')] as const);
+  const { code, stderr } = new Project(t, Object.fromEntries(files)).generate();
+  const marks = sources.flatMap((source, index) =>
+    source
+      .split('\n')
+      .flatMap((line, row) => (line.includes('‸') ? `w${index}.ts:${row + 1}:${line.indexOf('‸') + 1}` : [])),
+  );
+  t.is(code, 0, stderr);
+  t.deepEqual(stderr.match(/w\d+\.ts:\d+:\d+(?=: warning)/g)?.sort() ?? [], marks.sort(), stderr);
+  return stderr;
+}
+
+const COUNT = '/** @Contract */ export interface Count { count(): number }\n';
+const COUNTS = '{ count() { return 1; } }';
+
+test.serial('an unmarked class gets a warning only if its contract has no fragment', (t) => {
+  const stderr = warningsFor(t, [
+    `${COUNT}‸export class SqlCount implements Count, Gone ${COUNTS}`,
+    `${COUNT}/** @Contract */ export interface All extends Count {}\n‸export class Sql implements All ${COUNTS}`,
+    `${COUNT}/** @Contract */ export interface A { a?(): void }\n‸export class AImpl implements A, Count ${COUNTS}`,
+    `${COUNT}export class CountImpl implements Count ${COUNTS} export class Fake implements Count ${COUNTS}`,
+    `${COUNT}class Hidden implements Count ${COUNTS} export abstract class Base implements Count ${COUNTS}`,
+    `${COUNT}@Fragment(Count) export class Sql implements Count ${COUNTS} export class Fake implements Count ${COUNTS}`.replaceAll(
+      'Count',
+      'Tally',
+    ),
+  ]);
+  t.regex(
+    stderr,
+    /Count has no fragment, although SqlCount implements it\.\n {2}Put .*@Fragment.* name it CountImpl/,
+  );
+});
+
+test.serial('a tag in an ordinary comment gets a warning, and a mere mention does not', (t) => {
+  const stderr = warningsFor(t, [
+    SMALL['src/greet.ts'] as string,
+    '// ‸@CompositeService\nexport interface S {}',
+    "/* ‸@Fragment { name: 'a' } */ export class C {}",
+    '/*\n * Prose.\n * ‸@Contract\n */\n/** More prose. */\nexport interface S {}',
+    '// @Contract is not wanted here, nor is @CompositeService\nexport interface S {}',
+    '// @Fragment(Greet)\n// @CompositeService()\nexport class C {}',
+    '// @Contract\n\nexport interface S {}',
+    '// @Contract\n/** @Contract */\nexport interface S {}',
+  ]);
+  t.regex(stderr, /@CompositeService is ignored.*\n {2}Write it as \/\*\* @CompositeService \*\//);
+});
+
+test.serial('a fragment for other type arguments gets a warning only where it serves', (t) => {
+  const find = 'export interface Find<T> { find(): T; self?(): this }\n';
+  const fragment = (name: string, type: string, tag = ''): string =>
+    `/** ${tag} */ export class ${name} implements Find<${type}> { find(): ${type} { throw 1; } self() { return this; } }\n`;
+  const words = find + fragment('FindImpl', 'string');
+  const numbers = fragment('Numbers', 'number', "@Fragment { name: 'n' }");
+  const routed = "/** @CompositeService { routes: { Find: 'n' } } */";
+  const plain = '/** @CompositeService */';
+  const stderr = warningsFor(t, [
+    `${words}${plain} ‸export interface Orders extends Find<number> {}`,
+    `${words}${numbers}${routed} ‸export interface S extends Find<string> {}`,
+    `${find}${fragment('Words', 'string', '@Fragment { fallback: true }')}
+     export interface Many<T> extends Find<T[]> {} ${plain} ‸export interface S extends Many<string> {}`,
+    `${words}${numbers}${routed} export interface S extends Find<number> {} ${plain} export interface T extends S {}`,
+    `${words}${numbers}/** @CompositeService { forEach: 'shards' } */ export interface S extends Find<number> {}`,
+    `${words}${plain} export interface S extends Find<string | number> {}`,
+    `${words}${plain} export interface S<T> extends Find<T> {}`,
+    `${find}export class FindImpl<T> implements Find<T> { find(): T { throw 1; } }
+     ${plain} export interface S extends Find<number> {}`,
+    `${words}export interface Ids extends Find<number> {} export class IdsImpl implements Ids { find() { return 1; } }
+     ${plain} export interface S extends Ids {}`,
+  ]);
+  t.regex(
+    stderr,
+    /FindImpl serves Find in Orders, but its find is \(\) => string, not \(\) => number\.\n.*name.*routes/,
+  );
 });
 
 test.serial('a project that cannot be read, or that has no tags, is an error that names the cause', (t) => {
