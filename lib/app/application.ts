@@ -4,19 +4,22 @@ import { type Class, type Id, isClass, isObject } from '../declare/classes.js';
 import type { Source } from '../declare/sources.js';
 import { tokenOf } from '../declare/tokens.js';
 import type { Replacement } from '../dispatch/switchboard.js';
-import { fail, failIfAny, type Problem, problemsOf } from '../errors/composite-error.js';
+import { CompositeError, fail, failIfAny, type Problem, problemsOf } from '../errors/composite-error.js';
 import { nameOf, nameWith, quote } from '../errors/wording.js';
 import { Binder } from '../inject/bind.js';
 import { ready, translate } from '../inject/failures.js';
+import { Ledger } from '../inject/ledger.js';
 import { unitFor, valueOf } from '../inject/lookups.js';
 import type { Resolver, Runtime } from '../inject/runtime.js';
 import { run, type Steps } from '../inject/steps.js';
 import { describe, type Description } from '../plan/describe.js';
+import { explainMissing } from '../plan/lookup.js';
 import type { Unit } from '../plan/model.js';
 import { planAdoption } from '../plan/plan.js';
 import { readConfigValues } from './config-values.js';
 import { Installation } from './installation.js';
 import { type Addition, checkConfig } from './prepare.js';
+import { stop } from './stop.js';
 
 /** What `register` has added. */
 export interface Registration {
@@ -43,7 +46,10 @@ export interface Application extends AsyncDisposable {
 export class RunningApplication implements Application {
   readonly #root: Installation;
   readonly #registered = new Set<Installation>();
-  readonly #adoptions = new WeakMap<Class, { readonly version: number; readonly unit: Unit }>();
+  readonly #adoptions = new Map<
+    Class,
+    { readonly version: number; readonly unit: Unit; readonly ledger: Ledger }
+  >();
   #queue: Promise<unknown> = Promise.resolve();
   #state: 'running' | 'closing' | 'closed' = 'running';
 
@@ -77,13 +83,18 @@ export class RunningApplication implements Application {
       return valueOf(view, token, { resolver }, name) as T;
 
     const unit = options?.tag ? undefined : unitFor(view, { id, name });
-    if (unit && (typeof unit.scope === 'object' || runtime.keysOf(unit).face !== id)) {
-      return runtime.instance(unit, resolver) as T;
+    if (unit) {
+      const { face, boxed } = runtime.keysOf(unit);
+      if (typeof unit.scope === 'object' || face !== id) return runtime.instance(unit, resolver) as T;
+      if (boxed)
+        return ready(runtime.unbox({ resolver, unit }, boxed), unit.label, 'Use container.getAsync.') as T;
     }
     try {
       return container.get(id, options);
     } catch (error) {
-      throw translate(error, nameWith(id, name));
+      if (container.isBound(id, options)) throw translate(error, nameWith(id, name));
+      const { code, what, fix } = explainMissing(runtime.directory, { id, name });
+      throw new CompositeError([{ code, message: `${what}.\n${fix}`, cause: error }]);
     }
   }
 
@@ -114,10 +125,14 @@ export class RunningApplication implements Application {
     if (this.#state === 'running') this.#state = 'closing';
     return this.#inTurn(async () => {
       if (this.#state === 'closed') return;
-      const problems: Problem[] = [];
-      for (const installation of [this.#root, ...this.#registered].reverse()) {
-        problems.push(...(await installation.remove({ keepRoutes: true })));
-      }
+      // Routes stay as they are until the end, because a `@preDestroy` may still call them.
+      const installations = [this.#root, ...this.#registered];
+      const problems = await stop(
+        this.container,
+        this.runtime,
+        [...installations, ...this.#adoptions.values()].map(({ ledger }) => ledger),
+      );
+      for (const installation of installations) installation.withdraw();
       this.#registered.clear();
       this.#state = 'closed';
       if (this.ownsContainer) problems.push(...(await unbindTheRest(this.container)));
@@ -131,14 +146,15 @@ export class RunningApplication implements Application {
 
   async #unregister(installation: Installation): Promise<void> {
     if (!this.#registered.has(installation)) return;
-    const later = [...this.#registered];
-    const uses = later.slice(later.indexOf(installation) + 1).flatMap((other) => installation.usesBy(other));
+    const others = [...this.#registered].filter((other) => other !== installation);
+    const uses = others.flatMap((other) => installation.usesBy(other));
     const fix = 'Unregister that first, or let it use lazy(...) or a locator.';
     failIfAny(
       [...new Set(uses)].map((use) => ({ code: 'IN_USE', message: `${use}.\n${fix}` })),
       `Cannot unregister from ${this.name}`,
     );
     this.#registered.delete(installation);
+    for (const other of others) installation.bequeath(installation.implicitFor(other), other);
     failIfAny(await installation.remove(), `Unregistered from ${this.name} with failures`);
   }
 
@@ -150,8 +166,14 @@ export class RunningApplication implements Application {
       const plan = planAdoption(type, around);
       const invalid = yield* checkConfig(around.config, runtime, plan);
       failIfAny([...plan.problems, ...invalid], `Cannot autowire ${nameOf(type)}`);
-      new Binder(runtime, plan, container.bind.bind(container), this.#root.ledger).bindAll();
-      this.#adoptions.set(type, (known = { version, unit: plan.units[0] as Unit }));
+      // What was planned before a registration or its removal is out of date.
+      for (const [unit, bindings] of this.#adoptions.get(type)?.ledger.units ?? []) {
+        for (const syntax of bindings) container.unbind(syntax.getIdentifier());
+        runtime.forget(unit);
+      }
+      const ledger = new Ledger();
+      new Binder(runtime, plan, container.bind.bind(container), ledger).bindAll();
+      this.#adoptions.set(type, (known = { version, unit: plan.units[0] as Unit, ledger }));
     }
     yield runtime.make({ resolver: runtime.container as Resolver, unit: known.unit, adopted });
   }

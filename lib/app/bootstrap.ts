@@ -6,7 +6,7 @@ import type { Config, Dispatch } from '../declare/options.js';
 import type { Replacement } from '../dispatch/switchboard.js';
 import { fail } from '../errors/composite-error.js';
 import { nameOf, quote } from '../errors/wording.js';
-import { outsideOfContainer, resolverOf } from '../inject/hand-made.js';
+import { outsideOfContainer, resolverOf, settledIn } from '../inject/outside.js';
 import { isPromise } from '../inject/steps.js';
 import { Runtime } from '../inject/runtime.js';
 import type { Description } from '../plan/describe.js';
@@ -69,7 +69,9 @@ async function launch(app: Class, options: BootstrapOptions, build: boolean): Pr
     );
   }
   const outside = outsideOfContainer(container);
-  const runtime = new Runtime(outside, resolverOf(container));
+  const runtime = new Runtime(outside, resolverOf(container), (request, label) =>
+    settledIn(container, request, label),
+  );
   const running = runtime.directory;
   const around = {
     config: config as Config,

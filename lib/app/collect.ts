@@ -4,6 +4,7 @@ import { declarationOf } from '../declare/declaration.js';
 import type { Config } from '../declare/options.js';
 import { isScope, type Scope } from '../declare/scope.js';
 import { type Marker, type Registry, type Scanned, type Task, taskOf } from '../declare/sources.js';
+import { isDeferred } from '../dispatch/deferred.js';
 import { type Problem, problemsOf } from '../errors/composite-error.js';
 import { CIRCULAR_IMPORT, quote } from '../errors/wording.js';
 import { isPromise, type Steps } from '../inject/steps.js';
@@ -99,7 +100,9 @@ export function* collect(sources: readonly unknown[], { config, load, files }: C
 
 /** A module's other exports are not meant for us, a `ContainerModule` or an array among them. */
 function sourcesIn(exports: object): unknown[] {
-  return Object.values(exports).filter((value: unknown) => isClass(value) || taskOf(value) || isScope(value));
+  return Object.values(exports).filter(
+    (value: unknown) => !isDeferred(value) && (isClass(value) || !!taskOf(value) || isScope(value)),
+  );
 }
 
 /** Of the modules that export one class, the smallest is likely to declare it, and the others to pass it on. */

@@ -1,7 +1,8 @@
 import { type Bind, ContainerModule } from 'inversify';
 import type { Source } from '../declare/sources.js';
-import { type HandMade, outsideOfModule, watched } from '../inject/hand-made.js';
+import { watched } from '../inject/hand-made.js';
 import { Ledger } from '../inject/ledger.js';
+import { outsideOfModule } from '../inject/outside.js';
 import { Runtime } from '../inject/runtime.js';
 import { run } from '../inject/steps.js';
 import { prepare } from './prepare.js';
@@ -15,7 +16,6 @@ export function compositeModule(...sources: Source[]): ContainerModule {
     const outside = outsideOfModule(options);
     const runtime = new Runtime(outside);
     const ledger = new Ledger();
-    const handMade: HandMade[] = [];
     const bind: Bind = options.bind;
     const files = new Map();
     try {
@@ -32,15 +32,14 @@ export function compositeModule(...sources: Source[]): ContainerModule {
             outside,
           },
           ledger,
-          handMade,
           bind,
-          load: (load) => watched(load, runtime, ledger, handMade).load(options),
+          load: (load) => watched(load, runtime, ledger).load(options),
           heading: 'Cannot load compositeModule',
         }),
       );
     } catch (error) {
       // Only the sources' own modules and registrars have bound anything yet.
-      for (const { id, binding } of handMade) options.unbind(binding?.syntax.getIdentifier() ?? id);
+      for (const { id, syntax } of ledger.handMade) options.unbind(syntax?.getIdentifier() ?? id);
       throw error;
     }
   });

@@ -1,25 +1,23 @@
-import { type Bind, type Container, ContainerModule } from 'inversify';
-import type { Request } from '../declare/blueprint.js';
-import type { Id } from '../declare/classes.js';
+import type { Bind, Container } from 'inversify';
 import type { Replacement } from '../dispatch/switchboard.js';
-import { CompositeError, failIfAny, type Problem, problemsOf } from '../errors/composite-error.js';
+import { CompositeError, fail, failIfAny, type Problem, problemsOf } from '../errors/composite-error.js';
 import { nameWith } from '../errors/wording.js';
 import { translate } from '../inject/failures.js';
-import { type HandMade, optionsFor, watched } from '../inject/hand-made.js';
+import { drop, type HandMade, watched } from '../inject/hand-made.js';
 import { Ledger } from '../inject/ledger.js';
 import type { Runtime } from '../inject/runtime.js';
 import { run } from '../inject/steps.js';
 import type { Directory } from '../plan/directory.js';
+import { verified } from '../plan/members.js';
 import type { Reference, Unit } from '../plan/model.js';
-import type { Plan } from '../plan/plan.js';
+import { checkHandMade, handMadeUsesOf } from './check-hand-made.js';
 import type { Load } from './collect.js';
 import { type Addition, prepare } from './prepare.js';
+import { stop } from './stop.js';
 
 /** What one `bootstrap` or `register` has added to a container. It goes in whole, and comes out whole. */
 export class Installation {
   readonly ledger = new Ledger();
-  readonly #handMade: HandMade[] = [];
-  #units: readonly Unit[] = [];
   #directory: Directory | undefined;
 
   constructor(
@@ -37,35 +35,27 @@ export class Installation {
   ): Promise<void> {
     const { container, runtime, around, ledger } = this;
     const load: Load = (bindByHand) => {
-      const module = watched(bindByHand, runtime, ledger, this.#handMade);
+      const module = watched(bindByHand, runtime, ledger);
       ledger.modules.push(module);
       return container.loadAsync(module);
     };
     const bind = container.bind.bind(container);
+    const swapped = new Set<Replacement>();
     const afterSources = (): unknown =>
-      swaps.length > 0 &&
-      load(({ bind }) => {
-        this.#swap(swaps, bind);
+      load((options) => {
+        for (const swap of swaps) if (this.#swap(swap, options.bind)) swapped.add(swap);
       });
     try {
       const plan = await run(
-        prepare(sources, {
-          runtime,
-          around,
-          ledger,
-          handMade: this.#handMade,
-          bind,
-          load,
-          heading,
-          afterSources,
-        }),
+        prepare(sources, { runtime, around, ledger, bind, load, heading, afterSources }),
       );
-      this.#units = plan.units;
       this.#directory = plan.directory;
       runtime.unpublished = plan.units;
-      failIfAny(this.#verify(), heading);
-      if (build) await this.#build(plan);
+      failIfAny(checkHandMade(container, runtime, ledger), heading);
+      for (const swap of swaps) if (!swapped.has(swap)) checkSwapped(plan.directory, swap);
+      if (build) await this.#build(plan.units);
       plan.directory.publish();
+      for (const made of ledger.handMade) made.seenBy = 'all';
     } catch (error) {
       const problems = [...problemsOf(error, 'START_FAILED', 'Start failed'), ...(await this.remove())];
       throw new CompositeError(problems as [Problem], heading);
@@ -75,113 +65,113 @@ export class Installation {
     }
   }
 
-  /** Stops its units. Routes lose them first, unless the whole application is stopping and may still call them. */
-  async remove({ keepRoutes = false } = {}): Promise<Problem[]> {
-    const { runtime, container } = this;
-    const withdraw = (): void => {
-      this.#directory?.withdraw(this.#units);
-      runtime.board.version++;
-    };
-    if (!keepRoutes) withdraw();
-    runtime.unpublished = this.#units;
-    const problems = await this.ledger.undo(container);
+  /** Takes its services off the routes, and then stops them. */
+  async remove(): Promise<Problem[]> {
+    const { runtime, container, ledger } = this;
+    this.withdraw();
+    runtime.unpublished = [...ledger.units.keys()];
+    const problems = await stop(container, runtime, [ledger]);
     runtime.unpublished = [];
-    withdraw();
-    for (const unit of this.#units) runtime.forget(unit);
-    // Unloading any module empties Inversify's cache of plans, which would keep the classes alive.
-    container.unload(new ContainerModule(() => undefined));
     return problems;
   }
 
-  /** Words for each direct dependency that `other` has on something here. */
+  withdraw(): void {
+    this.#directory?.withdraw(this.ledger.units.keys());
+    for (const made of this.ledger.handMade) made.seenBy = undefined;
+    this.runtime.board.version++;
+  }
+
+  /** The units that are here only because this needed them first, and that `other` needs too. */
+  implicitFor(other: Installation): Set<Unit> {
+    const shared = new Set<Unit>();
+    const note = ({ edges }: Unit): void => {
+      for (const { to } of edges) if (to.implicit && this.ledger.units.has(to)) shared.add(to);
+    };
+    for (const unit of other.ledger.units.keys()) note(unit);
+    shared.forEach(note);
+    return shared;
+  }
+
+  bequeath(units: Iterable<Unit>, heir: Installation): void {
+    for (const unit of units) {
+      const bindings = this.ledger.units.get(unit);
+      if (bindings) heir.ledger.units.set(unit, bindings);
+      this.ledger.units.delete(unit);
+    }
+  }
+
+  /** Words for each direct dependency that `other` has on something that would go with this. */
   usesBy(other: Installation): string[] {
-    const units = new Set(this.#units);
-    const byHand = new Set(this.#handMade.map(({ id }) => id));
-    const offered = new Set(
-      this.#units
-        .flatMap(({ offers }) => offers.filter(({ name }) => name === undefined))
-        .map(({ id }) => id),
-    );
-    const isHere = ({ id, unit, name }: Reference): boolean =>
-      !unit &&
-      byHand.has(id) &&
-      this.#handMade.some((made) => made.id === id && (made.name ?? name) === name);
+    const { units, handMade } = this.ledger;
+    const isByHand = ({ id, name }: Reference): boolean =>
+      handMade.some((made) => made.id === id && (made.name ?? name) === name);
+    const isHere = (id: HandMade['id']): boolean =>
+      isByHand({ id }) || this.runtime.directory.match(id, undefined).some(({ unit }) => units.has(unit));
     return [
-      ...other.#units.flatMap((unit) => [
-        ...unit.edges
-          .filter(({ to, kind }) => kind !== 'find' && units.has(to))
-          .map(({ to }) => `${unit.label} depends on ${to.label}`),
-        ...handMadeUsesOf(unit)
-          .filter(isHere)
-          .map(({ id, name }) => `${unit.label} depends on ${nameWith(id, name)}`),
-      ]),
-      ...other.#handMade.flatMap(({ id, name, injects }) =>
+      ...[...other.ledger.units.keys(), ...this.implicitFor(other)].flatMap((unit) =>
+        [
+          ...unit.edges
+            .filter(({ to, kind }) => kind !== 'find' && !to.implicit && units.has(to))
+            .map(({ to }) => to.label),
+          ...handMadeUsesOf(unit)
+            .filter(isByHand)
+            .map(({ id, name }) => nameWith(id, name)),
+        ].map((label) => `${unit.label} depends on ${label}`),
+      ),
+      ...other.ledger.handMade.flatMap(({ id, name, injects }) =>
         injects
-          .filter((injected) => offered.has(injected) || byHand.has(injected))
+          .filter(isHere)
           .map((injected) => `${nameWith(id, name)} depends on ${nameWith(injected, undefined)}`),
       ),
     ];
   }
 
-  /** A swap also takes the place of what the sources' modules and registrars have bound. */
-  #swap(swaps: readonly Replacement[], bind: Bind): void {
-    for (const { id, name, fragment } of swaps) {
-      for (const made of this.#handMade) {
-        if (made.id !== id || (name ?? made.name) !== made.name || !made.binding) continue;
-        this.container.unbind(made.binding.syntax.getIdentifier());
-        made.injects = [];
-      }
-      const syntax = bind(id).toConstantValue(fragment);
-      if (name !== undefined) syntax.whenNamed(name);
-      this.runtime.board.replace({ id, name, fragment });
+  /** A swap also takes the place of what the sources have bound by hand. Returns whether there was any. */
+  #swap({ id, name, fragment }: Replacement, bind: Bind): boolean {
+    const { container, runtime, ledger } = this;
+    const real = ledger.handMade.filter((made) => made.id === id && (name ?? made.name) === made.name);
+    for (const made of real) {
+      container.unbind(made.syntax?.getIdentifier() ?? id);
+      drop(made, runtime, ledger);
     }
+    const syntax = bind(id).toConstantValue(fragment);
+    if (name !== undefined) syntax.whenNamed(name);
+    runtime.board.replace({ id, name, fragment });
+    return real.length > 0;
   }
 
-  /** The plan cannot see into bindings made by hand. Inversify can, now that ours are there too. */
-  #verify(): Problem[] {
-    const requests = new Map<Id, Map<Request['name'], [Request, boolean]>>();
-    const note = (request: Request, isMultiple: boolean): void => {
-      const byName = requests.get(request.id) ?? new Map<Request['name'], [Request, boolean]>();
-      requests.set(request.id, byName.set(request.name, [request, isMultiple]));
-    };
-    for (const made of this.#handMade) if (!made.constrained) note(made, true);
-    for (const unit of this.#units) for (const use of handMadeUsesOf(unit)) note(use, false);
-
-    return [...requests.values()].flatMap((byName) =>
-      [...byName.values()].flatMap(([request, isMultiple]) => {
-        try {
-          this.container.inspectCurrentPlan(request.id, {
-            ...optionsFor(request),
-            optional: true,
-            isMultiple,
-          });
-          return [];
-        } catch (error) {
-          const label = nameWith(request.id, request.name);
-          return problemsOf(translate(error, label), 'INVALID_DECLARATION', `Cannot resolve ${label}`);
-        }
-      }),
-    );
-  }
-
-  async #build({ units }: Plan): Promise<void> {
+  async #build(units: readonly Unit[]): Promise<void> {
+    const { container, runtime } = this;
     for (const unit of units) {
       if (unit.scope !== 'singleton') continue;
+      const keys = runtime.keysOf(unit);
+      runtime.starting = unit;
       try {
-        await this.container.getAsync(this.runtime.keysOf(unit).face);
+        keys.singleton = verified(unit, await container.getAsync(keys.face));
       } catch (error) {
-        const file = this.around.files.get(unit.type);
-        const what = `${unit.label}${file ? ` (${file})` : ''} failed to start`;
-        throw new CompositeError(problemsOf(translate(error, unit.label), 'START_FAILED', what) as [Problem]);
+        throw new CompositeError(this.#explain(unit, translate(error, unit.label)) as [Problem]);
+      } finally {
+        runtime.starting = undefined;
       }
     }
+  }
+
+  #explain({ label, type }: Unit, error: unknown): readonly Problem[] {
+    const file = this.around.files.get(type);
+    const what = `${label}${file ? ` (${file})` : ''} failed to start`;
+    return problemsOf(error, 'START_FAILED', what).map((problem) => {
+      if (problem.code !== 'OUT_OF_SCOPE') return problem;
+      const fix = 'No scope is open at start. Use it in a method, not in a constructor or @postConstruct.';
+      return { ...problem, message: `${what}: ${String(problem.message.split('\n')[0])}\n${fix}` };
+    });
   }
 }
 
-/** The single values that a unit takes from bindings made by hand. */
-function handMadeUsesOf({ needs, prerequisites, composition }: Unit): Reference[] {
-  const uses: Reference[] = needs.filter(({ unit, token, multiple }) => !unit && !token && !multiple);
-  for (const reference of prerequisites) if (!reference.unit) uses.push(reference);
-  for (const link of composition?.links.values() ?? []) if (!link.unit && !link.select) uses.push(link);
-  return uses;
+/** With a misspelt name, a test would run the real fragment. */
+function checkSwapped(directory: Directory, { id, name }: Replacement): void {
+  if (name === undefined || directory.absences(id).some((absence) => absence.name === name)) return;
+  fail(
+    'MISSING_FRAGMENT',
+    `There is no ${nameWith(id, name)} to swap.\nCorrect the name, or leave it out to swap them all.`,
+  );
 }

@@ -19,7 +19,6 @@ export interface Addition {
   readonly runtime: Runtime;
   readonly around: Surroundings & { readonly files: Map<Class, string> };
   readonly ledger: Ledger;
-  readonly handMade: readonly HandMade[];
   readonly bind: Bind;
   readonly load: Load;
   /** Runs when the sources have been read, before planning. */
@@ -30,16 +29,17 @@ export interface Addition {
 
 /** Collects, plans and binds. It builds nothing, and binds no unit unless the whole plan is sound. */
 export function* prepare(sources: readonly unknown[], addition: Addition): Steps<Plan> {
-  const { runtime, around, ledger, handMade, bind, load, heading } = addition;
+  const { runtime, around, ledger, bind, load, heading } = addition;
   const { classes, scopes, problems } = yield* collect(sources, { ...around, load });
   // With a source unread, whatever it holds would be reported as missing too.
   if (problems.some(({ code }) => code !== 'INVALID_DECLARATION')) failIfAny(problems, heading);
   yield addition.afterSources?.();
 
   const planned = plan(classes, scopes, around);
-  const invalid = yield* checkConfig(around.config, runtime, planned, handMade);
+  const invalid = yield* checkConfig(around.config, runtime, planned, ledger.handMade);
   failIfAny([...problems, ...planned.problems, ...invalid], heading);
-  new Binder(runtime, planned, bind, ledger).bindAll(handMade.flatMap(({ injects }) => injects));
+  new Binder(runtime, planned, bind, ledger).bindAll();
+  for (const made of ledger.handMade) made.seenBy = planned.directory;
   return planned;
 }
 

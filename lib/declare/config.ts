@@ -1,4 +1,4 @@
-import { isObject } from './classes.js';
+import { descriptorOf, isObject } from './classes.js';
 import type { Condition, Config } from './options.js';
 
 interface ConfigTest {
@@ -24,11 +24,13 @@ export function configTestOf(condition: Condition): ConfigTest | undefined {
   return tests.get(condition);
 }
 
-/** Follows own keys alone, so `constructor` and `__proto__` are keys like any other. */
+/** Follows own keys and a class's getters alone, so `constructor` and `__proto__` are keys like any other. */
 export function valueAt(config: Config, path: string): unknown {
   let value: unknown = config;
   for (const key of path.split('.')) {
-    value = isObject(value) && Object.hasOwn(value, key) ? value[key] : undefined;
+    if (!isObject(value)) return undefined;
+    const isGetter = key !== '__proto__' && !!descriptorOf(value, key)?.get;
+    value = Object.hasOwn(value, key) || isGetter ? value[key] : undefined;
   }
   return value;
 }

@@ -25,6 +25,9 @@ export interface ScopeHandle extends AsyncDisposable {
   close(): Promise<void>;
 }
 
+/** Runs a function in the scopes in which an instance was built. */
+export type Within = (fn: () => unknown) => unknown;
+
 /** A class that lives in a scope, as one application builds it. */
 export interface Resident {
   readonly label: string;
@@ -34,10 +37,13 @@ export interface Resident {
   readonly owner: object;
   /** Grows with the start order, so what has a higher rank stops first. */
   readonly rank: number;
+  /** Whether its own start can be asynchronous. */
+  readonly mayWait: boolean;
   /** The current instance, or a promise while it starts. */
   get(): unknown;
   /** Set if its instances have something to do when they stop. */
-  readonly track: { started(instance: object): void; stop(instance: object): unknown } | undefined;
+  readonly track:
+    { started(instance: object, within: Within): void; stop(instance: object): unknown } | undefined;
 }
 
 /** What the core needs from a scope. It keeps `AsyncLocalStorage` out of the core. */

@@ -1,16 +1,23 @@
-import { type Id, isClass, isObject, type Key, type Members, type Method } from '../declare/classes.js';
+import {
+  descriptorOf,
+  type Id,
+  isClass,
+  isObject,
+  type Key,
+  type Members,
+  type Method,
+} from '../declare/classes.js';
 import { CompositeError, fail } from '../errors/composite-error.js';
 import { nameOf } from '../errors/wording.js';
 
 const resolvers = new WeakMap<object, () => object>();
 
-/** What loggers and frameworks read from any object. They must not fail for want of a target. */
-const INSPECTED = new Set<Key>(['toJSON', 'toString', 'valueOf', Symbol.toPrimitive, Symbol.toStringTag]);
-
 /** A proxy for whatever `resolve` returns at each use: something lazy, or the current scoped instance. */
 export function deferred(id: Id, resolve: () => unknown): object {
   const blank = Object.create(isClass(id) ? id.prototype : Object.prototype) as Members;
   const methods = new Map<Key, Method>();
+  /** Spies, for each target. On the target itself, one would call itself through the method that it wraps. */
+  const overrides = new WeakMap<object, Members>();
 
   const target = (): Members => {
     const value = resolve();
@@ -21,58 +28,79 @@ export function deferred(id: Id, resolve: () => unknown): object {
       `${nameOf(id)} is not an object, so a proxy cannot stand for it.\n${fix}`,
     );
   };
-  const targetIfAny = (): Members => {
+
+  /** A logger may serialise the proxy's holder when there is nothing to stand for. */
+  const toJSON = (): unknown => {
     try {
-      return target();
+      const value = resolve();
+      return isObject(value) && typeof value.toJSON === 'function' ? (value.toJSON as Method)() : value;
     } catch (error) {
-      if (error instanceof CompositeError) return {};
+      if (error instanceof CompositeError) return `[${nameOf(id)}: ${error.code}]`;
       throw error;
     }
   };
-  /** A method finds its target when it is called, so one that was kept never serves an old request. */
-  const expose = (key: Key, value: unknown, from = target): unknown => {
-    if (typeof value !== 'function') return value;
+
+  const read = (key: Key): unknown => {
+    const current = target();
+    const overridden = overrides.get(current);
+    if (overridden && key in overridden) return overridden[key];
+    if (!isMethod(current, key)) return current[key];
     let method = methods.get(key);
     if (!method) {
+      // It finds its target when it is called, so one that was kept never serves an old request.
       method = (...args) => {
-        const current = from();
-        const result = (current[key] as Method)(...args);
-        return result === current ? proxy : result;
+        const now = target();
+        const result = (now[key] as Method)(...args);
+        return result === now ? proxy : result;
       };
       methods.set(key, method);
     }
     return method;
   };
 
-  // A spy stays on the proxy, in `blank`. On the target it would call itself through the method it wraps.
+  const holderOf = (key: Key): Members => {
+    const current = target();
+    if (!isMethod(current, key)) return current;
+    const overridden = overrides.get(current) ?? (Object.create(null) as Members);
+    overrides.set(current, overridden);
+    return overridden;
+  };
+
+  // What frameworks read from any object is answered without resolving.
+  const standard: Members = {
+    __proto__: null,
+    constructor: blank.constructor,
+    then: undefined,
+    toJSON,
+    [Symbol.toStringTag]: undefined,
+  };
   const proxy: object = new Proxy(blank, {
-    get: (_, key) => {
-      if (key === 'constructor' || Object.hasOwn(blank, key)) return blank[key];
-      if (key === 'then') return undefined;
-      const from = INSPECTED.has(key) ? targetIfAny : target;
-      return expose(key, from()[key], from);
-    },
-    set: (_, key, value) => Reflect.set(methods.has(key) ? blank : target(), key, value),
-    defineProperty: (_, key, descriptor) =>
-      Reflect.defineProperty(methods.has(key) ? blank : target(), key, descriptor),
-    deleteProperty: (_, key) => Reflect.deleteProperty(methods.has(key) ? blank : target(), key),
-    has: (_, key) => key !== 'then' && key in targetIfAny(),
-    ownKeys: () => Reflect.ownKeys(targetIfAny()),
+    get: (_, key) => (key in standard ? standard[key] : read(key)),
+    set: (_, key, value) => Reflect.set(holderOf(key), key, value),
+    defineProperty: (_, key, descriptor) => Reflect.defineProperty(holderOf(key), key, descriptor),
+    deleteProperty: (_, key) => Reflect.deleteProperty(holderOf(key), key),
+    has: (_, key) => key !== 'then' && key in target(),
+    ownKeys: () => Reflect.ownKeys(target()),
     getOwnPropertyDescriptor: (_, key) => {
-      if (Object.hasOwn(blank, key)) return Reflect.getOwnPropertyDescriptor(blank, key);
-      const current = targetIfAny();
+      if (key in standard) return undefined;
+      const current = target();
       const own = Reflect.getOwnPropertyDescriptor(current, key);
-      if (key === 'constructor' || (!own && typeof current[key] !== 'function')) return undefined;
-      return {
-        value: expose(key, current[key]),
-        writable: true,
-        configurable: true,
-        enumerable: !!own?.enumerable,
-      };
+      if (!own && !isMethod(current, key)) return undefined;
+      return { value: read(key), writable: true, configurable: true, enumerable: !!own?.enumerable };
     },
   });
   resolvers.set(proxy, target);
   return proxy;
+}
+
+/** A function in a field is a value: a callback, a class, or a client with members of its own. */
+function isMethod(object: object, key: Key): boolean {
+  const descriptor = descriptorOf(object, key);
+  return typeof descriptor?.value === 'function' && !(descriptor.enumerable && Object.hasOwn(object, key));
+}
+
+export function isDeferred(value: unknown): value is object {
+  return resolvers.has(value as object);
 }
 
 /** The object that a deferred proxy now stands for, or any other object as it is. */

@@ -1,5 +1,7 @@
-import { type Class, defineMethod, type Key, type Method, methodOf } from '../declare/classes.js';
+import { type Class, defineMethod, isClass, type Key, type Method, methodOf } from '../declare/classes.js';
 import type { Call, Interceptor } from '../declare/intercept.js';
+import { fail } from '../errors/composite-error.js';
+import { nameOf } from '../errors/wording.js';
 import type { Interception } from '../plan/model.js';
 
 /** The instance of each interceptor class that one object needs. */
@@ -69,6 +71,14 @@ function chain(site: Site, applied: readonly Class[]): Next {
   );
 }
 
+/** The fields that hold a plain arrow function. A class, a client or a constructor's argument is data. */
+export function arrowsOf(object: object, args: readonly unknown[]): Key[] {
+  return Object.keys(object).filter((key) => {
+    const value = methodOf(object, key);
+    return !!value && !isClass(value) && Object.keys(value).length === 0 && !args.includes(value);
+  });
+}
+
 /** The intercepted method goes on the instance itself, which is why a call through `this` meets it too. */
 export function interceptMethod(
   object: object,
@@ -78,6 +88,10 @@ export function interceptMethod(
 ): void {
   const method = methodOf(object, member);
   if (!method) return;
+  if (!Object.isExtensible(object)) {
+    const what = `${nameOf(object.constructor)} freezes itself, so ${nameOf(member)} cannot be intercepted.`;
+    fail('INVALID_DECLARATION', `${what}\nFreeze it in @postConstruct instead.`);
+  }
   const last: Site['last'] = (applied) => stepInto(method, object, applied);
   defineMethod(
     object,

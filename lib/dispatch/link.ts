@@ -1,9 +1,8 @@
 import { type Class, type Key, type Members, prototypeOf } from '../declare/classes.js';
 import { constructLinked } from '../declare/compose.js';
-import { fail } from '../errors/composite-error.js';
-import { list, nameOf } from '../errors/wording.js';
 import type { Composition } from '../plan/model.js';
 import { interceptMethod, type Interceptors } from './intercept.js';
+import { addNestedFields } from './nested-state.js';
 import { NO_ARGUMENTS } from './roster.js';
 import { type Linkage, routeMember } from './route-member.js';
 import type { Supply } from './supply.js';
@@ -27,7 +26,8 @@ export function createComposite(wiring: Wiring, args: unknown[]): object {
   let linked: Linked | undefined;
   const complete = (object: object): Linked => {
     linked = link(object, wiring);
-    for (const part of wiring.composition.nested) addFields(part, linked.service, wiring.type);
+    if (wiring.composition.nested.length > 0)
+      addNestedFields(linked.service, wiring.type, wiring.composition);
     return linked;
   };
   const instance = constructLinked(wiring.type, args, (blank) => complete(blank).service);
@@ -39,7 +39,7 @@ export function createComposite(wiring: Wiring, args: unknown[]): object {
 
 interface Linked {
   readonly service: object;
-  /** Puts back each route that a field with no value, such as `name!: string`, has covered. */
+  /** After fields have covered routes: `name!: string` gives way, and an arrow gets the interceptors. */
   readonly mend: () => void;
 }
 
@@ -82,9 +82,11 @@ function link(object: object, wiring: Wiring): Linked {
   wirings.set(service, wiring);
 
   const mend = (): void => {
-    for (const key of composition.members.keys()) {
-      const descriptor = Object.getOwnPropertyDescriptor(object, key);
-      if (descriptor?.writable && descriptor.value === undefined) route(key);
+    for (const [key, member] of composition.members) {
+      const field = Object.getOwnPropertyDescriptor(object, key);
+      if (!field?.writable || !field.enumerable) continue;
+      if (field.value === undefined) route(key);
+      else if (member.interceptors.length > 0) interceptMethod(service, key, member, interceptors);
     }
   };
   return { service, mend };
@@ -127,13 +129,4 @@ function optionalMembers(
         : Reflect.set(target, key, value, receiver);
     },
   };
-}
-
-/** Runs a nested composite's constructor on the outer composite. */
-function addFields(part: Class, service: object, outer: Class): void {
-  const built = constructLinked(part, [], () => service);
-  const fields = built === service ? [] : Reflect.ownKeys(built);
-  if (fields.length === 0) return;
-  const what = `${nameOf(part)} has fields (${list(fields.map(nameOf))}) that cannot move into ${nameOf(outer)}.`;
-  fail('INVALID_DECLARATION', `${what}\nLet it extend Compose(...), even with one part or none.`);
 }

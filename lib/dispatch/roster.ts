@@ -109,7 +109,10 @@ export class Roster {
 
   #noRoute(what: string): never {
     const names = list(this.#names().map(quote));
-    return fail('NO_ROUTE', `${nameOf(this.id)} ${what}, and no fallback.\nThe names that exist: ${names}.`);
+    return fail(
+      'NO_ROUTE',
+      `${nameOf(this.id)} ${what}, and no fallback.\nThe names that exist: ${names}. Name a fragment, or add one with { fallback: true }.`,
+    );
   }
 }
 

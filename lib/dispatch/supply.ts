@@ -1,4 +1,12 @@
-import { descriptorOf, type Key, type Members, type Method } from '../declare/classes.js';
+import {
+  type Class,
+  descriptorOf,
+  type Key,
+  lineageOf,
+  sourceOf,
+  type Members,
+  type Method,
+} from '../declare/classes.js';
 import type { Link } from '../plan/model.js';
 import { instanceOf, NO_ARGUMENTS, type Roster } from './roster.js';
 import type { Switchboard } from './switchboard.js';
@@ -35,7 +43,7 @@ export class FixedSupply implements Supply {
   }
 }
 
-/** For a fragment in another scope. Until there is an instance, only its prototype can be looked at. */
+/** For a fragment in another scope. Until there is an instance, only its class can be looked at. */
 export function scopedSupply(
   { id, name }: Link,
   current: () => object,
@@ -44,7 +52,7 @@ export function scopedSupply(
 ): Supply {
   return {
     pick: () => (board.patched && board.replacement(id, name)) || current(),
-    isMethod: (key) => holdsFunction(prototype, key),
+    isMethod: (key) => holdsFunction(prototype, key) || setsArrow(prototype.constructor as Class, key),
   };
 }
 
@@ -63,6 +71,13 @@ export function selectingSupply(
     isMethod: (key) =>
       !samples.some((sample) => key in sample) || samples.some((sample) => holdsFunction(sample, key)),
   };
+}
+
+/** `name = () =>`, also with the wrapper in which esbuild keeps a function's name. */
+const ARROW_FIELD = /([\w$]+)\s*=\s*(?:__name\()?(?:async\s*)?(?:\([^()]*\)|[\w$]+)\s*=>/g;
+
+function setsArrow(type: Class, key: Key): boolean {
+  return [...lineageOf(type).map(sourceOf).join().matchAll(ARROW_FIELD)].some(([, name]) => name === key);
 }
 
 function holdsFunction(object: object, key: Key): boolean {

@@ -1,21 +1,21 @@
 import type { Bind, BindInWhenOnFluentSyntax } from 'inversify';
 import type { Id } from '../declare/classes.js';
-import { driverOf, type Scope } from '../declare/scope.js';
+import type { Scope } from '../declare/scope.js';
 import { factoryOf, locatorOf, tokenOf } from '../declare/tokens.js';
 import { deferred } from '../dispatch/deferred.js';
-import { type Problem, problemsOf } from '../errors/composite-error.js';
-import { assertFragment } from '../plan/members.js';
+import { verified } from '../plan/members.js';
 import type { Offer, Unit } from '../plan/model.js';
 import type { Plan } from '../plan/plan.js';
 import { boxFor, builderOf } from './builder.js';
 import { recipeFor } from './composite.js';
-import { destroy, needsDestroying } from './destroy.js';
-import type { Ledger } from './ledger.js';
+import { destroy } from './destroy.js';
+import type { Ledger, Syntax } from './ledger.js';
 import { valueOf, type View } from './lookups.js';
+import { admit } from './resident.js';
 import type { Keys, Resolver, Runtime } from './runtime.js';
 import { shortcutFor } from './shortcut.js';
 
-type Syntax = BindInWhenOnFluentSyntax<unknown>;
+type Fluent = BindInWhenOnFluentSyntax<unknown>;
 
 /** Turns a plan into Inversify bindings, and notes each in a ledger. */
 export class Binder implements View {
@@ -30,29 +30,33 @@ export class Binder implements View {
     this.directory = plan.directory;
   }
 
-  /** `tokens` are those that bindings made by hand inject. Our own classes are handed theirs. */
-  bindAll(tokens: Iterable<Id> = []): void {
-    const { runtime, plan } = this;
-    const wanted = new Set(tokens);
+  bindAll(): void {
+    const { runtime, plan, ledger, bind } = this;
     if (!runtime.outside.isBoundLocally({ id: runtime.orderKey })) {
-      this.#transient(
-        'order',
-        this.bind(runtime.orderKey).toDynamicValue((context) => runtime.currentOrder(context)),
+      transient(
+        ledger.others,
+        bind(runtime.orderKey).toDynamicValue((context) => runtime.currentOrder(context)),
       );
     }
     for (const unit of plan.units) {
       const current = typeof unit.scope === 'object' ? Symbol(unit.label) : undefined;
-      runtime.keys.set(unit, { face: unit.offers.find(isPrimary)?.id ?? Symbol(unit.label), current });
+      runtime.keys.set(unit, {
+        face: unit.offers.find(isPrimary)?.id ?? Symbol(unit.label),
+        current,
+        singleton: undefined,
+      });
     }
+    // Our own classes are handed their tokens. These are for bindings made by hand, and for `container.get`.
+    const tokens = new Set(ledger.handMade.flatMap(({ injects }) => injects));
     for (const unit of plan.units) {
       this.#bindUnit(unit);
       for (const { id, name, exposure } of unit.offers) {
         if (exposure === 'private') continue;
-        if (name !== undefined || exposure === 'shared') wanted.add(locatorOf(id));
-        else if (unit.scope === 'transient' && id === unit.type) wanted.add(factoryOf(unit.type));
+        if (name !== undefined || exposure === 'shared') tokens.add(locatorOf(id));
+        else if (unit.scope === 'transient' && id === unit.type) tokens.add(factoryOf(unit.type));
       }
     }
-    for (const id of wanted) this.#bindToken(id);
+    for (const id of tokens) this.#bindToken(id);
   }
 
   #bindUnit(unit: Unit): void {
@@ -60,119 +64,80 @@ export class Binder implements View {
     const { label, scope } = unit;
     const keys = runtime.keysOf(unit);
     const { face } = keys;
-    const isScoped = typeof scope === 'object';
+    const bindings: Syntax[] = [];
     if (unit.kind !== 'value') {
-      const key = isScoped ? Symbol(label) : face;
-      const syntax = this.#bindBuilder(unit, key);
+      const key = typeof scope === 'object' ? Symbol(label) : face;
+      const syntax = this.#bindBuilder(unit, key, bindings);
       if (key === face && unit.offers.some(isPrimary)) syntax.whenDefault();
-      if (scope === 'singleton') this.#singleton(unit, keys, syntax);
+      if (scope === 'singleton') bindings.unshift(this.#singleton(unit, keys, syntax));
       else {
-        this.#transient(label, syntax);
+        transient(bindings, syntax);
         if (unit.unverified) syntax.onActivation((_, instance) => verified(unit, instance));
-        keys.boxed = this.#bindBox(label, key);
+        keys.boxed = this.#bindBox(label, key, bindings);
         keys.shortcut = shortcutFor(this, unit);
       }
     }
-    if (isScoped) this.#bindScoped(unit, scope);
+    if (typeof scope === 'object') this.#bindScoped(unit, keys, scope, bindings);
 
     for (const offer of unit.offers) {
       if (offer.exposure === 'private' || (offer.id === face && isPrimary(offer))) continue;
       const alias = bind(offer.id).toResolvedValue((instance: unknown) => instance, [face]);
       if (offer.name === undefined) alias.whenDefault();
       else alias.whenNamed(offer.name);
-      this.#transient(label, alias);
+      transient(bindings, alias);
     }
+    // A copy has no room to spare, and there is one for every unit.
+    this.ledger.units.set(unit, bindings.slice());
   }
 
-  #bindBuilder(unit: Unit, key: Id): Syntax {
+  #bindBuilder(unit: Unit, key: Id, bindings: Syntax[]): Fluent {
     const { composition, blueprint, label } = unit;
     if (!composition) return this.bind(key).to(builderOf(this, unit));
     let body: Id | undefined;
     if (blueprint.annotated) {
       const inner = Symbol(label);
-      this.#transient(label, this.bind(inner).to(builderOf(this, unit)));
-      body = this.#bindBox(label, inner);
+      transient(bindings, this.bind(inner).to(builderOf(this, unit)));
+      body = this.#bindBox(label, inner, bindings);
     }
     const { build, requests } = recipeFor(this, unit, composition, body);
     return this.bind(key).toResolvedValue(build, requests);
   }
 
-  #singleton(unit: Unit, keys: Keys, syntax: Syntax): void {
-    const { ledger } = this;
-    const binding = ledger.add(unit.label, syntax);
+  #singleton(unit: Unit, keys: Keys, syntax: Fluent): Syntax {
+    const { started } = this.runtime;
     syntax.inSingletonScope();
     syntax.onActivation((_, instance) => {
-      keys.singleton = verified(unit, instance);
-      ledger.started.add(binding);
+      started.add(unit);
       return instance;
     });
     syntax.onDeactivation((instance) => {
       keys.singleton = undefined;
       return unit.composition && destroy(unit, instance as object);
     });
+    return syntax;
   }
 
-  #bindScoped(unit: Unit, scope: Scope): void {
+  #bindScoped(unit: Unit, keys: Keys, scope: Scope, bindings: Syntax[]): void {
     const { runtime, bind } = this;
-    const { label, offers } = unit;
-    const keys = runtime.keysOf(unit);
-    const resolverOf = (context: Resolver): Resolver => runtime.container ?? context;
-    const id = unit.kind === 'value' ? (offers[0]?.id as Id) : unit.type;
+    const { kind, type, offers } = unit;
+    const id = kind === 'value' ? (offers[0]?.id as Id) : type;
     const proxies = new WeakMap<Resolver, object>();
     const face = bind(keys.face).toDynamicValue((context) => {
-      const resolver = resolverOf(context);
-      if (!proxies.has(resolver))
-        proxies.set(
-          resolver,
-          deferred(id, () => runtime.instance(unit, resolver)),
-        );
-      return proxies.get(resolver);
+      const resolver = runtime.container ?? context;
+      const proxy = proxies.get(resolver) ?? deferred(id, () => runtime.instance(unit, resolver));
+      proxies.set(resolver, proxy);
+      return proxy;
     });
     if (offers.some(isPrimary)) face.whenDefault();
-    this.#transient(label, face);
-    this.#transient(
-      label,
-      bind(keys.current as Id).toDynamicValue((context) => runtime.current(unit, resolverOf(context))),
-    );
-    if (unit.kind !== 'value') this.#admit(unit, scope);
+    transient(bindings, face);
+    const current = (context: Resolver): unknown => runtime.current(unit, runtime.container ?? context);
+    transient(bindings, bind(keys.current as Id).toDynamicValue(current));
+    if (kind !== 'value') admit(runtime, unit, keys, scope);
   }
 
-  /** Makes a scoped unit known to its scope, and stops its instances if they outlast the application. */
-  #admit(unit: Unit, scope: Scope): void {
-    const { runtime } = this;
-    const { container } = runtime;
-    const live = new Set<object>();
-    const stop = (instance: object): unknown => live.delete(instance) && destroy(unit, instance);
-    const resident = {
-      label: unit.label,
-      ids: unit.offers
-        .filter(({ name, exposure }) => name === undefined && exposure !== 'shared')
-        .map(({ id }) => id),
-      owner: runtime,
-      rank: runtime.rank++,
-      get: () => runtime.current(unit, container as Resolver),
-      track: needsDestroying(unit) ? { started: (instance: object) => live.add(instance), stop } : undefined,
-    };
-    runtime.keysOf(unit).resident = resident;
-    if (!container) return;
-    const dismiss = driverOf(scope).admit(resident);
-    this.ledger.cleanups.push(async () => {
-      dismiss();
-      const problems: Problem[] = [];
-      for (const instance of live) {
-        try {
-          await stop(instance);
-        } catch (error) {
-          problems.push(...problemsOf(error, 'CLOSE_FAILED', unit.label));
-        }
-      }
-      return problems;
-    });
-  }
-
-  #bindBox(label: string, key: Id): Id {
+  #bindBox(label: string, key: Id, bindings: Syntax[]): Id {
     const boxed = Symbol(label);
-    this.#transient(label, this.bind(boxed).to(boxFor(key)));
+    transient(bindings, this.bind(boxed).to(boxFor(key)));
     return boxed;
   }
 
@@ -182,21 +147,17 @@ export class Binder implements View {
     if (!token || runtime.outside.isBoundLocally({ id })) return;
     const value = (context: Resolver): unknown =>
       valueOf(this, token, { resolver: runtime.container ?? context });
-    this.#transient('token', this.bind(id).toDynamicValue(value));
+    transient(this.ledger.others, this.bind(id).toDynamicValue(value));
   }
+}
 
-  /** Says so outright, because a container may have another default scope. */
-  #transient(label: string, syntax: Syntax): void {
-    this.ledger.add(label, syntax).syntax.inTransientScope();
-  }
+/** Says so outright, because a container may have another default scope. */
+function transient(bindings: Syntax[], syntax: Fluent): void {
+  syntax.inTransientScope();
+  bindings.push(syntax);
 }
 
 /** A unit is bound straight to such an offer. Each other offer is an alias. */
 function isPrimary({ name, exposure }: Offer): boolean {
   return name === undefined && exposure === 'sole';
-}
-
-function verified({ label, unverified = [] }: Unit, instance: unknown): object {
-  for (const contract of unverified) assertFragment(label, instance, contract);
-  return instance as object;
 }

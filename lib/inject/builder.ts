@@ -2,7 +2,7 @@ import type { Newable } from 'inversify';
 import type { Id, Members } from '../declare/classes.js';
 import type { Interceptor } from '../declare/intercept.js';
 import { constructorOf, rewire, standInFor } from '../declare/stand-in.js';
-import { interceptMethod, type Interceptors } from '../dispatch/intercept.js';
+import { arrowsOf, interceptMethod, type Interceptors } from '../dispatch/intercept.js';
 import { createComposite, type Wiring } from '../dispatch/link.js';
 import { fail } from '../errors/composite-error.js';
 import { nameOf } from '../errors/wording.js';
@@ -47,7 +47,7 @@ export function builderOf(view: View, unit: Unit): Newable<object> {
 }
 
 export function constructFor(view: View, unit: Unit): Construct {
-  const { type, needs, intercepted } = unit;
+  const { type, needs, intercepted, onArrows } = unit;
   const assisted = needs
     .filter(({ token }) => token?.kind === 'assisted')
     .map(({ place }) => place as number);
@@ -64,12 +64,14 @@ export function constructFor(view: View, unit: Unit): Construct {
     const instance = isOrdinary(unit)
       ? new (type as Newable<object>)(...args)
       : (order.adopted ?? createComposite(order.wiring as Wiring, args));
-    for (const need of properties) (instance as Members)[need.place] = supply(need, order);
     if (intercepted) {
       const interceptors = interceptorsOf(unit, prerequisites);
       for (const [key, interception] of intercepted)
         interceptMethod(instance, key, interception, interceptors);
+      if (onArrows)
+        for (const key of arrowsOf(instance, args)) interceptMethod(instance, key, onArrows, interceptors);
     }
+    for (const need of properties) (instance as Members)[need.place] = supply(need, order);
     return instance;
   };
 }

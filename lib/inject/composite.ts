@@ -1,7 +1,7 @@
 import type { ResolvedValueInjectOptions } from 'inversify';
 import { type Class, type Id, prototypeOf } from '../declare/classes.js';
 import type { Host } from '../declare/tokens.js';
-import { deferred } from '../dispatch/deferred.js';
+import { behind, deferred, isDeferred } from '../dispatch/deferred.js';
 import { createComposite } from '../dispatch/link.js';
 import { FixedSupply, scopedSupply, selectingSupply, type Supply } from '../dispatch/supply.js';
 import { CompositeError, fail, problemsOf } from '../errors/composite-error.js';
@@ -99,6 +99,14 @@ function supplyFor(
   if (isElsewhere(unit, link)) {
     const current = (): object => runtime.instance(link.unit, resolver);
     return scopedSupply(link, current, prototypeOf(link.unit.type), runtime.board);
+  }
+  if (isDeferred(fragment)) {
+    return scopedSupply(
+      link,
+      () => behind(fragment),
+      Object.getPrototypeOf(fragment) as object,
+      runtime.board,
+    );
   }
   if (!link.unit || fragment !== runtime.keysOf(link.unit).singleton) {
     assertFragment(`The fragment for ${nameWith(link.id, link.name)} in ${unit.label}`, fragment, link.id);

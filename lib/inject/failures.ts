@@ -28,6 +28,11 @@ export function translated(starting: PromiseLike<unknown>, label: string): Promi
   });
 }
 
+export function usedTooEarly({ label }: { readonly label: string }, path: string): never {
+  const fix = 'Use a lazy proxy, a locator or a factory in a method, not in a constructor or @postConstruct.';
+  return fail('CYCLE', `${label} was used while it was being built: ${path}.\n${fix}`);
+}
+
 /** Lets a finished instance through, and refuses one that is still starting. */
 export function ready(result: unknown, label: string, fix: string): object {
   if (!isPromise(result)) return result as object;

@@ -1,96 +1,23 @@
-import {
-  type Bind,
-  Container,
-  ContainerModule,
-  type ContainerModuleLoadOptions,
-  type GetOptions,
-} from 'inversify';
+import { type Bind, ContainerModule, type ContainerModuleLoadOptions } from 'inversify';
 import { blueprintOf, type Request } from '../declare/blueprint.js';
 import { type Id, isClass, isObject, type Members, type Method } from '../declare/classes.js';
-import { nameOf } from '../errors/wording.js';
-import type { Outside } from '../plan/draft.js';
-import type { Binding, Ledger, Syntax } from './ledger.js';
-import type { Resolver, Runtime } from './runtime.js';
+import { append, type Directory } from '../plan/directory.js';
+import type { Ledger, Syntax } from './ledger.js';
+import type { Runtime } from './runtime.js';
 
 /** A binding that a `ContainerModule` or a registrar has made. */
 export interface HandMade {
   readonly id: Id;
   /** What it injects, as far as the binding shows. */
   injects: readonly Id[];
+  /** Whether it is a function that gets the container, and so may use anything. */
+  opaque?: boolean;
   name?: Request['name'];
   /** Whether it answers only some askers. */
   constrained?: boolean;
-  binding?: Binding;
-}
-
-export function optionsFor({ name, tags }: Request): GetOptions | undefined {
-  const [tag] = tags ?? [];
-  return name === undefined && !tag ? undefined : { name, tag: tag && { key: tag[0], value: tag[1] } };
-}
-
-/** A container's resolution context, which unlike the container can tell of activation handlers. */
-export function resolverOf(container: Container): Resolver {
-  const key = Symbol('context');
-  container.bind(key).toDynamicValue((context) => context);
-  const resolver = container.get<Resolver>(key);
-  container.unbind(key);
-  return resolver;
-}
-
-export function outsideOfContainer(container: Container): Outside {
-  const isBound = (request: Request): boolean => container.isBound(request.id, optionsFor(request));
-  return {
-    isBound,
-    isBoundLocally: (request) => container.isCurrentBound(request.id, optionsFor(request)),
-    canInject: (request, asker) => {
-      if (isBound(request)) return true;
-      const { id, name, tags = [] } = request;
-      const askerId = asker.offers[0]?.id ?? asker.type;
-      const scratch = new Container({ parent: container });
-      const asked = {
-        serviceIdentifier: id,
-        name,
-        optional: true,
-        tags: [...tags].map(([key, value]) => ({ key, value })),
-      };
-      scratch.bind(askerId).toResolvedValue((value: unknown) => value, [asked]);
-      try {
-        const { root } = scratch.inspectCurrentPlan(askerId);
-        const plan = root.isMultiple ? undefined : root.binding;
-        const [answer] = plan?.type === 'ResolvedValue' ? plan.arguments : [];
-        return (!answer?.isMultiple && !!answer?.binding) || (isClass(id) && autobinds(container));
-      } catch {
-        // There is a binding, and what fails is one of its own needs, which may be ours and not bound yet.
-        return true;
-      }
-    },
-  };
-}
-
-function autobinds(container: Container): boolean {
-  class Unknown {}
-  const { root } = container.inspectCurrentPlan(Unknown, { optional: true });
-  container.unbind(Unknown);
-  return !root.isMultiple && !!root.binding;
-}
-
-export function outsideOfModule(options: ContainerModuleLoadOptions): Outside {
-  const isBound = (request: Request): boolean => options.isBound(request.id, optionsFor(request));
-  return {
-    isBound,
-    canInject: isBound,
-    isBoundLocally: (request) => {
-      if (!isBound(request)) return false;
-      // A module is not told about parents. But any local binding hides theirs, even one that answers nobody.
-      const screen = options
-        .bind(request.id)
-        .toConstantValue(undefined)
-        .when(() => false);
-      const isLocal = isBound(request);
-      options.unbind(screen.getIdentifier());
-      return isLocal;
-    },
-  };
+  syntax?: Syntax;
+  /** Who may find it: nobody, its own registration while that starts, and then everybody. */
+  seenBy?: Directory | 'all' | undefined;
 }
 
 /** Wraps what a module or registrar binds with, to learn what it binds and when each of those starts. */
@@ -98,54 +25,81 @@ export function watched(
   load: (options: ContainerModuleLoadOptions) => unknown,
   runtime: Runtime,
   ledger: Ledger,
-  seen: HandMade[],
 ): ContainerModule {
   return new ContainerModule((options) => {
     const bind: Bind = (id) => {
       const made: HandMade = { id, injects: [] };
-      seen.push(made);
-      return watch(options.bind(id), made, runtime, ledger);
+      ledger.handMade.push(made);
+      append(runtime.handMade, id, made);
+      return watch(options.bind(id), made, runtime);
+    };
+    const dropped = (id: Id): void => {
+      for (const made of [...(runtime.handMade.get(id) ?? [])]) drop(made, runtime, ledger);
+    };
+    const unbind: ContainerModuleLoadOptions['unbind'] = (id) => {
+      options.unbind(id);
+      dropped(id as Id);
+    };
+    const unbindAsync: ContainerModuleLoadOptions['unbindAsync'] = async (id) => {
+      await options.unbindAsync(id);
+      dropped(id as Id);
     };
     const rebind: Bind = (id) => {
-      options.unbind(id);
+      unbind(id);
       return bind(id);
     };
     const rebindAsync: ContainerModuleLoadOptions['rebindAsync'] = (id) =>
-      options.unbindAsync(id).then(() => bind(id));
-    return load({ ...options, bind, rebind, rebindAsync }) as Promise<void> | undefined;
+      unbindAsync(id).then(() => bind(id));
+    return load({ ...options, bind, unbind, unbindAsync, rebind, rebindAsync }) as Promise<void> | undefined;
   });
 }
 
-function watch<S extends object>(syntax: S, made: HandMade, runtime: Runtime, ledger: Ledger): S {
+/** Forgets a binding that is no longer in the container. */
+export function drop(made: HandMade, runtime: Runtime, ledger: Ledger): void {
+  const left = runtime.handMade.get(made.id)?.filter((other) => other !== made);
+  if (left?.length) runtime.handMade.set(made.id, left);
+  else runtime.handMade.delete(made.id);
+  runtime.started.delete(made);
+  const index = ledger.handMade.lastIndexOf(made);
+  if (index >= 0) ledger.handMade.splice(index, 1);
+}
+
+function watch<S extends object>(syntax: S, made: HandMade, runtime: Runtime): S {
   const started = (_: unknown, instance: unknown): unknown => {
-    ledger.started.add(made.binding as Binding);
+    runtime.started.add(made);
     return instance;
   };
-  const call = (method: string, [first, ...rest]: unknown[]): unknown => {
-    const argument =
-      method === 'onActivation'
-        ? (context: unknown, instance: unknown) => (first as Method)(context, started(context, instance))
-        : first;
-    const result = ((syntax as Members)[method] as Method)(argument, ...rest);
-    const type = method === 'toSelf' ? made.id : first;
-    if ((method === 'to' || method === 'toSelf') && isClass(type))
-      made.injects = blueprintOf(type).injections.map(({ id }) => id);
-    if (method === 'toResolvedValue') made.injects = (rest[0] ?? []) as Id[];
-    if (method === 'whenNamed') {
-      made.name = first as string;
-      const entry = { id: made.id, name: String(first) };
-      if (typeof first === 'string') runtime.handMadeNames.add(entry);
-      ledger.cleanups.push(() => void runtime.handMadeNames.delete(entry));
-    } else if (method.startsWith('when') && method !== 'whenDefault') made.constrained = true;
+  const call = (method: string, [first, second]: unknown[]): unknown => {
+    const chained = (context: unknown, instance: unknown): unknown =>
+      (first as Method)(context, started(context, instance));
+    const result = ((syntax as Members)[method] as Method)(
+      method === 'onActivation' ? chained : first,
+      second,
+    );
+    note(made, method, first, second);
     if (!isObject(result) || method === 'getIdentifier') return result;
-    if (!made.binding) {
-      made.binding = ledger.add(nameOf(made.id), result as unknown as Syntax);
+    if (!made.syntax) {
+      made.syntax = result as unknown as Syntax;
       (result.onActivation as Method)(started);
     }
-    return watch(result, made, runtime, ledger);
+    return watch(result, made, runtime);
   };
   return new Proxy(syntax, {
     get: (target, key) =>
       typeof key === 'string' && key in target ? (...args: unknown[]) => call(key, args) : undefined,
   });
+}
+
+function note(made: HandMade, method: string, first: unknown, second: unknown): void {
+  const type = method === 'toSelf' ? made.id : method === 'to' && first;
+  if (isClass(type)) made.injects = blueprintOf(type).injections.map(({ id }) => id);
+  else if (method === 'toService') made.injects = [first as Id];
+  else if (method === 'toResolvedValue') {
+    made.injects = ((second ?? []) as Id[]).map(
+      (need) => (isObject(need) && (need.serviceIdentifier as Id | undefined)) || need,
+    );
+  } else if (method === 'toDynamicValue' || method === 'toFactory')
+    made.opaque = (first as Method).length > 0;
+  else if (method === 'whenNamed') made.name = first as string;
+  else if (method.startsWith('when') && method !== 'whenDefault') made.constrained = true;
 }

@@ -40,7 +40,7 @@ function isOverriddenByHand({ fallback, exposure, unit }: Offer): boolean {
 export function rosterOf(view: View, id: Id, resolver: Resolver, hosted?: ReadonlyMap<Unit, object>): Roster {
   const { runtime, directory } = view;
   const isBound = (name?: string): boolean =>
-    hasHandMade(runtime.outside.isBound, id, name) && !runtime.isUnpublished({ id, name });
+    hasHandMade(runtime.outside.isBound, id, name) && !runtime.isUnpublished({ id, name }, directory);
   const handMade = (name?: string): Candidate => ({
     name,
     lastResort: false,
@@ -60,14 +60,16 @@ export function rosterOf(view: View, id: Id, resolver: Resolver, hosted?: Readon
 
   const all = (): Candidate[] => {
     const offers = directory.candidates(id);
-    const serving = offers.filter((offer) => offer.name === undefined || !isOverriddenByHand(offer));
+    const serving = offers.filter((offer) =>
+      offer.unit.scope === 'composite'
+        ? hosted?.has(offer.unit)
+        : offer.name === undefined || !isOverriddenByHand(offer),
+    );
     const hasDefault = offers.some(({ name, exposure }) => name === undefined && exposure !== 'private');
-    const named = [...runtime.handMadeNames].filter((binding) => binding.id === id);
-    return [
-      ...serving.map(ours),
-      ...named.map(({ name }) => handMade(name)),
-      ...(!hasDefault && isBound() ? [handMade()] : []),
-    ];
+    const named = (runtime.handMade.get(id) ?? []).flatMap(({ name }) =>
+      typeof name === 'string' && !runtime.isUnpublished({ id, name }, directory) ? name : [],
+    );
+    return [...serving.map(ours), ...named.map(handMade), ...(!hasDefault && isBound() ? [handMade()] : [])];
   };
   const unlisted = (name: string): Candidate | undefined => (isBound(name) ? handMade(name) : undefined);
   return new Roster(id, { all, unlisted }, runtime.board);
@@ -91,9 +93,10 @@ function lazyProxy(view: View, request: Request, resolver: Resolver): object {
     if (instance) return instance;
     if (unit) return (instance = runtime.instance(unit, resolver));
     const label = `lazy(${nameWith(id, name)})`;
-    if (runtime.isUnpublished(request))
+    if (runtime.isUnpublished(request, view.directory))
       fail('MISSING_DEPENDENCY', `${label} is starting or stopping.\nAwait register first.`);
-    return (instance = runtime.ask(resolver, label, id, name));
+    const isThere = runtime.settled && runtime.outside.isBound(request);
+    return (instance = isThere ? runtime.settled(request, label) : runtime.ask(resolver, label, id, name));
   });
 }
 

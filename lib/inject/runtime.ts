@@ -9,7 +9,8 @@ import { fail } from '../errors/composite-error.js';
 import { Directory } from '../plan/directory.js';
 import type { Outside } from '../plan/draft.js';
 import type { Unit } from '../plan/model.js';
-import { ready, translate, translated } from './failures.js';
+import { ready, translate, translated, usedTooEarly } from './failures.js';
+import type { HandMade } from './hand-made.js';
 import { isPromise } from './steps.js';
 
 export type Resolver = Pick<ResolutionContext, 'get' | 'getActivations'>;
@@ -35,13 +36,15 @@ export interface Keys {
   /** Gives the current instance of a scoped unit. */
   current?: Id;
   resident?: Resident;
-  /** While the container has it. */
+  /** Stops the instances in scopes that are still open. */
+  evict?: () => Promise<void>;
+  /** From the time that `bootstrap` has built it, while the container has it. */
   singleton?: object | undefined;
   /** Builds an instance without the container, if it can. */
   shortcut?: ((order: Order) => object | undefined) | undefined;
 }
 
-interface Box {
+export interface Box {
   readonly result: unknown;
 }
 
@@ -51,8 +54,12 @@ export class Runtime {
   readonly directory = new Directory();
   readonly keys = new Map<Unit, Keys>();
   readonly configValues = new WeakMap<ConfigToken, unknown>();
-  /** The names that modules and registrars have bound by hand. The container cannot list them. */
-  readonly handMadeNames = new Set<{ readonly id: Id; readonly name: string }>();
+  /** What modules and registrars have bound. The container cannot list it. */
+  readonly handMade = new Map<Id, HandMade[]>();
+  /** In the order of activation, which puts each after all that it was built from. */
+  readonly started = new Set<Unit | HandMade>();
+  /** The singleton for which start is waiting. */
+  starting: Unit | undefined;
   /** The identifier of the current `Order`. */
   readonly orderKey = Symbol('order');
   /** Units that the container has while they start or stop, and that lookups must not find there. */
@@ -66,6 +73,8 @@ export class Runtime {
     readonly outside: Outside,
     /** The application's container. `compositeModule` never sees one. */
     readonly container?: Resolver,
+    /** Like `ask`, but it never leaves a promise that nobody handles. */
+    readonly settled?: (request: Request, label: string) => object,
   ) {}
 
   /** Inversify reads a constructor's arguments in one synchronous pass, so one slot serves all builds. */
@@ -73,10 +82,15 @@ export class Runtime {
     return this.#order ?? { resolver: this.container ?? context };
   }
 
-  /** Whether the container's answer to a request is a unit that is starting or stopping. */
-  isUnpublished({ id, name }: Request): boolean {
-    return this.unpublished.some(({ offers }) =>
-      offers.some((offer) => offer.id === id && offer.name === name && offer.exposure !== 'private'),
+  /** Whether the container's answer to a request is still starting, or stopping, and so not for `viewer`. */
+  isUnpublished({ id, name }: Request, viewer: Directory): boolean {
+    return (
+      !!this.handMade
+        .get(id)
+        ?.some((made) => made.name === name && made.seenBy !== 'all' && made.seenBy !== viewer) ||
+      this.unpublished.some(({ offers }) =>
+        offers.some((offer) => offer.id === id && offer.name === name && offer.exposure !== 'private'),
+      )
     );
   }
 
@@ -90,6 +104,7 @@ export class Runtime {
     // A factory holds on to the keys.
     Object.assign(this.keys.get(unit) ?? {}, { shortcut: undefined });
     this.keys.delete(unit);
+    this.started.delete(unit);
   }
 
   /** A new instance, or the promise of one. */
@@ -99,6 +114,7 @@ export class Runtime {
 
   /** Has the container fill the box `key` for an order. */
   unbox(order: Order & { readonly unit: Unit }, key: Id): unknown {
+    if (this.starting) this.#refuseDeadlock(order.unit, this.starting);
     const outer = this.#order;
     this.#order = order;
     try {
@@ -153,13 +169,23 @@ export class Runtime {
     }
   }
 
+  /** A product that needs the singleton whose `@postConstruct` asks for it would wait for it for ever. */
+  #refuseDeadlock(product: Unit, starting: Unit): void {
+    const paths = new Map([[product, product.label]]);
+    for (const [unit, path] of paths) {
+      for (const { to, kind } of unit.edges) {
+        if (kind !== 'build' || paths.has(to) || this.keysOf(to).singleton) continue;
+        if (to === starting) usedTooEarly(to, `${to.label} -> ${path} -> ${to.label}`);
+        paths.set(to, `${path} -> ${to.label}`);
+      }
+    }
+  }
+
   /** The plan cannot see a constructor that uses a lazy proxy or a locator straight away. */
   #guarded<T>(unit: Unit, build: () => T): T {
     const path = this.#resolving;
     if (path.includes(unit)) {
-      const labels = [...path.slice(path.indexOf(unit)), unit].map(({ label }) => label).join(' -> ');
-      const fix = 'Use a lazy proxy or a locator in a method, not in a constructor or @postConstruct.';
-      fail('CYCLE', `${unit.label} was used while it was being built: ${labels}.\n${fix}`);
+      usedTooEarly(unit, [...path.slice(path.indexOf(unit)), unit].map(({ label }) => label).join(' -> '));
     }
     path.push(unit);
     try {

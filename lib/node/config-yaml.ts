@@ -15,21 +15,24 @@ import { DEEPEST, lineAt, type Refuse, repeated, tooDeep } from './config-text.j
 
 const MOST_ALIASED_CHARACTERS = 1_000_000;
 
+/** The library's other messages may quote the file, and so a secret. */
+const FIXED_MESSAGES = ['BAD_INDENT', 'BLOCK_AS_IMPLICIT_KEY', 'MISSING_CHAR', 'MULTILINE_IMPLICIT_KEY'];
+
 export function parseYaml(text: string, refuse: Refuse): unknown {
   // The library's own check for repeated keys takes quadratic time, and misses `1` beside `"1"`.
-  const [document, second] = new Composer({ uniqueKeys: false, resolveKnownTags: false }).compose(
-    tokensOf(text, refuse),
-  );
+  const [document, second] = new Composer({
+    schema: 'core',
+    uniqueKeys: false,
+    resolveKnownTags: false,
+  }).compose(tokensOf(text, refuse));
   const [fault] = [...(document?.errors ?? []), ...(document?.warnings ?? [])];
   if (fault) {
     const line = lineAt(text, fault.pos[0]);
     if (fault.code === 'TAB_AS_INDENT') refuse('It is indented with a tab.', 'Indent with spaces.', line);
-    // What follows a colon in the library's message is text from the file, and may be a secret.
-    refuse(
-      `It is not valid YAML: ${fault.message.replace(/: .*/s, '')}.`,
-      'Quote a value that holds special characters.',
-      line,
-    );
+    const cause = FIXED_MESSAGES.includes(fault.code)
+      ? fault.message
+      : fault.code.toLowerCase().replaceAll('_', ' ');
+    refuse(`It is not valid YAML: ${cause}.`, 'Quote a value that holds special characters.', line);
   }
   if (second && !(isScalar(second.contents) && second.contents.value === null)) {
     refuse(

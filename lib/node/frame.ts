@@ -1,6 +1,19 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import type { Resident } from '../declare/scope.js';
 import { failIfAny, type Problem, problemsOf } from '../errors/composite-error.js';
+import { usedTooEarly } from '../inject/failures.js';
 import { isPromise, run, type Steps } from '../inject/steps.js';
+
+export interface Nesting {
+  readonly scope: object;
+  readonly frame: Frame;
+  readonly outer: Nesting | undefined;
+  /** The classes whose start has led to the current work. */
+  readonly building: readonly Resident[] | undefined;
+}
+
+/** One for all scopes, because each storage in use adds to the cost of every promise. */
+export const storage = new AsyncLocalStorage<Nesting>();
 
 const NO_INSTANCES = new Map<Resident, unknown>();
 
@@ -23,8 +36,9 @@ export class Frame {
   /** A start that fails leaves nothing behind, so the next use tries again. */
   instance(resident: Resident, create: () => unknown): unknown {
     const known = this.instances.get(resident);
+    if (known instanceof Promise) refuseDeadlock(resident);
     if (known) return known;
-    const created = create();
+    const created = resident.mayWait ? building(resident, create) : create();
     if (!isPromise(created)) return this.#keep(resident, created);
     const starting = Promise.resolve(created).then(
       (instance) => this.#keep(resident, instance),
@@ -53,8 +67,11 @@ export class Frame {
 
   #keep(resident: Resident, instance: unknown): unknown {
     this.instances.set(resident, instance);
-    resident.track?.started(instance as object);
-    this.#hasWork ||= !!resident.track;
+    if (resident.track) {
+      const nesting = storage.getStore() as Nesting;
+      resident.track.started(instance as object, (fn) => storage.run(nesting, fn));
+      this.#hasWork = true;
+    }
     return instance;
   }
 
@@ -82,4 +99,19 @@ export class Frame {
     this.#release();
     failIfAny(problems, `The scope "${this.name}" ended with failures`);
   }
+}
+
+function building(resident: Resident, create: () => unknown): unknown {
+  const { scope, frame, outer, building: earlier = [] } = storage.getStore() as Nesting;
+  return storage.run({ scope, frame, outer, building: [...earlier, resident] }, create);
+}
+
+/** A start that waits for itself would hang the request. */
+function refuseDeadlock(resident: Resident): void {
+  const path = storage.getStore()?.building ?? [];
+  if (!path.includes(resident)) return;
+  usedTooEarly(
+    resident,
+    [...path.slice(path.indexOf(resident)), resident].map(({ label }) => label).join(' -> '),
+  );
 }

@@ -32,10 +32,16 @@ export async function loadConfig(
   const text = await readText(name, refuse);
   // A program that only scans or uses scopes should not pay for loading the YAML parser.
   const parse = extension.startsWith('.json') ? parseJson : (await import('./config-yaml.js')).parseYaml;
-  const content = parse(text, refuse) ?? {};
-  if (!isObject(content) || Array.isArray(content))
-    refuse('Its top level is not a map.', 'Give each value a key.');
-  return fill(content, text, env, refuse) as Record<string, unknown>;
+  try {
+    const content = parse(text, refuse) ?? {};
+    if (!isObject(content) || Array.isArray(content))
+      refuse('Its top level is not a map.', 'Give each value a key.');
+    return fill(content, text, env, refuse) as Record<string, unknown>;
+  } catch (error) {
+    if (error instanceof RangeError)
+      refuse('One of its values is too long.', 'Keep data out of the configuration.');
+    throw error;
+  }
 }
 
 function fill(content: object, text: string, env: Environment, refuse: Refuse): unknown {

@@ -1,4 +1,3 @@
-import { AsyncLocalStorage } from 'node:async_hooks';
 import type { Id } from '../declare/classes.js';
 import {
   DRIVER,
@@ -12,18 +11,9 @@ import { fail } from '../errors/composite-error.js';
 import { nameOf, quote } from '../errors/wording.js';
 import { ready } from '../inject/failures.js';
 import { isPromise } from '../inject/steps.js';
-import { Frame } from './frame.js';
-
-interface Nesting {
-  readonly scope: object;
-  readonly frame: Frame;
-  readonly outer: Nesting | undefined;
-}
+import { Frame, type Nesting, storage } from './frame.js';
 
 const NOT_GIVEN = Symbol('not given');
-
-/** One for all scopes, because each storage in use adds to the cost of every promise. */
-const storage = new AsyncLocalStorage<Nesting>();
 
 /**
  * Makes a lifetime, such as a request or a tenant, to give as the `scope` of a class. `provides` lists
@@ -64,7 +54,7 @@ export function createScope(
   }
 
   const enter = <T>(frame: Frame, fn: () => T): T =>
-    storage.run({ scope, frame, outer: without(scope, storage.getStore()) }, fn);
+    storage.run({ scope, frame, outer: without(scope, storage.getStore()), building: undefined }, fn);
 
   function value(id: Id): unknown {
     const found = frameFor(id).values[provides.indexOf(id)];
@@ -137,7 +127,12 @@ export function createScope(
 /** A job that schedules its own next run would otherwise keep a chain of all its earlier frames. */
 function without(scope: object, nesting: Nesting | undefined): Nesting | undefined {
   if (!nesting || nesting.scope === scope) return nesting?.outer;
-  return { scope: nesting.scope, frame: nesting.frame, outer: without(scope, nesting.outer) };
+  return {
+    scope: nesting.scope,
+    frame: nesting.frame,
+    outer: without(scope, nesting.outer),
+    building: undefined,
+  };
 }
 
 function runToEnd<T>(frame: Frame, fn: () => T): T {

@@ -2,10 +2,11 @@ import { type Class, type Key, lineageOf, methodOf, prototypeOf } from '../decla
 import { bodiesOf, declarationOf, familyOf } from '../declare/declaration.js';
 import { methodInterceptorsOf } from '../declare/intercept.js';
 import { isLifecycleMethod } from '../declare/lifecycle.js';
+import { nameOf } from '../errors/wording.js';
 import { append } from './directory.js';
 import type { Draft } from './draft.js';
 import { planLink } from './links.js';
-import { checkReserved } from './members.js';
+import { checkContract, checkReserved } from './members.js';
 import type { Claim, Link, Member, Unit } from './model.js';
 import { outermost, rule } from './routing.js';
 import { checkOptions, checkParts, checkState } from './shape.js';
@@ -39,10 +40,18 @@ export function planComposition(draft: Draft, unit: Unit): void {
   }
 
   checkReserved(draft, type, members);
+  if (family.size === 1 && members.size === 0) {
+    draft.invalid(
+      type,
+      `${nameOf(type)} is a composite of nothing.`,
+      'Write `extends Compose(...)`; `implements` leaves no trace at run time.',
+    );
+  }
 
   const links = new Map<Class, Link>();
   const firstLink = unit.edges.length;
   for (const contract of family) {
+    if (declarationOf(contract).interceptors) checkContract(draft, contract);
     const link =
       declarationOf(contract).members?.size &&
       planLink(draft, unit, composites, contract, served.get(contract) ?? []);

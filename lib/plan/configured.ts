@@ -42,9 +42,9 @@ export function entriesAt(draft: Draft, type: Class, path: string): Entry[] {
     draft.report({ code: 'INVALID_CONFIG', what, fix, declaredBy: type });
   };
   const collection = valueAt(draft.around.config ?? {}, path);
-  if (!isObject(collection)) {
+  if (!isObject(collection) || (Symbol.iterator in collection && !Array.isArray(collection))) {
     refuse(
-      `${path} is ${collection === undefined ? 'not set' : 'neither a list nor a map'}.`,
+      `${path} is ${collection === undefined ? 'not set' : 'neither an array nor a plain map'}.`,
       `${nameOf(type)} has an instance for each of its entries. Set it to [] for none.`,
     );
     return [];

@@ -21,7 +21,7 @@ import { addComponent, addUnitsOf, addValuesOf } from './units.js';
 /** Works out which interceptors a unit needs, and registers those that no source lists. */
 export function planInterception(draft: Draft, unit: Unit): void {
   if (unit.kind === 'fragment' || unit.kind === 'component') unit.intercepted = interceptedOn(unit);
-  let used: Set<Class> | undefined;
+  let used = unit.onArrows && new Set(unit.onArrows.interceptors);
   for (const { interceptors } of (unit.composition?.members ?? unit.intercepted)?.values() ?? []) {
     for (const interceptor of interceptors) (used ??= new Set()).add(interceptor);
   }
@@ -36,7 +36,7 @@ export function planInterception(draft: Draft, unit: Unit): void {
 
 function register(draft: Draft, type: Class): void {
   if (!isClass(type) || draft.directory.absences(type).length > 0) return;
-  if (declarationOf(type).component) addUnitsOf(draft, type);
+  if (declarationOf(type).component) addUnitsOf(draft, type, true);
   else if (!declarationOf(type).members) addComponent(draft, type);
   const scope = declarationOf(type).component?.scope;
   if (isScope(scope)) addValuesOf(draft, scope);
@@ -49,6 +49,9 @@ function interceptedOn(unit: Unit): Map<Key, Interception> | undefined {
   const onMethods = methodInterceptorsOf(lineage);
   if (onMethods.size === 0 && !lineage.some((layer) => declarationOf(layer).interceptors)) return undefined;
   const general = lineage.flatMap((layer) => declarationOf(layer).interceptors ?? []);
+
+  if (kind === 'component' && general.length > 0)
+    unit.onArrows = { contract: undefined, interceptors: [...new Set(general)] };
 
   const covered = new Map<Key, Class | undefined>();
   for (const key of kind === 'component' ? lineage.flatMap(writtenOn) : []) {

@@ -1,7 +1,9 @@
 import type { Request } from '../declare/blueprint.js';
-import type { Id } from '../declare/classes.js';
+import { baseOf, type Id, isClass } from '../declare/classes.js';
 import { declarationOf } from '../declare/declaration.js';
+import type { ErrorCode } from '../errors/composite-error.js';
 import { list, nameOf, nameWith, quote } from '../errors/wording.js';
+import type { Directory } from './directory.js';
 import type { Draft, Outside } from './draft.js';
 import { type Edge, isAcrossScopes, type Reference, type Unit } from './model.js';
 
@@ -56,7 +58,7 @@ export function reportAmbiguous(
     what: `${nameWith(id, name)} has more than one implementation: ${rivals}.`,
     fix:
       name === undefined
-        ? 'Keep one, and give the others a name or a condition. A default that others override is a fallback.'
+        ? 'Give each a name, and choose with routes: [route(Contract, name)]. Or keep one, and give the others a condition or fallback: true.'
         : 'Give each its own name.',
     neededBy,
     declaredBy: answers.at(-1)?.type,
@@ -64,34 +66,44 @@ export function reportAmbiguous(
 }
 
 /** `use` says what the asker wanted it for. */
-export function reportMissing(draft: Draft, neededBy: Unit, { id, name, tags }: Request, use: string): void {
+export function reportMissing(draft: Draft, neededBy: Unit, request: Request, use: string): void {
+  const { code, what, fix } = explainMissing(draft.directory, request);
+  draft.report({ code, what: `${what} (${use}).`, fix, neededBy });
+}
+
+export function explainMissing(
+  directory: Directory,
+  { id, name, tags }: Request,
+): { code: ErrorCode; what: string; fix: string } {
   const { members, composite } = declarationOf(id);
   const wanted = nameWith(id, name);
   const isFragment = !!members && !composite;
-  const names = draft.directory.names(id);
-  const hints = draft.directory
+  const names = directory.names(id);
+  const hints = directory
     .absences(id)
     .filter((absence) => absence.type === id || (absence.name ?? name) === name)
     .map(({ type, reason, detail = reason }) =>
       type === id ? `${wanted} is listed, but ${detail}.` : `${nameOf(type)} implements it, but ${detail}.`,
     );
-  if (names.length > 0) {
+  if (names.length > 0)
     hints.push(`The names that exist: ${list(names.map(quote))}. Choose one with a route or @named.`);
-  }
-  draft.report({
+  return {
     code: isFragment ? 'MISSING_FRAGMENT' : 'MISSING_DEPENDENCY',
-    what: isFragment ? `No fragment implements ${wanted} (${use}).` : `Nothing provides ${wanted} (${use}).`,
+    what: isFragment ? `No fragment implements ${wanted}` : `Nothing provides ${wanted}`,
     fix: hints.length > 0 ? hints.join('\n') : howToProvide(id, !!tags),
-    neededBy,
-  });
+  };
 }
 
 function howToProvide(id: Id, isTagged: boolean): string {
   const { members, composite, component } = declarationOf(id);
   const name = nameOf(id);
-  if (isTagged || typeof id !== 'function')
-    return `Bind ${name}${isTagged ? ' with that tag' : ''} before start.`;
+  const orScope = 'If it comes with each request, list a scope that provides it.';
+  if (isTagged) return `Bind ${name} with that tag before start.`;
+  if (!isClass(id)) return `Bind ${name} before start. ${orScope}`;
   if (composite ?? component) return `List ${name} in the sources.`;
-  const mark = members ? `Mark a class with @Fragment(${name})` : `Mark ${name} with @Component()`;
-  return `${mark} and list it in the sources, or bind ${name} before start.`;
+  if (members)
+    return `Mark a class with @Fragment(${name}) and list it in the sources, or bind ${name} before start.`;
+  if (declarationOf(baseOf(id)).parts)
+    return `Mark ${name} with @CompositeService() and list it in the sources.`;
+  return `Mark ${name} with @Component() and list it in the sources, or bind it before start. ${orScope}`;
 }

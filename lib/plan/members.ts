@@ -13,6 +13,23 @@ const RESERVED = new Map([
 
 const ADD_MEMBER = 'Add it (a field needs a first value), or make it optional in the contract.';
 
+/** A fragment that extends its contract inherits the interceptors on its methods. No other could get them. */
+export function checkContract(draft: Draft, contract: Class, fragment?: Class): void {
+  const { members, composite, interceptors, methodInterceptors } = declarationOf(contract);
+  if (!members) return;
+  checkReserved(draft, contract, members);
+  if (
+    composite ||
+    !(interceptors ?? (methodInterceptors && fragment && !lineageOf(fragment).includes(contract)))
+  )
+    return;
+  draft.invalid(
+    contract,
+    `${nameOf(contract)} is a contract with @Intercept.`,
+    'Move it to a composite or a fragment.',
+  );
+}
+
 export function checkReserved(
   draft: Draft,
   owner: Class,
@@ -43,6 +60,12 @@ export function assertFragment(label: string, fragment: unknown, contract: Class
   if (lacked.length > 0) fail('MISSING_MEMBER', `${lacks(label, contract, lacked)}\n${ADD_MEMBER}`);
 }
 
+/** Checks an instance for the members that its class could not show. */
+export function verified({ label, unverified = [] }: Unit, instance: unknown): object {
+  for (const contract of unverified) assertFragment(label, instance, contract);
+  return instance as object;
+}
+
 function lacks(label: string, contract: Class, keys: readonly Key[]): string {
   return `${label} lacks ${list(keys.map(nameOf))}, which ${nameOf(contract)} lists.`;
 }
@@ -51,7 +74,7 @@ function lacks(label: string, contract: Class, keys: readonly Key[]): string {
 export function checkMembers(draft: Draft, unit: Unit): void {
   if (unit.kind === 'value') return;
   for (const contract of contractsOf(unit)) {
-    checkReserved(draft, contract, declarationOf(contract).members);
+    checkContract(draft, contract, unit.type);
     const unseen = lackedBy(prototypeOf(unit.type), contract);
     const lacked = unseen.filter((key) => !mayGain(unit, key));
     if (lacked.length > 0) {

@@ -12,6 +12,8 @@ export interface Unit {
   readonly label: string;
   readonly scope: NonNullable<FragmentOptions['scope']>;
   readonly entry?: Entry | undefined;
+  /** Whether no source lists it, so that it is there only for those who need it. */
+  readonly implicit: boolean;
   readonly dependsOn: readonly Id[];
   readonly offers: Offer[];
   readonly edges: Edge[];
@@ -21,6 +23,8 @@ export interface Unit {
   prerequisites: readonly Reference[];
   /** The interceptors that go on the instance's own methods. */
   intercepted?: ReadonlyMap<Key, Interception>;
+  /** Of a component: the interceptors for its arrow functions, which only an instance shows. */
+  onArrows?: Interception;
   /** Contracts with members that only an instance can show: arrow functions and fields. */
   unverified?: readonly Class[];
   composition?: Composition;

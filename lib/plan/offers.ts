@@ -1,5 +1,6 @@
 import { nameWith } from '../errors/wording.js';
 import type { Draft } from './draft.js';
+import { selectable } from './links.js';
 import { answersTo, reportAmbiguous } from './lookup.js';
 import type { Offer, Unit } from './model.js';
 
@@ -45,4 +46,22 @@ export function isOverridden(draft: Draft, unit: Unit): boolean {
         (offer.name !== undefined || draft.directory.names(offer.id).length === 0),
     )
   );
+}
+
+/** A composite gets its own fragments when it is built, so one that is running cannot gain another. */
+export function checkLatecomers(draft: Draft): void {
+  for (const unit of draft.directory.units) {
+    if (unit.scope !== 'composite') continue;
+    for (const { label, composition } of draft.around.running?.units ?? []) {
+      const links = [...(composition?.links.values() ?? [])];
+      if (
+        !links.some(
+          (link) => link.select && selectable(draft.directory, link).some((offer) => offer.unit === unit),
+        )
+      )
+        continue;
+      const what = `${unit.label} has the scope "composite", and ${label}, which routes to it, is running already.`;
+      draft.invalid(unit.type, what, 'List it at start, or give it another scope.');
+    }
+  }
 }

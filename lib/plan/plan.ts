@@ -1,6 +1,5 @@
 import { blueprintOf } from '../declare/blueprint.js';
 import type { Class } from '../declare/classes.js';
-import { declarationOf } from '../declare/declaration.js';
 import { isScope, type Scope } from '../declare/scope.js';
 import type { Problem } from '../errors/composite-error.js';
 import { nameOf } from '../errors/wording.js';
@@ -8,10 +7,10 @@ import { planComposition } from './composition.js';
 import type { Directory } from './directory.js';
 import { Draft, type Surroundings } from './draft.js';
 import { planInterception } from './interception.js';
-import { checkMembers, checkReserved } from './members.js';
+import { checkContract, checkMembers } from './members.js';
 import type { Unit } from './model.js';
 import { checkTargets, planNeeds } from './needs.js';
-import { isOverridden, settleOffers } from './offers.js';
+import { checkLatecomers, isOverridden, settleOffers } from './offers.js';
 import { startOrder } from './order.js';
 import { addUnitsOf, addValuesOf, unitOf } from './units.js';
 
@@ -27,7 +26,7 @@ export function plan(classes: Iterable<Class>, scopes: Iterable<Scope>, around: 
   const draft = new Draft(around);
   const { directory } = draft;
   for (const type of classes) {
-    checkReserved(draft, type, declarationOf(type).members);
+    checkContract(draft, type);
     if (!around.running?.offers(type).some(({ unit }) => unit.type === type)) addUnitsOf(draft, type);
   }
   const used = [...directory.units].map(({ scope }) => scope).filter(isScope);
@@ -46,6 +45,7 @@ export function plan(classes: Iterable<Class>, scopes: Iterable<Scope>, around: 
   for (const unit of dormant) retire(directory, unit);
 
   for (const unit of directory.units) checkTargets(draft, unit);
+  checkLatecomers(draft);
   return { units: startOrder(draft), directory, problems: draft.problems() };
 }
 

@@ -1,6 +1,7 @@
-import { blueprintOf } from '../declare/blueprint.js';
+import { blueprintOf, type Injection } from '../declare/blueprint.js';
 import { type Class, isClass, lineageOf, sourceOf } from '../declare/classes.js';
-import { declarationOf, parentsOf } from '../declare/declaration.js';
+import { declarationOf, familyOf, parentsOf } from '../declare/declaration.js';
+import type { Place } from '../declare/stand-in.js';
 import { CIRCULAR_IMPORT, nameOf, quote } from '../errors/wording.js';
 import type { Draft } from './draft.js';
 import type { Composition } from './model.js';
@@ -64,10 +65,35 @@ export function checkState(draft: Draft, type: Class, { nested, dispatch }: Comp
     const what = `${nameOf(part)} has constructor parameters, and so cannot be nested in ${nameOf(type)}.`;
     draft.invalid(type, what, `Put @inject on properties of ${nameOf(part)} instead.`);
   }
+  checkInjectedProperties(draft, type, nested);
   for (const part of dispatch === 'proxy' ? [type, ...nested] : nested) {
     if (extendsCompose(part) || !PRIVATE_ACCESS.test(lineageOf(part).map(sourceOf).join())) continue;
     const what = `${nameOf(part)} has #private members, but does not extend Compose(...).`;
     draft.invalid(part, what, 'Extend Compose(...), even with one part or none.');
+  }
+}
+
+/** The nested composites share one object, so a property can hold only one thing. */
+function checkInjectedProperties(draft: Draft, type: Class, nested: readonly Class[]): void {
+  const seen = new Map<Place, { readonly owner: Class; readonly injection: Injection }>();
+  for (const owner of nested) {
+    for (const injection of blueprintOf(owner).injections) {
+      const { place, id, name } = injection;
+      const other = seen.get(place);
+      seen.set(place, { owner, injection });
+      if (
+        !other ||
+        familyOf(owner).has(other.owner) ||
+        (other.injection.id === id && other.injection.name === name)
+      )
+        continue;
+      draft.report({
+        code: 'MEMBER_CLASH',
+        what: `${nameOf(other.owner)} and ${nameOf(owner)} inject different things as ${nameOf(place)} in ${nameOf(type)}.`,
+        fix: 'Rename one of the properties.',
+        declaredBy: type,
+      });
+    }
   }
 }
 

@@ -18,7 +18,7 @@ interface Role {
 const SCOPES: readonly unknown[] = ['singleton', 'transient', 'composite'];
 
 /** Adds the units that the decorators on `type` ask for: none, one, or one for each entry. */
-export function addUnitsOf(draft: Draft, type: Class): void {
+export function addUnitsOf(draft: Draft, type: Class, implicit = false): void {
   const { composite, component, marks } = declarationOf(type);
   const declared = rolesOf(draft, type);
   const roles = declared.filter((role) => isActive(draft, type, role, composite ?? component));
@@ -32,7 +32,15 @@ export function addUnitsOf(draft: Draft, type: Class): void {
   for (const { options } of roles) if (options.dependsOn) dependsOn.push(...options.dependsOn);
 
   for (const entry of forEach === undefined ? [undefined] : entriesAt(draft, type, forEach)) {
-    const unit = unitOf({ kind, type, label: nameWith(type, entry?.name), scope, entry, dependsOn });
+    const unit = unitOf({
+      kind,
+      type,
+      label: nameWith(type, entry?.name),
+      scope,
+      entry,
+      dependsOn,
+      implicit,
+    });
     for (const { id, options } of roles) {
       const { name = entry?.name, fallback } = options;
       if (isSwapped(draft, id, name))
@@ -57,7 +65,13 @@ export function addValuesOf(draft: Draft, scope: Scope): void {
       .offers(id)
       .some(({ unit }) => unit.kind === 'value' && unit.scope === scope);
     if (isKnown || isSwapped(draft, id, undefined)) continue;
-    const unit = unitOf({ kind: 'value', type: isClass(id) ? id : Object, label: nameOf(id), scope });
+    const unit = unitOf({
+      kind: 'value',
+      type: isClass(id) ? id : Object,
+      label: nameOf(id),
+      scope,
+      implicit: true,
+    });
     offer(unit, id, undefined, 'sole');
     draft.directory.add(unit);
   }
@@ -65,19 +79,29 @@ export function addValuesOf(draft: Draft, scope: Scope): void {
 
 /** Adds a class that no source lists, as a plain singleton. */
 export function addComponent(draft: Draft, type: Class): void {
-  const unit = unitOf({ kind: 'component', type, label: nameOf(type), scope: 'singleton' });
+  const unit = unitOf({ kind: 'component', type, label: nameOf(type), scope: 'singleton', implicit: true });
   offer(unit, type, undefined, 'sole');
   draft.directory.add(unit);
 }
 
 export function unitOf(facts: Pick<Unit, 'kind' | 'type' | 'label' | 'scope'> & Partial<Unit>): Unit {
-  const { kind, type, label, scope, entry, dependsOn = [], blueprint = EMPTY_BLUEPRINT } = facts;
+  const {
+    kind,
+    type,
+    label,
+    scope,
+    entry,
+    implicit = false,
+    dependsOn = [],
+    blueprint = EMPTY_BLUEPRINT,
+  } = facts;
   return {
     kind,
     type,
     label,
     scope,
     entry,
+    implicit,
     dependsOn,
     blueprint,
     offers: [],
@@ -102,15 +126,15 @@ function offer(
 }
 
 function rolesOf(draft: Draft, type: Class): Role[] {
-  const { composite, component, members, interceptors, fragments = [] } = declarationOf(type);
+  const { composite, component, sources, interceptors, fragments = [] } = declarationOf(type);
   if (composite && component) {
     draft.invalid(type, `${nameOf(type)} has both @CompositeService and @Component.`, 'Remove @Component.');
   }
-  if (members && interceptors && !composite) {
+  if (sources && interceptors && !composite && !component) {
     draft.invalid(
       type,
-      `${nameOf(type)} is a contract with @Intercept.`,
-      'Move it to a composite or a fragment.',
+      `${nameOf(type)} is an application class with @Intercept.`,
+      'Use bootstrap(App, { intercept }).',
     );
   }
   const own = composite ?? component;

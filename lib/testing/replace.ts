@@ -2,6 +2,7 @@
 import { type Application, RunningApplication } from '../app/application.js';
 import { type Class, type Id, isClass } from '../declare/classes.js';
 import { fragmentIdOf } from '../declare/contract.js';
+import { declarationOf } from '../declare/declaration.js';
 import type { Implementation } from '../declare/services.js';
 import type { Replacement } from '../dispatch/switchboard.js';
 import { fail } from '../errors/composite-error.js';
@@ -54,6 +55,12 @@ export function replace<C extends Class>(
 export function swap<C extends Class>(id: C, value: NoInfer<Implementation<C>>, target?: Target): Replacement;
 export function swap(id: string | symbol, value: object, target?: Target): Replacement;
 export function swap(given: Id, fragment: object, { name }: Target = {}): Replacement {
+  if (declarationOf(given).fragments) {
+    fail(
+      'INVALID_ARGUMENT',
+      `swap was given ${nameOf(given)}, which is a fragment.\nPass its contract instead.`,
+    );
+  }
   const id = isClass(given) ? fragmentIdOf(given) : given;
   assertFragment(`The swap for ${nameOf(id)}`, fragment, id as Class);
   return { id, name, fragment };

@@ -15,7 +15,7 @@ import {
   whenConfig,
 } from 'inversify-composite';
 import { Card, Cash, Checkout, Find, Finder, Invoice, Pay, Save, Saver, Users } from '../sample.js';
-import { fails, inBothModes, startWith } from '../start.js';
+import { fails, inBothModes, refuses, startWith } from '../start.js';
 
 test('whenConfig compares as text, and a condition chooses among implementations', async (t) => {
   @Fragment(Pay, { condition: whenConfig('pay.version', '2') })
@@ -170,4 +170,19 @@ test('missing and invalid values are reported together, and no message shows a v
   );
   t.notRegex(inspect(error, { depth: 9 }), /hunter2/i);
   t.snapshot(error.message);
+});
+
+test('a configuration may be a class with getters, but a Map is no collection', async (t) => {
+  class Settings {
+    readonly regions = new Map([['eu', 1]]);
+    get port() {
+      return this.regions.size;
+    }
+  }
+  @Component({ forEach: 'regions' })
+  class Region {}
+  const app = await startWith({ config: new Settings() });
+  t.is(app.get(configValue('port')), 1);
+  fails(t, () => app.get(configValue('__proto__')), 'INVALID_CONFIG');
+  await refuses(t, app.register(Region), 'INVALID_CONFIG', 'regions is neither');
 });

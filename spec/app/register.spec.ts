@@ -1,12 +1,18 @@
 import test from 'ava';
+import { createScope } from 'inversify-composite/node';
 import { setImmediate, setTimeout } from 'node:timers/promises';
 import { inject, postConstruct, preDestroy } from 'inversify';
 import {
   assisted,
+  type Call,
   Component,
+  Compose,
+  CompositeService,
   configValue,
   factoryOf,
   Fragment,
+  Intercept,
+  type Interceptor,
   lazy,
   type Locator,
   locatorOf,
@@ -234,4 +240,73 @@ test('autowire refuses a class that only a factory can build', async (t) => {
     @inject(Job) job!: Job;
   }
   await refuses(t, (await start(Job)).autowire(new Holder()), 'INVALID_DECLARATION', 'factoryOf(Job)');
+});
+
+test('a binding made by hand cannot take what is running, and shows only once it is registered', async (t) => {
+  const pay = (name: string) =>
+    registrar(({ bind }) => bind(Pay).toConstantValue(new Cash()).whenNamed(name));
+  const save = () => registrar(({ bind }) => bind(Save).toConstantValue(new Saver()));
+  const app = await start(Finder, save(), Users, Card, Checkout);
+  await refuses(t, app.register(pay('card')), 'AMBIGUOUS_FRAGMENT');
+  await refuses(t, app.register(save()), 'AMBIGUOUS_FRAGMENT');
+  await refuses(t, app.register(registrar(({ bind }) => bind(Find).to(Finder))), 'AMBIGUOUS_FRAGMENT');
+  await refuses(t, start(pay('wire'), pay('wire')), 'AMBIGUOUS_FRAGMENT');
+  t.is(app.get(Checkout).pay('card') + app.container.get(Find).find(1), 'cardfound 1');
+
+  @Component()
+  class Watcher {
+    constructor(@inject(locatorOf(Pay)) own: Locator<Pay>) {
+      t.deepEqual(own.names(), ['card', 'wire']);
+      fails(t, () => app.get(Checkout).pay('wire'), 'NO_ROUTE');
+    }
+  }
+  await app.register(pay('wire'), Watcher);
+  t.is(app.get(Checkout).pay('wire'), 'cash');
+});
+
+test('a composite-scoped fragment cannot join a route that is running', async (t) => {
+  @Fragment(Pay, { name: 'own', scope: 'composite' })
+  class Own extends Cash {}
+  const text =
+    'Own has the scope "composite", and Checkout, which routes to it, is running already.\n   List it at start';
+  await refuses(
+    t,
+    (await start(Card, Finder, Saver, Users, Checkout)).register(Own),
+    'INVALID_DECLARATION',
+    text,
+  );
+  const app = await start(Card, Finder, Saver, Users);
+  await app.register(Own, Checkout);
+  t.is(app.get(Checkout).pay('own'), 'cash');
+  t.deepEqual(app.get(locatorOf(Pay)).names(), ['card']);
+});
+
+test('an interceptor or a provided value that no source lists stays until its last user goes', async (t) => {
+  const request = createScope('request', { provides: ['user'] });
+  const log: string[] = [];
+  class Sign implements Interceptor {
+    @inject('user') user!: { name: string };
+    intercept = (call: Call) => `${String(call.proceed())} ${this.user.name}`;
+    @preDestroy()
+    stop() {
+      log.push('stopped');
+    }
+  }
+  const tenant = () => {
+    @Intercept(Sign)
+    @CompositeService({ scope: request })
+    abstract class Tenant extends Compose(Find) {}
+    return Tenant;
+  };
+  const [First, Second] = [tenant(), tenant()];
+  const app = await start(Finder);
+  const [first, second] = [await app.register(First), await app.register(Second)];
+  await first.unregister();
+  t.is(
+    request.run(() => app.get(Second).find(1), [['user', { name: 'x' }]]),
+    'found 1 x',
+  );
+  t.deepEqual(log, []);
+  await second.unregister();
+  t.deepEqual([log, app.describe().services.length, app.container.isBound('user')], [['stopped'], 1, false]);
 });

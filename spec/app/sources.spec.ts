@@ -23,7 +23,7 @@ test('a namespace, an array and a class reached twice each count once', async (t
 test('two applications share nothing', async (t) => {
   const [one, two] = await Promise.all([start(Finder), start(Finder, Saver)]);
   t.not(one.get(Find), two.get(Find));
-  fails(t, () => one.get(Save), 'MISSING_DEPENDENCY', 'Cannot resolve Save');
+  fails(t, () => one.get(Save), 'MISSING_FRAGMENT', 'No fragment implements Save.');
   t.is(one.get(Save, { optional: true }), undefined);
 });
 

@@ -6,14 +6,16 @@ import {
   Compose,
   CompositeService,
   Contract,
+  EnableCompositeServices,
   Fragment,
   Intercept,
   type Interceptor,
+  registrar,
   route,
 } from 'inversify-composite';
 import { createScope } from 'inversify-composite/node';
 import { Card, Cash, Find, Finder, Pay, Save, Saver, Users } from '../sample.js';
-import { inBothModes, start, startWith } from '../start.js';
+import { inBothModes, refuses, start, startWith } from '../start.js';
 
 function tracer(name: string, log: string[]) {
   return class implements Interceptor {
@@ -254,4 +256,83 @@ test('an interceptor that no source lists keeps its own options', async (t) => {
     request.run(() => users.find(1), [['user', 'ada']]),
     'found 1 by ada',
   );
+});
+
+inBothModes('arrow functions are intercepted, but not what a field merely holds', async (t, launch) => {
+  const log: string[] = [];
+  const Trace = tracer('trace', log);
+  const [client, given] = [Object.assign(() => 1, { get: 1 }), () => 1];
+  @Intercept(Trace)
+  @Component()
+  class Job {
+    readonly client = client;
+    readonly Failure = Error;
+    readonly size = 1;
+    run = () => 1;
+    constructor(@inject('given') readonly given: unknown) {}
+  }
+  @Intercept(Trace)
+  @CompositeService()
+  abstract class Service extends Compose(Find) {
+    override find = () => 'own';
+  }
+  const app = await launch(
+    Job,
+    Finder,
+    Service,
+    registrar(({ bind }) => bind('given').toConstantValue(given)),
+  );
+  t.deepEqual([app.get(Job).run(), app.get(Service).find()], [1, 'own']);
+  t.deepEqual(log, ['trace:run', 'trace:find']);
+  t.like(app.get(Job), { client, given, Failure: Error });
+});
+
+test('@Intercept where it could have no effect is refused', async (t) => {
+  const log: string[] = [];
+  const Trace = tracer('trace', log);
+  @Intercept(Trace)
+  @Contract()
+  abstract class OnClass {}
+  @CompositeService()
+  abstract class Service extends Compose(OnClass) {}
+  @Contract('run')
+  abstract class OnMethod {
+    @Intercept(Trace)
+    run() {
+      return 1;
+    }
+  }
+  @Fragment(OnMethod)
+  class Implementing {
+    run = () => 1;
+  }
+  @Fragment(OnMethod)
+  class Extending extends OnMethod {}
+  @Intercept(Trace)
+  @EnableCompositeServices()
+  class Module {}
+  @Intercept(Trace)
+  @Fragment(Find)
+  class Frozen extends Finder {
+    constructor() {
+      super();
+      Object.freeze(this);
+    }
+  }
+  await refuses(t, start(Service), 'INVALID_DECLARATION', 'OnClass is a contract with @Intercept');
+  await refuses(t, start(Implementing), 'INVALID_DECLARATION', 'OnMethod is a contract with @Intercept');
+  await refuses(
+    t,
+    start(Module),
+    'INVALID_DECLARATION',
+    'Module is an application class with @Intercept.\n   Use bootstrap',
+  );
+  await refuses(
+    t,
+    start(Frozen),
+    'INVALID_DECLARATION',
+    'Frozen freezes itself, so find cannot be intercepted.\n   Freeze it in',
+  );
+  (await start(Extending)).get(OnMethod).run();
+  t.deepEqual(log, ['trace:run']);
 });

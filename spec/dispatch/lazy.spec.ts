@@ -55,7 +55,7 @@ test('lazy resolves on first use, once, and tries again after a failure', async 
   t.true(heavy instanceof Heavy);
   t.false('then' in heavy);
   t.is(built, 0);
-  t.throws(() => 'id' in heavy, { message: 'not yet' });
+  t.throws(() => JSON.stringify(heavy), { message: 'not yet' });
   t.deepEqual([heavy.id(), heavy.id()], [2, 2]);
   t.is(heavy.id, heavy.id);
   t.is(heavy.self(), heavy);
@@ -97,9 +97,9 @@ test('a lazy proxy to nothing says so when it is used, and can still be logged',
   const app = await start();
   const clock = app.get(lazy<{ now(): number }>('clock'));
   fails(t, () => clock.now(), 'MISSING_DEPENDENCY', 'lazy(clock)');
-  t.is(JSON.stringify(clock), '{}');
+  t.is(JSON.stringify(clock), '"[clock: MISSING_DEPENDENCY]"');
   t.is(Object.prototype.toString.call(clock), '[object Object]');
-  t.is(`${clock as unknown as string}!`, '[object Object]!');
+  fails(t, () => `${clock as unknown as string}!`, 'MISSING_DEPENDENCY');
   app.container.bind('clock').toConstantValue({ now: () => 1 });
   t.is(clock.now(), 1);
   app.container.bind('port').toConstantValue(80);

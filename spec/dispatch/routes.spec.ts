@@ -56,7 +56,7 @@ inBothModes('a key from a request is only ever an unknown key', async (t, launch
       'NO_ROUTE',
       'The names that exist: "card" and "cash".',
     );
-    t.true(message.length < 200);
+    t.true(message.length < 250);
   }
   fails(t, () => checkout.pay('wire'), 'NO_ROUTE', 'Pay has no fragment named "wire", and no fallback.');
 });

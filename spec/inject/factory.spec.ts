@@ -1,6 +1,6 @@
 import test from 'ava';
 import { setTimeout } from 'node:timers/promises';
-import { ContainerModule, inject, postConstruct } from 'inversify';
+import { Container, ContainerModule, inject, LazyServiceIdentifier, postConstruct } from 'inversify';
 import {
   assisted,
   type Call,
@@ -8,15 +8,16 @@ import {
   Compose,
   CompositeService,
   configValue,
-  factoryOf,
   type FactoryOf,
+  factoryOf,
   Fragment,
   Intercept,
   type Interceptor,
   lazy,
+  locatorOf,
 } from 'inversify-composite';
 import { Find, Finder, Save, Saver } from '../sample.js';
-import { fails, inBothModes, start, startWith } from '../start.js';
+import { fails, inBothModes, refuses, start, startWith } from '../start.js';
 
 @Component({ scope: 'transient' })
 class Job {
@@ -158,4 +159,57 @@ test('a factory honours activation handlers and rebinding that come after its fi
   t.false(makeSecond(1).activated);
   second.container.onActivation(Plain, (_, plain) => Object.assign(plain, { activated: true }));
   t.true(makeSecond(2).activated);
+});
+
+test('a @postConstruct that builds a product which needs it gets CYCLE, and does not hang', async (t) => {
+  for (const waits of [false, true]) {
+    @Component({ scope: 'transient' })
+    class Product {
+      @inject(new LazyServiceIdentifier(() => Owner)) owner!: unknown;
+    }
+    @Component()
+    class Owner {
+      @inject(factoryOf(Product)) make!: FactoryOf<typeof Product>;
+      @postConstruct()
+      async open() {
+        if (waits) await setTimeout(1);
+        await this.make.async();
+      }
+    }
+    await refuses(t, start(Product, Owner), 'CYCLE', 'Owner -> Product -> Owner');
+  }
+});
+
+test('an asynchronous start that was needed at once leaves no rejection unhandled', async (t) => {
+  @Component({ scope: 'transient' })
+  class Failing {
+    @postConstruct()
+    async open() {
+      throw new Error('late');
+    }
+  }
+  const byHand = new ContainerModule(({ bind }) => {
+    bind('failing')
+      .toDynamicValue(() => Promise.reject(new Error('late')))
+      .whenNamed('it');
+  });
+  const app = await start(Failing, byHand);
+  fails(t, () => app.get(Failing), 'ASYNC_DEPENDENCY');
+  fails(t, () => app.get(lazy<Find>('failing'), { name: 'it' }).find(1), 'ASYNC_DEPENDENCY');
+  await setTimeout(1);
+});
+
+test("a singleton that the container's activation handler wraps is wrapped by every way", async (t) => {
+  @Component({ scope: 'transient' })
+  class Product {
+    constructor(@inject(Find) readonly finder: Find) {}
+  }
+  const container = new Container();
+  container.onActivation(Find, () => ({ find: () => 'wrapped' }));
+  const app = await startWith({ container }, Finder, Product);
+  const ways = [app.get(lazy(Find)), ...app.get(locatorOf(Find)).all(), app.get(factoryOf(Product))().finder];
+  t.deepEqual(
+    ways.map((finder) => finder.find(1)),
+    ['wrapped', 'wrapped', 'wrapped'],
+  );
 });

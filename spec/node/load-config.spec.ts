@@ -68,6 +68,10 @@ test('anchors and merge keys work, and keys keep their spelling', async (t) => {
   });
 });
 
+test('a version directive does not turn text into a date', async (t) => {
+  t.deepEqual(await load(t, 'a.yaml', '%YAML 1.1\n---\nday: 2020-01-02'), { day: '2020-01-02' });
+});
+
 test('__proto__ is only a key', async (t) => {
   for (const name of ['a.yaml', 'a.json']) {
     const config = await load(t, name, '{ "__proto__": { "polluted": 1 } }');
@@ -130,6 +134,10 @@ const faults: [what: string, name: string, content: string | Buffer, text: strin
   ],
   ['broken YAML', 'a.yaml', 'a: 1\nb: "hunter2" x\n', 'line 2. It is not valid YAML'],
   ['an unknown tag', 'a.yaml', 'a: !hunter2 x', 'line 1. It is not valid YAML'],
+  ['a tag with no suffix', 'a.yaml', 'a: !hunter2!', 'line 1. It is not valid YAML'],
+  ['a bad escape', 'a.yaml', 'a: "\\Uhunter2x"', 'bad dq escape'],
+  ['a missing quote', 'a.yaml', 'a: "hunter2', 'Missing closing'],
+  ['a string of endless escapes', 'a.json', `{ "a": "${'\\n'.repeat(4_500_000)}" }`, 'too long'],
   ['a missing comma', 'a.json', '{\n"a": "hunter2"\n"b": 1 }', 'line 3. It is not valid JSON'],
   ['a bare word in JSON', 'a.json', '{\n"a": hunter2 }', 'line 2. It is not valid JSON'],
   ['JSON that stops short', 'a.json', '{ "a":', 'It is not valid JSON'],

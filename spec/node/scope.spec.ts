@@ -133,7 +133,10 @@ test('use outside a scope or after its end names both, but a logger can look', a
   await refuses(t, late, 'OUT_OF_SCOPE', 'Greeter was used after the scope "request" had ended');
   t.is(controller.find.constructor, Greeter);
   t.is(await Promise.resolve(controller.find), controller.find);
-  t.is(JSON.stringify(controller), '{"users":{},"find":{},"user":{}}');
+  t.is(
+    JSON.stringify(controller),
+    '{"users":{},"find":"[Greeter: OUT_OF_SCOPE]","user":"[User: OUT_OF_SCOPE]"}',
+  );
   t.regex(inspect(controller), /Greeter/);
 });
 

@@ -1,5 +1,13 @@
 import test from 'ava';
-import { Container, ContainerModule, inject, named, tagged, LazyServiceIdentifier } from 'inversify';
+import {
+  Container,
+  ContainerModule,
+  decorate,
+  inject,
+  LazyServiceIdentifier,
+  named,
+  tagged,
+} from 'inversify';
 import {
   assisted,
   Component,
@@ -548,4 +556,72 @@ test('faults in bindings made by hand are found before anything is built', async
       bind(Undecorated).toSelf();
     }),
   );
+});
+
+test('unrelated nested composites cannot share a field', async (t) => {
+  const nesting = (...parts: (abstract new () => object)[]) => {
+    @CompositeService()
+    abstract class Outer extends Compose(...parts) {}
+    return Outer;
+  };
+  const counting = () => {
+    @CompositeService()
+    abstract class Counting extends Compose(Find) {
+      count = 0;
+      unset?: number;
+    }
+    return Counting;
+  };
+  const injecting = (id: abstract new () => object, name?: string) => {
+    @CompositeService()
+    abstract class Injecting extends Compose() {
+      @inject(id) store!: object;
+    }
+    if (name) decorate(named(name), Injecting, 'store');
+    return Injecting;
+  };
+  @CompositeService()
+  abstract class Arrow extends Compose() {
+    save = () => 'arrow';
+  }
+  @CompositeService()
+  abstract class Overriding extends Compose(counting(), injecting(Find)) {
+    @inject(Save) override store: object = {};
+    override count = 5;
+    override find = () => 'arrow';
+  }
+  const launch = (...parts: (abstract new () => object)[]) =>
+    start(Finder, Saver, Card, Cash, nesting(...parts));
+
+  await refuses(
+    t,
+    launch(counting(), counting()),
+    'MEMBER_CLASH',
+    'Counting and Counting both have count in Outer.\n   Rename the field',
+  );
+  await refuses(t, launch(Arrow, Save), 'MEMBER_CLASH', 'Save and Arrow both have save');
+  await refuses(
+    t,
+    launch(injecting(Find), injecting(Save)),
+    'MEMBER_CLASH',
+    'inject different things as store in Outer.\n   Rename one',
+  );
+  await refuses(t, launch(injecting(Pay, 'card'), injecting(Pay, 'cash')), 'MEMBER_CLASH');
+  await t.notThrowsAsync(launch(injecting(Find), injecting(Find), counting(), Arrow));
+  const Outer = nesting(Overriding, Arrow, Find);
+  const outer = (await start(Finder, Saver, Outer)).get(Outer) as Overriding & Arrow;
+  t.deepEqual(
+    [outer.count, outer.find(), outer.save(), outer.store instanceof Saver],
+    [5, 'arrow', 'arrow', true],
+  );
+});
+
+test('app.get says why a listed class is not there', async (t) => {
+  @Component({ condition: whenConfig('mail', 'on') })
+  class Mailer {}
+  abstract class Forgotten extends Compose(Find) {}
+  const app = await start(Card, Mailer, Forgotten);
+  fails(t, () => app.get(Pay, { name: 'crad' }), 'MISSING_FRAGMENT', 'The names that exist: "card"');
+  fails(t, () => app.get(Mailer), 'MISSING_DEPENDENCY', 'mail is not set, not "on"');
+  fails(t, () => app.get(Forgotten), 'MISSING_DEPENDENCY', 'Mark Forgotten with @CompositeService()');
 });

@@ -16,7 +16,7 @@ import {
 import { createScope } from 'inversify-composite/node';
 import { record, replace, stub, swap } from 'inversify-composite/testing';
 import { Card, Cash, Checkout, Find, Finder, Invoice, Pay, Save, Saver, Users } from '../sample.js';
-import { fails, inBothModes, start, startWith } from '../start.js';
+import { fails, inBothModes, refuses, start, startWith } from '../start.js';
 
 inBothModes(
   'replace reaches composites that are injected already, and no other application',
@@ -201,4 +201,18 @@ inBothModes('record notes each call with its result or error, until it stops', a
   t.deepEqual(Object.getOwnPropertyDescriptors(fresh), before);
   t.is(find(3), 'found 3');
   fails(t, () => record(new Finder()), 'INVALID_ARGUMENT', 'record was given');
+});
+
+test('a swap that would leave the real fragment in place is refused', async (t) => {
+  const fake = { pay: () => 'fake' };
+  fails(t, () => swap(Card, fake), 'INVALID_ARGUMENT', 'Pass its contract');
+  await refuses(
+    t,
+    startWith({ swaps: [swap(Pay, fake, { name: 'crad' })] }, Card),
+    'MISSING_FRAGMENT',
+    'no Pay named "crad" to swap',
+  );
+  const byHand = new ContainerModule(({ bind }) => void bind(Pay).to(Card).whenNamed('card'));
+  const app = await startWith({ swaps: [swap(Pay, fake, { name: 'card' })] }, byHand);
+  t.deepEqual(app.get(locatorOf(Pay)).all(), [fake]);
 });
