@@ -43,7 +43,10 @@ export default defineConfig(
       '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
     },
   },
-  { files: ['lib/**'], rules: { '@typescript-eslint/explicit-module-boundary-types': 'error' } },
+  {
+    files: ['lib/**'],
+    rules: { '@typescript-eslint/explicit-module-boundary-types': 'error', curly: ['error', 'multi-line'] },
+  },
   ...layers.map(importRules),
   {
     files: ['spec/**'],

@@ -79,15 +79,17 @@ export class RunningApplication implements Application {
       const problems = run(readConfigValues(this.around.config ?? {}, [use], runtime.configValues));
       failIfAny(ready(problems, nameOf(id), 'Inject it instead.') as Problem[], `Cannot get ${nameOf(id)}`);
     }
-    if (token && ('target' in token || token.kind === 'config'))
+    if (token && ('target' in token || token.kind === 'config')) {
       return valueOf(view, token, { resolver }, name) as T;
+    }
 
     const unit = options?.tag ? undefined : unitFor(view, { id, name });
     if (unit) {
       const { face, boxed } = runtime.keysOf(unit);
       if (typeof unit.scope === 'object' || face !== id) return runtime.instance(unit, resolver) as T;
-      if (boxed)
+      if (boxed) {
         return ready(runtime.unbox({ resolver, unit }, boxed), unit.label, 'Use container.getAsync.') as T;
+      }
     }
     try {
       return container.get(id, options);
@@ -111,8 +113,9 @@ export class RunningApplication implements Application {
   async autowire<T extends object>(object: T): Promise<T> {
     this.#refuse(this.#state === 'closed', 'autowire');
     const type = isObject(object) ? Reflect.getPrototypeOf(object)?.constructor : undefined;
-    if (!isClass(type))
+    if (!isClass(type)) {
       fail('INVALID_ARGUMENT', `autowire was given ${quote(object)}.\nPass an instance of a class.`);
+    }
     await run(this.#adopt(object, type));
     return object;
   }

@@ -61,9 +61,9 @@ export function* collect(sources: readonly unknown[], { config, load, files }: C
       if (more) yield* take(more);
     } else if (Array.isArray(source)) for (const item of source) yield* take(item);
     else if (isScope(source)) scopes.add(source);
-    else if (source instanceof ContainerModule)
+    else if (source instanceof ContainerModule) {
       yield* bindByHand('a ContainerModule', (options) => source.load(options));
-    else if (task?.kind === 'registrar') registrars.push(task);
+    } else if (task?.kind === 'registrar') registrars.push(task);
     else if (task && !config) needsBootstrap('scan(...)');
     else if (task) {
       const scanned = (yield task.run()) as Scanned;

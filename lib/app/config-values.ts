@@ -49,8 +49,9 @@ export function* readConfigValues(
 
 function leavesOf(root: object): string[] {
   const values = new Set<unknown>([root]);
-  for (const value of values)
+  for (const value of values) {
     if (isObject(value)) for (const child of Object.values(value)) values.add(child);
+  }
   return [...values]
     .filter((value) => typeof value === 'string' || typeof value === 'number')
     .flatMap((value) => [String(value), JSON.stringify(value).replace(/^"|"$/g, '')])

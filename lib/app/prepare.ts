@@ -55,8 +55,9 @@ export function* checkConfig(
     if (token?.kind === 'config') uses.push({ token, optional, neededBy });
   };
   // With no configuration at all, the plan has said so for each of its units.
-  for (const { needs, label } of config ? units : [])
+  for (const { needs, label } of config ? units : []) {
     for (const { id, optional } of needs) note(id, optional, label);
+  }
   for (const { id, injects } of handMade) for (const injected of injects) note(injected, false, nameOf(id));
   return yield* readConfigValues(config ?? {}, uses, configValues);
 }

@@ -41,12 +41,14 @@ export async function stop(
   // Unloading also empties Inversify's cache of plans, which would keep the classes alive.
   const modules = [new ContainerModule(() => undefined), ...ledgers.flatMap((ledger) => ledger.modules)];
   await container.unloadAsync(...modules).catch((error: unknown) => {
-    if (problems.length === 0)
+    if (problems.length === 0) {
       problems.push(...problemsOf(error, 'CLOSE_FAILED', 'A module failed to unload'));
+    }
   });
   for (const unit of bindings.keys()) runtime.forget(unit);
-  for (const ledger of ledgers)
+  for (const ledger of ledgers) {
     for (const made of [...ledger.handMade].reverse()) drop(made, runtime, ledger);
+  }
   return problems;
 }
 

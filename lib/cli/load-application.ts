@@ -38,10 +38,11 @@ export async function loadApplication(module: string, exportName: string | undef
   const [application, other] = new Set(
     names.filter((name) => (exportName ?? name) === name).map((name) => exports[name]),
   );
-  if (names.length === 0)
+  if (names.length === 0) {
     throw new Error(
       `${file} exports no class marked @EnableCompositeServices(...).\nExport it, and call bootstrap in another module.`,
     );
+  }
   if (!application || other) throw new Error(`${file} exports ${list(names)}.\nChoose with --export <name>.`);
   return {
     application: application as Class,

@@ -70,8 +70,9 @@ function read(type: Class, withoutParameters: boolean): Blueprint {
   const leaves: unknown[] = [];
   let pattern = String(length);
   for (const layer of layers) {
-    for (const key of metadataKeysOf(layer))
+    for (const key of metadataKeysOf(layer)) {
       pattern += String(key) + gather(Reflect.getOwnMetadata(key, layer), leaves);
+    }
   }
   if (withoutParameters || layers.some((layer) => layer !== type)) {
     const blueprint = inspect(standInFor(type, { construct: Object, withoutParameters }), leaves, false);

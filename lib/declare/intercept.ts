@@ -45,8 +45,9 @@ export function methodInterceptorsOf(layers: Iterable<Class>): Map<Key, Class[]>
   for (const layer of layers) {
     declarationOf(layer).methodInterceptors?.forEach(add);
     if (!standardDecoratorsSeen) continue;
-    for (const key of writtenOn(layer))
+    for (const key of writtenOn(layer)) {
       add(declarationOf(methodOf(prototypeOf(layer), key)).interceptors, key);
+    }
   }
   return found;
 }

@@ -17,7 +17,7 @@ export function deferred(id: Id, resolve: () => unknown): object {
   const blank = Object.create(isClass(id) ? id.prototype : Object.prototype) as Members;
   const methods = new Map<Key, Method>();
   /** Spies, for each target. On the target itself, one would call itself through the method that it wraps. */
-  const overrides = new WeakMap<object, Members>();
+  let overrides: WeakMap<object, Members> | undefined;
 
   const target = (): Members => {
     const value = resolve();
@@ -42,10 +42,12 @@ export function deferred(id: Id, resolve: () => unknown): object {
 
   const read = (key: Key): unknown => {
     const current = target();
-    const overridden = overrides.get(current);
+    const overridden = overrides?.get(current);
     if (overridden && key in overridden) return overridden[key];
-    if (!isMethod(current, key)) return current[key];
     let method = methods.get(key);
+    // Looking for the descriptor is a large part of a request's cost, and once for a method is enough.
+    if (method && !Object.hasOwn(current, key) && typeof current[key] === 'function') return method;
+    if (!isMethod(current, key)) return current[key];
     if (!method) {
       // It finds its target when it is called, so one that was kept never serves an old request.
       method = (...args) => {
@@ -61,6 +63,7 @@ export function deferred(id: Id, resolve: () => unknown): object {
   const holderOf = (key: Key): Members => {
     const current = target();
     if (!isMethod(current, key)) return current;
+    overrides ??= new WeakMap();
     const overridden = overrides.get(current) ?? (Object.create(null) as Members);
     overrides.set(current, overridden);
     return overridden;

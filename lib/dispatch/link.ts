@@ -26,8 +26,9 @@ export function createComposite(wiring: Wiring, args: unknown[]): object {
   let linked: Linked | undefined;
   const complete = (object: object): Linked => {
     linked = link(object, wiring);
-    if (wiring.composition.nested.length > 0)
+    if (wiring.composition.nested.length > 0) {
       addNestedFields(linked.service, wiring.type, wiring.composition);
+    }
     return linked;
   };
   const instance = constructLinked(wiring.type, args, (blank) => complete(blank).service);

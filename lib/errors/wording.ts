@@ -9,8 +9,9 @@ export function nameOf(thing: unknown): string {
 
 /** Shows a value that may come from outside: short, on one line, and without running its code. */
 export function quote(value: unknown): string {
-  if (typeof value !== 'string')
+  if (typeof value !== 'string') {
     return Array.isArray(value) ? 'a list' : nameOf(value).slice(0, LONGEST_TEXT);
+  }
   return JSON.stringify(value.length > LONGEST_TEXT ? `${value.slice(0, LONGEST_TEXT)}…` : value);
 }
 

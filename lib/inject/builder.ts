@@ -1,7 +1,7 @@
 import type { Newable } from 'inversify';
 import type { Id, Members } from '../declare/classes.js';
 import type { Interceptor } from '../declare/intercept.js';
-import { constructorOf, rewire, standInFor } from '../declare/stand-in.js';
+import { standInFor } from '../declare/stand-in.js';
 import { arrowsOf, interceptMethod, type Interceptors } from '../dispatch/intercept.js';
 import { createComposite, type Wiring } from '../dispatch/link.js';
 import { fail } from '../errors/composite-error.js';
@@ -58,18 +58,21 @@ export function constructFor(view: View, unit: Unit): Construct {
     token?.kind === 'entry' && unit.entry ? unit.entry : token && valueOf(view, token, order, name);
 
   return (args, order, prerequisites) => {
-    for (let index = 0; index < assisted.length; index++)
+    for (let index = 0; index < assisted.length; index++) {
       args[assisted[index] as number] = argumentsOf(unit, order)[index];
+    }
     for (const need of parameters) args[need.place as number] = supply(need, order);
     const instance = isOrdinary(unit)
       ? new (type as Newable<object>)(...args)
       : (order.adopted ?? createComposite(order.wiring as Wiring, args));
     if (intercepted) {
       const interceptors = interceptorsOf(unit, prerequisites);
-      for (const [key, interception] of intercepted)
+      for (const [key, interception] of intercepted) {
         interceptMethod(instance, key, interception, interceptors);
-      if (onArrows)
+      }
+      if (onArrows) {
         for (const key of arrowsOf(instance, args)) interceptMethod(instance, key, onArrows, interceptors);
+      }
     }
     for (const need of properties) (instance as Members)[need.place] = supply(need, order);
     return instance;
@@ -78,24 +81,6 @@ export function constructFor(view: View, unit: Unit): Construct {
 
 export function isOrdinary({ kind }: Unit): boolean {
   return kind === 'fragment' || kind === 'component';
-}
-
-/**
- * A class whose instance holds what `id` resolves to. `get` throws at a promise and loses it, and
- * `getAsync` makes one every time; a setter is handed the result as it is.
- */
-export function boxFor(id: Id): Newable<object> {
-  const box = constructorOf('box', () => new Box());
-  rewire(box, 'content', id);
-  return box;
-}
-
-class Box {
-  result: unknown;
-
-  set content(value: unknown) {
-    this.result = value;
-  }
 }
 
 /** The identifier through which `asker` gets what a reference stands for. */
@@ -120,6 +105,7 @@ function isPlain(asker: Unit, { id, name }: Need, target: Unit): boolean {
 }
 
 function argumentsOf({ label, type }: Unit, { args }: Order): readonly unknown[] {
+  if (args) return args;
   const fix = `Build it with factoryOf(${nameOf(type)}).`;
-  return args ?? fail('INVALID_ARGUMENT', `${label} takes @assisted() arguments, and got none.\n${fix}`);
+  return fail('INVALID_ARGUMENT', `${label} takes @assisted() arguments, and got none.\n${fix}`);
 }

@@ -20,7 +20,7 @@ interface Recipe {
   readonly requests: ResolvedValueInjectOptions<unknown>[];
 }
 
-/** `body` gives a box with the composite's class built by Inversify, if the class has decorators of its. */
+/** `body` gives a box with the composite's class built by Inversify, if it has Inversify's decorators. */
 export function recipeFor(view: View, unit: Unit, composition: Composition, body: Id | undefined): Recipe {
   const { runtime } = view;
   const injected = [...composition.links.values()].filter(

@@ -98,8 +98,8 @@ function note(made: HandMade, method: string, first: unknown, second: unknown): 
     made.injects = ((second ?? []) as Id[]).map(
       (need) => (isObject(need) && (need.serviceIdentifier as Id | undefined)) || need,
     );
-  } else if (method === 'toDynamicValue' || method === 'toFactory')
+  } else if (method === 'toDynamicValue' || method === 'toFactory') {
     made.opaque = (first as Method).length > 0;
-  else if (method === 'whenNamed') made.name = first as string;
+  } else if (method === 'whenNamed') made.name = first as string;
   else if (method.startsWith('when') && method !== 'whenDefault') made.constrained = true;
 }

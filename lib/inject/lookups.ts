@@ -93,8 +93,9 @@ function lazyProxy(view: View, request: Request, resolver: Resolver): object {
     if (instance) return instance;
     if (unit) return (instance = runtime.instance(unit, resolver));
     const label = `lazy(${nameWith(id, name)})`;
-    if (runtime.isUnpublished(request, view.directory))
+    if (runtime.isUnpublished(request, view.directory)) {
       fail('MISSING_DEPENDENCY', `${label} is starting or stopping.\nAwait register first.`);
+    }
     const isThere = runtime.settled && runtime.outside.isBound(request);
     return (instance = isThere ? runtime.settled(request, label) : runtime.ask(resolver, label, id, name));
   });

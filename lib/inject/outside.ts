@@ -2,9 +2,9 @@ import { Container, type ContainerModuleLoadOptions, type GetOptions, named } fr
 import type { Request } from '../declare/blueprint.js';
 import { isClass } from '../declare/classes.js';
 import type { Outside } from '../plan/draft.js';
-import { boxFor } from './builder.js';
+import { type Box, boxFor } from './box.js';
 import { ready, translate } from './failures.js';
-import type { Box, Resolver } from './runtime.js';
+import type { Resolver } from './runtime.js';
 
 export function optionsFor({ name, tags }: Request): GetOptions | undefined {
   const [tag] = tags ?? [];

@@ -9,6 +9,7 @@ import { fail } from '../errors/composite-error.js';
 import { Directory } from '../plan/directory.js';
 import type { Outside } from '../plan/draft.js';
 import type { Unit } from '../plan/model.js';
+import type { Box } from './box.js';
 import { ready, translate, translated, usedTooEarly } from './failures.js';
 import type { HandMade } from './hand-made.js';
 import { isPromise } from './steps.js';
@@ -42,10 +43,6 @@ export interface Keys {
   singleton?: object | undefined;
   /** Builds an instance without the container, if it can. */
   shortcut?: ((order: Order) => object | undefined) | undefined;
-}
-
-export interface Box {
-  readonly result: unknown;
 }
 
 /** The state of one application, which its bindings share. */

@@ -33,8 +33,9 @@ export function parseJson(text: string, refuse: Refuse): unknown {
     (token, string: string, colon: string | undefined, stray: string | undefined, index: number) => {
       if (stray) invalid(index);
       if (token === '}' || token === ']') open.pop();
-      if ((token === '{' || token === '[') && open.push(new Set()) > DEEPEST)
+      if ((token === '{' || token === '[') && open.push(new Set()) > DEEPEST) {
         tooDeep(refuse, lineAt(text, index));
+      }
       if (colon) {
         const key = parse(string, index) as string;
         if (open.at(-1)?.has(key)) repeated(refuse, key, lineAt(text, index));

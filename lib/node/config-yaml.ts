@@ -72,14 +72,16 @@ function toValue(root: ParsedNode | null, text: string, refuse: Refuse): unknown
           lineOf(node),
         );
       aliased += anchor.length;
-      if (aliased > MOST_ALIASED_CHARACTERS)
+      if (aliased > MOST_ALIASED_CHARACTERS) {
         refuse('Its aliases expand to more than 1 MB.', 'Use fewer.', lineOf(node));
+      }
       return anchor.value;
     }
     const before = aliased;
     const value = isMap(node) ? convertMap(node) : isSeq(node) ? node.items.map(convert) : node.value;
-    if (node.anchor)
+    if (node.anchor) {
       anchors.set(node.anchor, { value, length: node.range[1] - node.range[0] + aliased - before });
+    }
     return value;
   }
 

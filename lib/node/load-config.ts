@@ -34,12 +34,14 @@ export async function loadConfig(
   const parse = extension.startsWith('.json') ? parseJson : (await import('./config-yaml.js')).parseYaml;
   try {
     const content = parse(text, refuse) ?? {};
-    if (!isObject(content) || Array.isArray(content))
+    if (!isObject(content) || Array.isArray(content)) {
       refuse('Its top level is not a map.', 'Give each value a key.');
+    }
     return fill(content, text, env, refuse) as Record<string, unknown>;
   } catch (error) {
-    if (error instanceof RangeError)
+    if (error instanceof RangeError) {
       refuse('One of its values is too long.', 'Keep data out of the configuration.');
+    }
     throw error;
   }
 }

@@ -43,11 +43,12 @@ export function createScope(
     const given = provides.map(() => NOT_GIVEN as unknown);
     for (const entry of values) {
       const index = provides.indexOf(entry[0]);
-      if (index < 0)
+      if (index < 0) {
         fail(
           'INVALID_ARGUMENT',
           `${nameOf(entry[0])} has a value, but ${called} does not provide it.\nAdd it to provides.`,
         );
+      }
       given[index] = entry[1];
     }
     return new Frame(name, given);

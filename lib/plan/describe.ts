@@ -131,8 +131,9 @@ function describeRoute(
       });
     }
   }
-  for (const { type, reason } of directory.absences(link.id))
+  for (const { type, reason } of directory.absences(link.id)) {
     route.passedOver.push({ name: nameOf(type), reason });
+  }
   return route;
 }
 

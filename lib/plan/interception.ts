@@ -50,16 +50,18 @@ function interceptedOn(unit: Unit): Map<Key, Interception> | undefined {
   if (onMethods.size === 0 && !lineage.some((layer) => declarationOf(layer).interceptors)) return undefined;
   const general = lineage.flatMap((layer) => declarationOf(layer).interceptors ?? []);
 
-  if (kind === 'component' && general.length > 0)
+  if (kind === 'component' && general.length > 0) {
     unit.onArrows = { contract: undefined, interceptors: [...new Set(general)] };
+  }
 
   const covered = new Map<Key, Class | undefined>();
   for (const key of kind === 'component' ? lineage.flatMap(writtenOn) : []) {
     if (methodOf(prototypeOf(type), key) && !isLifecycleMethod(type, key)) covered.set(key, undefined);
   }
   for (const contract of contractsOf(unit).reverse()) {
-    for (const key of declarationOf(contract).members?.keys() ?? [])
+    for (const key of declarationOf(contract).members?.keys() ?? []) {
       covered.set(key, declarationOf(contract).twin ?? contract);
+    }
   }
   const intercepted = new Map<Key, Interception>();
   for (const key of [...covered.keys(), ...onMethods.keys()]) {

@@ -85,8 +85,9 @@ export function explainMissing(
     .map(({ type, reason, detail = reason }) =>
       type === id ? `${wanted} is listed, but ${detail}.` : `${nameOf(type)} implements it, but ${detail}.`,
     );
-  if (names.length > 0)
+  if (names.length > 0) {
     hints.push(`The names that exist: ${list(names.map(quote))}. Choose one with a route or @named.`);
+  }
   return {
     code: isFragment ? 'MISSING_FRAGMENT' : 'MISSING_DEPENDENCY',
     what: isFragment ? `No fragment implements ${wanted}` : `Nothing provides ${wanted}`,
@@ -101,9 +102,11 @@ function howToProvide(id: Id, isTagged: boolean): string {
   if (isTagged) return `Bind ${name} with that tag before start.`;
   if (!isClass(id)) return `Bind ${name} before start. ${orScope}`;
   if (composite ?? component) return `List ${name} in the sources.`;
-  if (members)
+  if (members) {
     return `Mark a class with @Fragment(${name}) and list it in the sources, or bind ${name} before start.`;
-  if (declarationOf(baseOf(id)).parts)
+  }
+  if (declarationOf(baseOf(id)).parts) {
     return `Mark ${name} with @CompositeService() and list it in the sources.`;
+  }
   return `Mark ${name} with @Component() and list it in the sources, or bind it before start. ${orScope}`;
 }

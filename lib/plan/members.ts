@@ -18,16 +18,11 @@ export function checkContract(draft: Draft, contract: Class, fragment?: Class): 
   const { members, composite, interceptors, methodInterceptors } = declarationOf(contract);
   if (!members) return;
   checkReserved(draft, contract, members);
-  if (
-    composite ||
-    !(interceptors ?? (methodInterceptors && fragment && !lineageOf(fragment).includes(contract)))
-  )
-    return;
-  draft.invalid(
-    contract,
-    `${nameOf(contract)} is a contract with @Intercept.`,
-    'Move it to a composite or a fragment.',
-  );
+  const isLost = methodInterceptors && fragment && !lineageOf(fragment).includes(contract);
+  if (!composite && (interceptors ?? isLost)) {
+    const what = `${nameOf(contract)} is a contract with @Intercept.`;
+    draft.invalid(contract, what, 'Move it to a composite or a fragment.');
+  }
 }
 
 export function checkReserved(

@@ -17,8 +17,9 @@ export function planNeeds(draft: Draft, unit: Unit): void {
     draft.invalid(unit.type, `${nameOf(unit.type)} cannot be built. ${flaw}`, fix);
   }
   unit.needs = injections.map((injection) => planNeed(draft, unit, injection));
-  if (unit.dependsOn.length > 0)
+  if (unit.dependsOn.length > 0) {
     unit.prerequisites = unit.dependsOn.flatMap((id) => planDependsOn(draft, unit, id));
+  }
 }
 
 /** Runs when every unit has its needs, because it looks at those of the targets. */
@@ -46,8 +47,9 @@ export function checkTargets(draft: Draft, asker: Unit): void {
     }
   });
   for (const fragment of hosted) {
-    if (asker.entry ?? fragment.entry ?? !fragment.needs.some(({ token }) => token?.kind === 'entry'))
+    if (asker.entry ?? fragment.entry ?? !fragment.needs.some(({ token }) => token?.kind === 'entry')) {
       continue;
+    }
     const what = `${fragment.label} injects Entry, but serves ${asker.label}, which has no forEach.`;
     draft.invalid(asker.type, what, 'Add forEach to the composite, or use host.settings.');
   }
@@ -134,8 +136,9 @@ function planDependsOn(draft: Draft, unit: Unit, id: Id): Reference[] {
 }
 
 export function isDefined<T>(draft: Draft, unit: Unit, id: T | undefined, use: string): id is T {
-  if (id === undefined)
+  if (id === undefined) {
     draft.invalid(unit.type, `${unit.label} asks for undefined (${use}).`, CIRCULAR_IMPORT);
+  }
   return id !== undefined;
 }
 

@@ -58,8 +58,9 @@ export function checkLatecomers(draft: Draft): void {
         !links.some(
           (link) => link.select && selectable(draft.directory, link).some((offer) => offer.unit === unit),
         )
-      )
+      ) {
         continue;
+      }
       const what = `${unit.label} has the scope "composite", and ${label}, which routes to it, is running already.`;
       draft.invalid(unit.type, what, 'List it at start, or give it another scope.');
     }

@@ -72,7 +72,8 @@ function planUnit(draft: Draft, unit: Unit): void {
 function retire(directory: Directory, unit: Unit): void {
   directory.remove(unit);
   for (const { id, name, fallback } of unit.offers) {
-    if (fallback)
+    if (fallback) {
       directory.noteAbsence(id, { type: unit.type, name, reason: 'it is a fallback, and another applies' });
+    }
   }
 }

@@ -85,8 +85,9 @@ function checkInjectedProperties(draft: Draft, type: Class, nested: readonly Cla
         !other ||
         familyOf(owner).has(other.owner) ||
         (other.injection.id === id && other.injection.name === name)
-      )
+      ) {
         continue;
+      }
       draft.report({
         code: 'MEMBER_CLASH',
         what: `${nameOf(other.owner)} and ${nameOf(owner)} inject different things as ${nameOf(place)} in ${nameOf(type)}.`,

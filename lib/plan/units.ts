@@ -43,17 +43,18 @@ export function addUnitsOf(draft: Draft, type: Class, implicit = false): void {
     });
     for (const { id, options } of roles) {
       const { name = entry?.name, fallback } = options;
-      if (isSwapped(draft, id, name))
+      if (isSwapped(draft, id, name)) {
         draft.directory.noteAbsence(id, { type, name, reason: 'it is swapped' });
-      else offer(unit, id, name, 'sole', fallback);
+      } else offer(unit, id, name, 'sole', fallback);
     }
     if (unit.offers.length === 0) continue;
     // The class itself also identifies its unit, unless the entries need names to tell them apart.
     if (!unit.offers.some(({ id, name }) => id === type && name === entry?.name)) {
       offer(unit, type, entry?.name, 'private');
     }
-    for (const marker of marks ? new Set(marks.map((mark) => mark.marker)) : [])
+    for (const marker of marks ? new Set(marks.map((mark) => mark.marker)) : []) {
       offer(unit, marker, undefined, 'shared');
+    }
     draft.directory.add(unit);
   }
 }
@@ -193,8 +194,9 @@ function checkOptions(draft: Draft, type: Class, roles: Role[], scope: unknown, 
   for (const { options } of roles) {
     if (options.name === undefined) continue;
     if (typeof options.name !== 'string') return refuse('has a name that is not text', 'Use a string.');
-    if (forEach !== undefined)
+    if (forEach !== undefined) {
       return refuse('has both name and forEach', 'Remove name: each entry names its instance.');
+    }
   }
   return true;
 }

@@ -4,11 +4,12 @@ import { rateOf, readOrder } from './shop/load.js';
 
 const TARGET = 0.97;
 /** Two processes of one program can differ by a few per cent, so the rounds come from several pairs. */
-const PAIRS = 3;
+const PAIRS = 6;
 /** A count and not a time, so that a slow machine compiles as much as a fast one. */
 const WARM_UP = { requests: 5000 };
-const ROUNDS = 40;
-const ROUND = { ms: 150 };
+/** Many short rounds, so that both sides of one meet the same load on the machine. */
+const ROUNDS = 120;
+const ROUND = { ms: 80 };
 
 interface Round {
   readonly shop: number;

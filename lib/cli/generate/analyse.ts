@@ -33,17 +33,18 @@ export function analyse(sources: Sources, job: Job): Model {
           `Put @${tag.name} on the class, as a decorator.`,
         );
       } else if (tag.name === 'Contract') dataOptionsOf(tag, findings);
-      else if (compositeTags.has(symbol))
+      else if (compositeTags.has(symbol)) {
         findings.error(tag, `${node.name.text} has this tag twice.`, 'Keep one.');
-      else compositeTags.set(symbol, tag);
+      } else compositeTags.set(symbol, tag);
     }
   }
 
   const implementations = findImplementations(sources, parts, classes, job.suffix);
   const served = new Map<Part, Implementation[]>();
   for (const one of implementations) {
-    if (one.handWritten || addresses.of(one.symbol))
+    if (one.handWritten || addresses.of(one.symbol)) {
       served.set(one.contract, [...(served.get(one.contract) ?? []), one]);
+    }
   }
 
   const generated = [...parts.found.values()].filter(({ handWritten }) => !handWritten);

@@ -25,8 +25,9 @@ export function findCandidates(sources: Sources): Candidates {
         tag.name === 'Fragment'
           ? [ts.isClassDeclaration(node), 'a class declaration']
           : [ts.isInterfaceDeclaration(node), 'an interface'];
-      if (!fits)
+      if (!fits) {
         findings.error(tag, `The tag @${tag.name} is not on ${kind}.`, `Move it to ${kind}, or remove it.`);
+      }
       return fits;
     });
     if (!ts.isClassDeclaration(node) && !ts.isInterfaceDeclaration(node)) continue;
@@ -45,8 +46,9 @@ function declarationsIn(sources: Sources, node: ts.Node): ts.Node[] {
     return node.statements.flatMap((statement) => declarationsIn(sources, statement));
   }
   if (ts.isModuleDeclaration(node) && node.body) return declarationsIn(sources, node.body);
-  if (!ts.isExportDeclaration(node) || !node.exportClause || !ts.isNamedExports(node.exportClause))
+  if (!ts.isExportDeclaration(node) || !node.exportClause || !ts.isNamedExports(node.exportClause)) {
     return [node];
+  }
 
   const { checker, program } = sources;
   return node.exportClause.elements.flatMap((element) => {

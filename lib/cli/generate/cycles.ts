@@ -24,8 +24,9 @@ export function warnOfCycles(sources: Sources, out: string, imported: readonly s
     for (const name of file.statements.filter(ts.isClassDeclaration).flatMap(readWhileLoading)) {
       const symbol = checker.getSymbolAtLocation(name);
       const declaration = symbol && originOf(checker, symbol).valueDeclaration;
-      if (!declaration || !(ts.isClassDeclaration(declaration) || ts.isVariableDeclaration(declaration)))
+      if (!declaration || !(ts.isClassDeclaration(declaration) || ts.isVariableDeclaration(declaration))) {
         continue;
+      }
       const home = declaration.getSourceFile();
       if (home === file || !importers.has(home.fileName)) continue;
       findings.warn(

@@ -91,8 +91,9 @@ export function warnOfUnmarked(
   if (lacking.size === 0) return;
   for (const { node, symbol, tags } of classes) {
     if (tags.length > 0 || isAbstract(node) || isExternal(program, node.getSourceFile())) continue;
-    if (['Fragment', 'CompositeService'].some((name) => decoratorsOn(checker, node, name).length > 0))
+    if (['Fragment', 'CompositeService'].some((name) => decoratorsOn(checker, node, name).length > 0)) {
       continue;
+    }
     for (const contract of contractsOf(sources, parts, symbol)) {
       const missed = [contract, ...ancestorsOf(contract)].find((part) => lacking.has(part));
       if (!missed || isServed(contract) || !addresses.of(symbol)) continue;

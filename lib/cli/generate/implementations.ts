@@ -58,8 +58,9 @@ export function findImplementations(
     if (tag) {
       claims = claimsOf(sources, symbol).flatMap(nearestContracts);
       if (handWritten) findings.error(tag, `${name} has @Fragment as a tag and as a decorator.`, 'Keep one.');
-      if (isAbstract(node))
+      if (isAbstract(node)) {
         findings.error(tag, `${name} is abstract.`, 'Move the tag to a class that extends it.');
+      }
       if (claims.length === 0) {
         findings.error(
           tag,

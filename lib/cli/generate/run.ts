@@ -63,9 +63,11 @@ export function run(job: Job, programs: Programs): Outcome {
 
   const stale = new Map([...printModules(model, job, spell)].filter(([file, text]) => !isFresh(file, text)));
   if (job.mode !== 'check') writeModules(stale, findings);
-  else
-    for (const file of stale.keys())
+  else {
+    for (const file of stale.keys()) {
       findings.error(file, 'This file is stale.', 'Run the command without --check.');
+    }
+  }
   const written = findings.errors.size > 0 ? [] : [...stale.keys()];
   return {
     ...outcome,

@@ -83,8 +83,9 @@ function dataOf(written: Written, findings: Findings): Data {
   const { value, isBareName } = written;
   if (Array.isArray(value)) return value.map((item) => dataOf(item, findings));
   if (value instanceof Map) return new Map([...value].map(([key, item]) => [key, dataOf(item, findings)]));
-  if (isBareName)
+  if (isBareName) {
     findings.error(written, `${String(value)} is not plain data.`, 'If it is text, put it in quotes.');
+  }
   return value;
 }
 

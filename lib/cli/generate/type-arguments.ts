@@ -18,8 +18,9 @@ export function warnOfTypeArguments(
   const byPart = new Map(identifiers.map((identifier) => [identifier.part, identifier]));
   const offers = new Map<Part, Offer[]>();
   for (const fragment of fragments) {
-    for (const role of fragment.roles)
+    for (const role of fragment.roles) {
       offers.set(role.contract, [...(offers.get(role.contract) ?? []), { ...role, fragment }]);
+    }
   }
 
   for (const { part, composite } of identifiers) {
@@ -29,8 +30,9 @@ export function warnOfTypeArguments(
       const route = routeOf(family, contract);
       // The instance for an entry prefers the fragment of that name, and the entries are not known yet.
       const all = offers.get(contract) ?? [];
-      if (route === undefined && composite.data.has('forEach') && !all.every((one) => answers(one, route)))
+      if (route === undefined && composite.data.has('forEach') && !all.every((one) => answers(one, route))) {
         continue;
+      }
       const fragment = choose(
         all.filter((offer) => answers(offer, route)),
         hasDecorated(contract),
