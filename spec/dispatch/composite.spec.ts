@@ -56,6 +56,7 @@ inBothModes('a composite is an ordinary object', async (t, launch) => {
   t.false({} instanceof Find);
   t.false((null as unknown) instanceof Find);
   t.is(Object.getPrototypeOf(users), Users.prototype);
+  t.deepEqual(Reflect.ownKeys(users), ['find', 'save']);
   t.is(inspect(users), 'Users {}');
   t.is(JSON.stringify(users), '{}');
   Reflect.set(users, 'note', 1);
@@ -269,6 +270,7 @@ inBothModes('a field with no value does not cover a route, and one with a value 
     unset?: string;
   }
   const narrowed = (await launch(Counter, Narrowed)).get(Narrowed);
+  t.deepEqual(Object.keys(narrowed).sort(), ['self', 'total', 'twice', 'unset']);
   t.deepEqual([narrowed.add(1, 2).total, narrowed.twice(), narrowed.unset], [3, -1, undefined]);
 });
 
@@ -336,6 +338,7 @@ inBothModes("a composite's method wraps a fragment through fragmentOf", async (t
   }
   const app = await launch(Finder, Loud);
   t.is(app.get(Loud).find(1), 'FOUND 1');
+  t.deepEqual(Reflect.ownKeys(app.get(Loud)), []);
   t.is(fragmentOf(app.get(Loud), Find), app.get(Find));
   fails(
     t,

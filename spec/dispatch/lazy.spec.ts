@@ -57,6 +57,7 @@ test('lazy resolves on first use, once, and tries again after a failure', async 
   t.is(built, 0);
   t.throws(() => JSON.stringify(heavy), { message: 'not yet' });
   t.deepEqual([heavy.id(), heavy.id()], [2, 2]);
+  t.true('id' in heavy);
   t.is(heavy.id, heavy.id);
   t.is(heavy.self(), heavy);
   heavy.size = 5;

@@ -229,3 +229,31 @@ test('a long list of names is cut short', async (t) => {
   const app = await startWith({ config: { methods } }, Method, Checkout);
   fails(t, () => app.get(Checkout).pay('x'), 'NO_ROUTE', '"m11" and 488 more.');
 });
+
+inBothModes(
+  'a keyed call chains, and sees a later spy only through the Proxy',
+  async (t, launch, dispatch) => {
+    @Contract('pick', 'label')
+    abstract class Picker {
+      abstract pick(name: string): this;
+      abstract label(name: string): string;
+    }
+    @Fragment(Picker, { name: 'a' })
+    class First {
+      pick() {
+        return this;
+      }
+      label() {
+        return 'first';
+      }
+    }
+    @CompositeService({ routes: [route(Picker, (name) => name)] })
+    abstract class Service extends Compose(Picker) {}
+    const app = await launch(First, Service);
+    const service = app.get(Service);
+    t.is(service.pick('a'), service);
+    t.is(service.label('a'), 'first');
+    app.get(First).label = () => 'spy';
+    t.is(service.label('a'), dispatch === 'proxy' ? 'spy' : 'first');
+  },
+);

@@ -3,7 +3,7 @@ import { globSync } from 'tinyglobby';
 
 const specs = globSync([
   'spec/{plan,dispatch,inject,app,testing}/*.spec.ts',
-  'spec/node/scope.spec.ts',
+  'spec/node/scope*.spec.ts',
 ]).sort();
 
 await build({

@@ -1,7 +1,15 @@
+import { runInThisContext } from 'node:vm';
 import test from 'ava';
 import { setImmediate } from 'node:timers/promises';
 import { Container, inject, postConstruct, preDestroy } from 'inversify';
-import { Component, compositeModule, Fragment } from 'inversify-composite';
+import {
+  Component,
+  Compose,
+  compositeModule,
+  CompositeService,
+  Contract,
+  Fragment,
+} from 'inversify-composite';
 import { createScope } from 'inversify-composite/node';
 import { record } from 'inversify-composite/testing';
 import { Find, Finder, Save, Saver, Users } from '../sample.js';
@@ -161,4 +169,37 @@ test('a scoped fragment from one compositeModule serves a composite from another
     request.run(() => users.find(1)),
     'found 1',
   );
+});
+
+test('an arrow function is told from other fields however its source is spaced', async (t) => {
+  const arrows = [
+    'aa = () => 1',
+    'bb=x=>1',
+    'cc  =  async  (x, y)  =>  1',
+    'dd=async(x)=>1',
+    'ee = long => 1',
+  ];
+  const Fields = runInThisContext(
+    `(class { ${arrows.join(';')}; ff = (1 + 2); gg = this.aa; hh() {} })`,
+  ) as new () => object;
+  abstract class Listed {}
+  Contract('aa', 'bb', 'cc', 'dd', 'ee', 'ff', 'gg', 'hh')(Listed as never);
+  Fragment(Listed, { scope: createScope('request') })(Fields);
+  @CompositeService()
+  abstract class Service extends Compose(Listed) {}
+  const descriptors = Object.getOwnPropertyDescriptors((await start(Fields, Service)).get(Service));
+  t.deepEqual(
+    Object.keys(descriptors).filter((key) => descriptors[key]?.get),
+    ['ff', 'gg'],
+  );
+});
+
+test("a key that was one request's method can be another's value or field", async (t) => {
+  const request = createScope('request', { provides: ['value'] });
+  const proxy = (await start(request)).container.get<{ size: unknown }>('value');
+  const field = () => 2;
+  const read = (value: object) => request.run(() => proxy.size, [['value', value]]);
+  const method = read(Object.create({ size: () => 1 }) as object);
+  t.deepEqual([read(Object.create({ size: 3 }) as object), read({ size: field })], [3, field]);
+  t.is(read(Object.defineProperty({}, 'size', { value: field })), method);
 });

@@ -37,7 +37,7 @@ inBothModes(
   },
 );
 
-inBothModes('replace swaps one named fragment, or with no name all of them', async (t, launch) => {
+inBothModes('replace swaps one named fragment, or with no name all of them', async (t, launch, dispatch) => {
   @CompositeService({ routes: [route(Pay, 'card')] })
   abstract class Fixed extends Compose(Pay) {}
   @CompositeService({
@@ -51,13 +51,14 @@ inBothModes('replace swaps one named fragment, or with no name all of them', asy
   abstract class First extends Compose(Pay) {}
   const container = new Container();
   container.bind(Pay).to(Invoice).whenNamed('wire');
-  const app = await startWith({ container }, Card, Cash, Checkout, Fixed, First);
+  const app = await startWith({ container, dispatch }, Card, Cash, Checkout, Fixed, First);
   const answers = () =>
     [
       ...['card', 'cash', 'wire'].map(app.get(Checkout).pay),
       app.get(Fixed).pay(''),
       app.get(First).pay(''),
     ].join();
+  t.is(answers(), 'card,cash,invoice,card,card');
   const undo = replace(app, Pay, { pay: () => 'x' }, { name: 'card' });
   t.is(answers(), 'x,cash,invoice,x,x');
   undo();
