@@ -74,7 +74,8 @@ export function selectingSupply(
 }
 
 /** `name = () =>`, also with the wrapper in which esbuild keeps a function's name. */
-const ARROW_FIELD = /([\w$]+)\s*=\s*(?:__name\()?(?:async\s*)?(?:\([^()]*\)|[\w$]+)\s*=>/g;
+const ARROW_FIELD =
+  /([\w$]+)\s*=\s*(?:(?:\/\* @__PURE__ \*\/ )?__name\()?(?:async\s*)?(?:\([^()]*\)|[\w$]+)\s*=>/g;
 
 function setsArrow(type: Class, key: Key): boolean {
   return [...lineageOf(type).map(sourceOf).join().matchAll(ARROW_FIELD)].some(([, name]) => name === key);
