@@ -69,7 +69,7 @@ export class RunningApplication implements Application {
 
   get<T>(id: Id<T>, options?: GetOptions): T {
     const { runtime, container } = this;
-    this.#refuse(this.#state === 'closed', `get ${nameOf(id)}`);
+    if (this.#state === 'closed') this.#refuse(`get ${nameOf(id)}`);
     const view = { runtime, directory: runtime.directory };
     const resolver = runtime.container as Resolver;
     const name = options?.name;
@@ -101,7 +101,7 @@ export class RunningApplication implements Application {
   }
 
   async register(...sources: Source[]): Promise<Registration> {
-    this.#refuse(this.#state !== 'running', 'register');
+    if (this.#state !== 'running') this.#refuse('register');
     const installation = new Installation(this.container, this.runtime, this.around);
     await this.#inTurn(async () => {
       await installation.install(sources, `Cannot register in ${this.name}`, [], true);
@@ -111,7 +111,7 @@ export class RunningApplication implements Application {
   }
 
   async autowire<T extends object>(object: T): Promise<T> {
-    this.#refuse(this.#state === 'closed', 'autowire');
+    if (this.#state === 'closed') this.#refuse('autowire');
     const type = isObject(object) ? Reflect.getPrototypeOf(object)?.constructor : undefined;
     if (!isClass(type)) {
       fail('INVALID_ARGUMENT', `autowire was given ${quote(object)}.\nPass an instance of a class.`);
@@ -188,8 +188,8 @@ export class RunningApplication implements Application {
     return done;
   }
 
-  #refuse(isOver: boolean, action: string): void {
-    if (isOver) fail('CLOSED', `Cannot ${action}: ${this.name} is closed.\nStart another with bootstrap.`);
+  #refuse(action: string): never {
+    fail('CLOSED', `Cannot ${action}: ${this.name} is closed.\nStart another with bootstrap.`);
   }
 }
 

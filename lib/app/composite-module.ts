@@ -1,4 +1,4 @@
-import { type Bind, ContainerModule } from 'inversify';
+import { ContainerModule } from 'inversify';
 import type { Source } from '../declare/sources.js';
 import { watched } from '../inject/hand-made.js';
 import { Ledger } from '../inject/ledger.js';
@@ -16,7 +16,6 @@ export function compositeModule(...sources: Source[]): ContainerModule {
     const outside = outsideOfModule(options);
     const runtime = new Runtime(outside);
     const ledger = new Ledger();
-    const bind: Bind = options.bind;
     const files = new Map();
     try {
       void run(
@@ -32,7 +31,7 @@ export function compositeModule(...sources: Source[]): ContainerModule {
             outside,
           },
           ledger,
-          bind,
+          bind: options.bind,
           load: (load) => watched(load, runtime, ledger).load(options),
           heading: 'Cannot load compositeModule',
         }),
