@@ -1,8 +1,7 @@
 export type { Application, Registration } from './app/application.js';
 export { bootstrap, type BootstrapOptions } from './app/bootstrap.js';
 export { compositeModule } from './app/composite-module.js';
-export { assisted } from './declare/assisted.js';
-export type { Class, Id } from './declare/classes.js';
+export type { Class } from './declare/classes.js';
 export { Compose, type Composed } from './declare/compose.js';
 export { whenConfig } from './declare/config.js';
 export { Contract } from './declare/contract.js';
@@ -10,7 +9,7 @@ export type { Decorator } from './declare/declaration.js';
 export { type Call, Intercept, type Interceptor } from './declare/intercept.js';
 export type { ComponentOptions, CompositeOptions, Condition, FragmentOptions } from './declare/options.js';
 export { firstThat, type FirstThat, route, type Route } from './declare/route.js';
-export { Component, CompositeService, Fragment, type Implementation } from './declare/services.js';
+export { Component, CompositeService, Fragment, type Implementation } from './declare/decorators.js';
 export {
   createMarker,
   EnableCompositeServices,
@@ -20,6 +19,7 @@ export {
   type Source,
 } from './declare/sources.js';
 export {
+  assisted,
   configValue,
   Entry,
   factoryOf,
@@ -31,4 +31,5 @@ export {
 } from './declare/tokens.js';
 export { fragmentOf } from './dispatch/fragment-of.js';
 export { CompositeError, type ErrorCode, type Problem } from './errors/composite-error.js';
+export type { Id } from './inversify/request.js';
 export type { Description } from './plan/describe.js';

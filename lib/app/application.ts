@@ -1,25 +1,25 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import type { Container, GetOptions, OptionalGetOptions } from 'inversify';
-import { type Class, type Id, isClass, isObject } from '../declare/classes.js';
+import { ready } from '../build/failures.js';
+import { Finder } from '../build/finder.js';
+import { requestFor } from '../build/requests.js';
+import { Runtime } from '../build/runtime.js';
+import { run } from '../build/steps.js';
+import { valueOf } from '../build/tokens.js';
 import type { Source } from '../declare/sources.js';
-import { tokenOf } from '../declare/tokens.js';
-import type { Replacement } from '../dispatch/switchboard.js';
+import { type ConfigToken, tokenOf } from '../declare/tokens.js';
+import type { Replacement } from '../dispatch/replacements.js';
 import { CompositeError, fail, failIfAny, type Problem, problemsOf } from '../errors/composite-error.js';
-import { nameOf, nameWith, quote } from '../errors/wording.js';
-import { Binder } from '../inject/bind.js';
-import { ready, translate } from '../inject/failures.js';
-import { Ledger } from '../inject/ledger.js';
-import { unitFor, valueOf } from '../inject/lookups.js';
-import type { Resolver, Runtime } from '../inject/runtime.js';
-import { run, type Steps } from '../inject/steps.js';
+import { nameOf } from '../errors/wording.js';
+import { Bindings } from '../inversify/bindings.js';
+import { resolverOf } from '../inversify/planning.js';
+import type { Id, Request, Resolver } from '../inversify/request.js';
 import { describe, type Description } from '../plan/describe.js';
 import { explainMissing } from '../plan/lookup.js';
-import type { Unit } from '../plan/model.js';
-import { planAdoption } from '../plan/plan.js';
+import { Autowirer } from './autowire.js';
 import { readConfigValues } from './config-values.js';
-import { Installation } from './installation.js';
-import { type Addition, checkConfig } from './prepare.js';
-import { stop } from './stop.js';
+import type { Options } from './installation.js';
+import { Installations } from './installations.js';
 
 /** What `register` has added. */
 export interface Registration {
@@ -44,12 +44,10 @@ export interface Application extends AsyncDisposable {
 }
 
 export class RunningApplication implements Application {
-  readonly #root: Installation;
-  readonly #registered = new Set<Installation>();
-  readonly #adoptions = new Map<
-    Class,
-    { readonly version: number; readonly unit: Unit; readonly ledger: Ledger }
-  >();
+  readonly finder: Finder;
+  readonly #resolver: Resolver;
+  readonly #installations: Installations;
+  readonly #autowirer: Autowirer;
   #queue: Promise<unknown> = Promise.resolve();
   #state: 'running' | 'closing' | 'closed' = 'running';
 
@@ -57,86 +55,66 @@ export class RunningApplication implements Application {
     private readonly name: string,
     readonly container: Container,
     private readonly ownsContainer: boolean,
-    readonly runtime: Runtime,
-    private readonly around: Addition['around'],
+    private readonly options: Options,
   ) {
-    this.#root = new Installation(container, runtime, around);
+    this.#resolver = resolverOf(container);
+    const runtime = new Runtime(new Bindings(container), this.#resolver);
+    this.#installations = new Installations(container, runtime, options);
+    this.finder = new Finder(runtime, this.#installations.index);
+    this.#autowirer = new Autowirer(this.finder, options);
   }
 
-  start(sources: readonly unknown[], swaps: readonly Replacement[], build: boolean): Promise<void> {
-    return this.#root.install(sources, `Cannot start ${this.name}`, swaps, build);
+  async start(sources: readonly unknown[], swaps: readonly Replacement[], planOnly: boolean): Promise<void> {
+    await this.#installations.add({ sources, heading: `Cannot start ${this.name}`, swaps, planOnly });
   }
 
-  get<T>(id: Id<T>, options?: GetOptions): T {
-    const { runtime, container } = this;
+  get<T>(id: Id<T>, options: GetOptions = {}): T {
     if (this.#state === 'closed') this.#refuse(`get ${nameOf(id)}`);
-    const view = { runtime, directory: runtime.directory };
-    const resolver = runtime.container as Resolver;
-    const name = options?.name;
+    const { name, tag, optional } = options;
     const token = tokenOf(id);
-    if (token?.kind === 'config') {
-      const use = { token, optional: !!options?.optional, neededBy: 'app.get' };
-      const problems = run(readConfigValues(this.around.config ?? {}, [use], runtime.configValues));
-      failIfAny(ready(problems, nameOf(id), 'Inject it instead.') as Problem[], `Cannot get ${nameOf(id)}`);
-    }
+    if (token?.kind === 'config') this.#readConfig(token, nameOf(id), !!optional);
     if (token && ('target' in token || token.kind === 'config')) {
-      return valueOf(view, token, { resolver }, name) as T;
+      return valueOf(this.finder, token, { resolver: this.#resolver }, name) as T;
     }
-
-    const unit = options?.tag ? undefined : unitFor(view, { id, name });
-    if (unit) {
-      const { face, boxed } = runtime.keysOf(unit);
-      if (typeof unit.scope === 'object' || face !== id) return runtime.instance(unit, resolver) as T;
-      if (boxed) {
-        return ready(runtime.unbox({ resolver, unit }, boxed), unit.label, 'Use container.getAsync.') as T;
-      }
+    const { runtime } = this.finder;
+    const offer = tag ? undefined : this.finder.offerFor({ id, name });
+    if (offer && (offer.service.scope === 'composite' || runtime.bindings.isBound(requestFor(offer)))) {
+      return runtime.lookupOf(offer).get(this.#resolver) as T;
     }
-    try {
-      return container.get(id, options);
-    } catch (error) {
-      if (container.isBound(id, options)) throw translate(error, nameWith(id, name));
-      const { code, what, fix } = explainMissing(runtime.directory, { id, name });
-      throw new CompositeError([{ code, message: `${what}.\n${fix}`, cause: error }]);
-    }
+    return this.#getExternal(
+      { id, name, tags: tag && new Map([[tag.key, tag.value]]), optional },
+      options,
+    ) as T;
   }
 
   async register(...sources: Source[]): Promise<Registration> {
     if (this.#state !== 'running') this.#refuse('register');
-    const installation = new Installation(this.container, this.runtime, this.around);
-    await this.#inTurn(async () => {
-      await installation.install(sources, `Cannot register in ${this.name}`, [], true);
-      this.#registered.add(installation);
-    });
-    return { unregister: () => this.#inTurn(() => this.#unregister(installation)) };
+    const { name } = this;
+    const installation = await this.#inTurn(() =>
+      this.#installations.add({ sources, heading: `Cannot register in ${name}` }),
+    );
+    const unregister = async (): Promise<void> => {
+      const problems = await this.#installations.remove(installation, `Cannot unregister from ${name}`);
+      failIfAny(problems, `Unregistered from ${name} with failures`);
+    };
+    return { unregister: () => this.#inTurn(unregister) };
   }
 
   async autowire<T extends object>(object: T): Promise<T> {
     if (this.#state === 'closed') this.#refuse('autowire');
-    const type = isObject(object) ? Reflect.getPrototypeOf(object)?.constructor : undefined;
-    if (!isClass(type)) {
-      fail('INVALID_ARGUMENT', `autowire was given ${quote(object)}.\nPass an instance of a class.`);
-    }
-    await run(this.#adopt(object, type));
+    await run(this.#autowirer.autowire(object));
     return object;
   }
 
   describe(): Description {
-    return describe(this.name, this.runtime.directory, this.around.files);
+    return describe(this.name, this.finder.index, this.options.files);
   }
 
   close(): Promise<void> {
     if (this.#state === 'running') this.#state = 'closing';
     return this.#inTurn(async () => {
       if (this.#state === 'closed') return;
-      // Routes stay as they are until the end, because a `@preDestroy` may still call them.
-      const installations = [this.#root, ...this.#registered];
-      const problems = await stop(
-        this.container,
-        this.runtime,
-        [...installations, ...this.#adoptions.values()].map(({ ledger }) => ledger),
-      );
-      for (const installation of installations) installation.withdraw();
-      this.#registered.clear();
+      const problems = await this.#installations.removeAll();
       this.#state = 'closed';
       if (this.ownsContainer) problems.push(...(await unbindTheRest(this.container)));
       failIfAny(problems, `${this.name} closed with failures`);
@@ -147,43 +125,34 @@ export class RunningApplication implements Application {
     return this.close();
   }
 
-  async #unregister(installation: Installation): Promise<void> {
-    if (!this.#registered.has(installation)) return;
-    const others = [...this.#registered].filter((other) => other !== installation);
-    const uses = others.flatMap((other) => installation.usesBy(other));
-    const fix = 'Unregister that first, or let it use lazy(...) or a locator.';
-    failIfAny(
-      [...new Set(uses)].map((use) => ({ code: 'IN_USE', message: `${use}.\n${fix}` })),
-      `Cannot unregister from ${this.name}`,
+  #readConfig(token: ConfigToken, label: string, optional: boolean): void {
+    const use = { token, optional, neededBy: 'app.get' };
+    const problems = run(
+      readConfigValues(this.options.config ?? {}, [use], this.finder.runtime.configValues),
     );
-    this.#registered.delete(installation);
-    for (const other of others) installation.bequeath(installation.implicitFor(other), other);
-    failIfAny(await installation.remove(), `Unregistered from ${this.name} with failures`);
+    failIfAny(ready(problems, label, 'Inject it instead.') as Problem[], `Cannot get ${label}`);
   }
 
-  *#adopt(adopted: object, type: Class): Steps<void> {
-    const { runtime, container, around } = this;
-    const { version } = runtime.board;
-    let known = this.#adoptions.get(type);
-    if (known?.version !== version) {
-      const plan = planAdoption(type, around);
-      const invalid = yield* checkConfig(around.config, runtime, plan);
-      failIfAny([...plan.problems, ...invalid], `Cannot autowire ${nameOf(type)}`);
-      // What was planned before a registration or its removal is out of date.
-      for (const [unit, bindings] of this.#adoptions.get(type)?.ledger.units ?? []) {
-        for (const syntax of bindings) container.unbind(syntax.getIdentifier());
-        runtime.forget(unit);
-      }
-      const ledger = new Ledger();
-      new Binder(runtime, plan, container.bind.bind(container), ledger).bindAll();
-      this.#adoptions.set(type, (known = { version, unit: plan.units[0] as Unit, ledger }));
+  #getExternal(request: Request, { autobind }: GetOptions): unknown {
+    const { runtime, index } = this.finder;
+    try {
+      return runtime
+        .lookupFor(request)
+        .get(this.#resolver, undefined, autobind === undefined ? undefined : { autobind });
+    } catch (error) {
+      if (runtime.bindings.isBound(request)) throw error;
+      // The name may have come from outside, so nothing is kept for it.
+      runtime.lookups.forget([request.id]);
+      const { code, what, fix } = explainMissing(index, { id: request.id, name: request.name });
+      throw new CompositeError([{ code, message: `${what}.\n${fix}`, cause: error }]);
     }
-    yield runtime.make({ resolver: runtime.container as Resolver, unit: known.unit, adopted });
   }
 
   /** Changes take turns, so that each is planned against a settled application. */
-  #inTurn(change: () => Promise<void>): Promise<void> {
-    const done = this.#queue.then(change);
+  #inTurn<T>(change: () => Promise<T>): Promise<T> {
+    const done = this.#queue.then(change).finally(() => {
+      this.#autowirer.clear();
+    });
     this.#queue = done.catch(() => undefined);
     return done;
   }

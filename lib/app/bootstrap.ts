@@ -1,14 +1,12 @@
 import { Container } from 'inversify';
+import { isPromise } from '../build/steps.js';
 import type { Class } from '../declare/classes.js';
 import { declarationOf } from '../declare/declaration.js';
 import type { Interceptor } from '../declare/intercept.js';
 import type { Config, Dispatch } from '../declare/options.js';
-import type { Replacement } from '../dispatch/switchboard.js';
+import type { Replacement } from '../dispatch/replacements.js';
 import { fail } from '../errors/composite-error.js';
 import { nameOf, quote } from '../errors/wording.js';
-import { outsideOfContainer, resolverOf, settledIn } from '../inject/outside.js';
-import { isPromise } from '../inject/steps.js';
-import { Runtime } from '../inject/runtime.js';
 import type { Description } from '../plan/describe.js';
 import { type Application, RunningApplication } from './application.js';
 
@@ -30,18 +28,18 @@ export interface BootstrapOptions {
  * singletons. If that fails, what had started is closed and the container is as it was.
  */
 export function bootstrap(app: Class, options: BootstrapOptions = {}): Promise<Application> {
-  return launch(app, options, true);
+  return launch(app, options, false);
 }
 
 /** Does all that `bootstrap` does but build, and gives the plan. */
 export async function preview(app: Class, options: BootstrapOptions): Promise<Description> {
-  const application = await launch(app, options, false);
+  const application = await launch(app, options, true);
   const description = application.describe();
   await application.close();
   return description;
 }
 
-async function launch(app: Class, options: BootstrapOptions, build: boolean): Promise<Application> {
+async function launch(app: Class, options: BootstrapOptions, planOnly: boolean): Promise<Application> {
   const {
     container = new Container(),
     config = {},
@@ -68,21 +66,13 @@ async function launch(app: Class, options: BootstrapOptions, build: boolean): Pr
       'The config of bootstrap must be an object.\nFor a file, pass `await loadConfig(file)`.',
     );
   }
-  const outside = outsideOfContainer(container);
-  const runtime = new Runtime(outside, resolverOf(container), (request, label) =>
-    settledIn(container, request, label),
-  );
-  const running = runtime.directory;
-  const around = {
+  const application = new RunningApplication(name, container, !options.container, {
     config: config as Config,
     dispatch,
     intercept,
     swaps,
-    files: new Map<Class, string>(),
-    running,
-    outside,
-  };
-  const application = new RunningApplication(name, container, !options.container, runtime, around);
-  await application.start([app], swaps, build);
+    files: new Map(),
+  });
+  await application.start([app], swaps, planOnly);
   return application;
 }

@@ -1,13 +1,15 @@
-import { ContainerModule, type ContainerModuleLoadOptions } from 'inversify';
+import type { ContainerModuleLoadOptions } from 'inversify';
+import { isPromise, type Steps } from '../build/steps.js';
 import { type Class, isClass, isObject } from '../declare/classes.js';
 import { declarationOf } from '../declare/declaration.js';
 import type { Config } from '../declare/options.js';
 import { isScope, type Scope } from '../declare/scope.js';
 import { type Marker, type Registry, type Scanned, type Task, taskOf } from '../declare/sources.js';
+import { unwrap } from '../declare/wrappers.js';
 import { isDeferred } from '../dispatch/deferred.js';
-import { type Problem, problemsOf } from '../errors/composite-error.js';
+import { failIfAny, type Problem, problemsOf } from '../errors/composite-error.js';
 import { CIRCULAR_IMPORT, quote } from '../errors/wording.js';
-import { isPromise, type Steps } from '../inject/steps.js';
+import { isContainerModule } from '../inversify/modules.js';
 
 /** Runs code that binds by hand, as a container loads a module. It may return a promise. */
 export type Load = (load: (options: ContainerModuleLoadOptions) => unknown) => unknown;
@@ -15,7 +17,6 @@ export type Load = (load: (options: ContainerModuleLoadOptions) => unknown) => u
 interface Collecting {
   /** `compositeModule` has none, and cannot wait. */
   readonly config: Config | undefined;
-  readonly load: Load;
   readonly files: Map<Class, string>;
 }
 
@@ -26,7 +27,12 @@ export interface Collected {
 }
 
 /** Flattens sources into classes and scopes. It loads modules, runs scans, and runs registrars last. */
-export function* collect(sources: readonly unknown[], { config, load, files }: Collecting): Steps<Collected> {
+export function* collect(
+  sources: readonly unknown[],
+  { config, files }: Collecting,
+  load: Load,
+  heading: string,
+): Steps<Collected> {
   const seen = new Set<unknown>();
   const classes = new Set<Class>();
   const scopes = new Set<Scope>();
@@ -61,7 +67,7 @@ export function* collect(sources: readonly unknown[], { config, load, files }: C
       if (more) yield* take(more);
     } else if (Array.isArray(source)) for (const item of source) yield* take(item);
     else if (isScope(source)) scopes.add(source);
-    else if (source instanceof ContainerModule) {
+    else if (isContainerModule(source)) {
       yield* bindByHand('a ContainerModule', (options) => source.load(options));
     } else if (task?.kind === 'registrar') registrars.push(task);
     else if (task && !config) needsBootstrap('scan(...)');
@@ -74,7 +80,15 @@ export function* collect(sources: readonly unknown[], { config, load, files }: C
     else problems.push({ code: 'INVALID_DECLARATION', message: refusalOf(source) });
   }
 
-  yield* take(sources);
+  /** Only when all of them are known does it show which base classes a decorator has replaced. */
+  function* takeAll(found: readonly unknown[]): Steps<void> {
+    yield* take(found);
+    for (const type of classes) {
+      if (unwrap(type, (base) => classes.has(base))) yield* take(declarationOf(type).sources ?? []);
+    }
+  }
+
+  yield* takeAll(sources);
   // The list grows when a registrar adds another.
   for (const [index, { run }] of registrars.entries()) {
     const added: unknown[] = [];
@@ -93,8 +107,10 @@ export function* collect(sources: readonly unknown[], { config, load, files }: C
     yield* bindByHand(`the registrar ${run.name || `number ${index + 1}`}`, ({ bind }) =>
       run(registry(bind)),
     );
-    yield* take(added);
+    if (added.length > 0) yield* takeAll(added);
   }
+  // With a source unread, whatever it holds would be reported as missing too.
+  if (problems.some(({ code }) => code !== 'INVALID_DECLARATION')) failIfAny(problems, heading);
   return { classes, scopes, problems };
 }
 

@@ -1,14 +1,35 @@
+import type { Steps } from '../build/steps.js';
 import { isObject } from '../declare/classes.js';
 import { valueAt } from '../declare/config.js';
 import type { Config } from '../declare/options.js';
-import type { ConfigToken, Validation } from '../declare/tokens.js';
+import { type ConfigToken, tokenOf, type Validation } from '../declare/tokens.js';
 import type { Problem } from '../errors/composite-error.js';
-import type { Steps } from '../inject/steps.js';
+import { nameOf } from '../errors/wording.js';
+import type { ExternalBinding } from '../inversify/modules.js';
+import type { ServiceDefinition } from '../plan/model.js';
 
-export interface ConfigUse {
+interface ConfigUse {
   readonly token: ConfigToken;
   readonly optional: boolean;
   readonly neededBy: string;
+}
+
+export function configUsesOf(
+  services: Iterable<ServiceDefinition>,
+  externals: Iterable<ExternalBinding>,
+): ConfigUse[] {
+  const uses: ConfigUse[] = [];
+  for (const { dependencies, label } of services) {
+    for (const { token, optional } of dependencies) {
+      if (token?.kind === 'config') uses.push({ token, optional: !!optional, neededBy: label });
+    }
+  }
+  for (const { id, injects } of externals) {
+    for (const token of injects.map(tokenOf)) {
+      if (token?.kind === 'config') uses.push({ token, optional: false, neededBy: nameOf(id) });
+    }
+  }
+  return uses;
 }
 
 /** Checks each value and puts it into `values`. No problem shows a value, which may be a secret. */

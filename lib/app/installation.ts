@@ -1,177 +1,109 @@
-import type { Bind, Container } from 'inversify';
-import type { Replacement } from '../dispatch/switchboard.js';
-import { CompositeError, fail, failIfAny, type Problem, problemsOf } from '../errors/composite-error.js';
-import { nameWith } from '../errors/wording.js';
-import { translate } from '../inject/failures.js';
-import { drop, type HandMade, watched } from '../inject/hand-made.js';
-import { Ledger } from '../inject/ledger.js';
-import type { Runtime } from '../inject/runtime.js';
-import { run } from '../inject/steps.js';
-import type { Directory } from '../plan/directory.js';
-import { verified } from '../plan/members.js';
-import type { Reference, Unit } from '../plan/model.js';
-import { checkHandMade, handMadeUsesOf } from './check-hand-made.js';
-import type { Load } from './collect.js';
-import { type Addition, prepare } from './prepare.js';
-import { stop } from './stop.js';
+import type { ContainerModuleLoadOptions } from 'inversify';
+import { bindService, type BoundOffer } from '../build/bind.js';
+import { Finder } from '../build/finder.js';
+import { allBut } from '../build/requests.js';
+import type { Runtime } from '../build/runtime.js';
+import { takeContext } from '../build/service-lookup.js';
+import type { Steps } from '../build/steps.js';
+import { valueOf } from '../build/tokens.js';
+import type { Class } from '../declare/classes.js';
+import { factoryOf, locatorOf, tokenOf } from '../declare/tokens.js';
+import { failIfAny } from '../errors/composite-error.js';
+import type { Binding } from '../inversify/bindings.js';
+import { type ExternalBinding, watch } from '../inversify/modules.js';
+import type { Id, Resolver } from '../inversify/request.js';
+import { isTransient, type ServiceDefinition } from '../plan/model.js';
+import { plan } from '../plan/plan.js';
+import { Planner, type PlanOptions } from '../plan/planner.js';
+import type { ServiceIndex } from '../plan/service-index.js';
+import type { Collected } from './collect.js';
+import { configUsesOf, readConfigValues } from './config-values.js';
 
-/** What one `bootstrap` or `register` has added to a container. It goes in whole, and comes out whole. */
-export class Installation {
-  readonly ledger = new Ledger();
-  #directory: Directory | undefined;
-
-  constructor(
-    private readonly container: Container,
-    private readonly runtime: Runtime,
-    private readonly around: Addition['around'],
-  ) {}
-
-  /** With `build` false it stops short of constructing anything, for those who only want the plan. */
-  async install(
-    sources: readonly unknown[],
-    heading: string,
-    swaps: readonly Replacement[],
-    build: boolean,
-  ): Promise<void> {
-    const { container, runtime, around, ledger } = this;
-    const load: Load = (bindByHand) => {
-      const module = watched(bindByHand, runtime, ledger);
-      ledger.modules.push(module);
-      return container.loadAsync(module);
-    };
-    const bind = container.bind.bind(container);
-    const swapped = new Set<Replacement>();
-    const afterSources = (): unknown =>
-      load((options) => {
-        for (const swap of swaps) if (this.#swap(swap, options.bind)) swapped.add(swap);
-      });
-    try {
-      const plan = await run(
-        prepare(sources, { runtime, around, ledger, bind, load, heading, afterSources }),
-      );
-      this.#directory = plan.directory;
-      runtime.unpublished = plan.units;
-      failIfAny(checkHandMade(container, runtime, ledger), heading);
-      for (const swap of swaps) if (!swapped.has(swap)) checkSwapped(plan.directory, swap);
-      if (build) await this.#build(plan.units);
-      plan.directory.publish();
-      for (const made of ledger.handMade) made.seenBy = 'all';
-    } catch (error) {
-      const problems = [...problemsOf(error, 'START_FAILED', 'Start failed'), ...(await this.remove())];
-      throw new CompositeError(problems as [Problem], heading);
-    } finally {
-      runtime.unpublished = [];
-      runtime.board.version++;
-    }
-  }
-
-  /** Takes its services off the routes, and then stops them. */
-  async remove(): Promise<Problem[]> {
-    const { runtime, container, ledger } = this;
-    this.withdraw();
-    runtime.unpublished = [...ledger.units.keys()];
-    const problems = await stop(container, runtime, [ledger]);
-    runtime.unpublished = [];
-    return problems;
-  }
-
-  withdraw(): void {
-    this.#directory?.withdraw(this.ledger.units.keys());
-    for (const made of this.ledger.handMade) made.seenBy = undefined;
-    this.runtime.board.version++;
-  }
-
-  /** The units that are here only because this needed them first, and that `other` needs too. */
-  implicitFor(other: Installation): Set<Unit> {
-    const shared = new Set<Unit>();
-    const note = ({ edges }: Unit): void => {
-      for (const { to } of edges) if (to.implicit && this.ledger.units.has(to)) shared.add(to);
-    };
-    for (const unit of other.ledger.units.keys()) note(unit);
-    shared.forEach(note);
-    return shared;
-  }
-
-  bequeath(units: Iterable<Unit>, heir: Installation): void {
-    for (const unit of units) {
-      const bindings = this.ledger.units.get(unit);
-      if (bindings) heir.ledger.units.set(unit, bindings);
-      this.ledger.units.delete(unit);
-    }
-  }
-
-  /** Words for each direct dependency that `other` has on something that would go with this. */
-  usesBy(other: Installation): string[] {
-    const { units, handMade } = this.ledger;
-    const isByHand = ({ id, name }: Reference): boolean =>
-      handMade.some((made) => made.id === id && (made.name ?? name) === name);
-    const isHere = (id: HandMade['id']): boolean =>
-      isByHand({ id }) || this.runtime.directory.match(id, undefined).some(({ unit }) => units.has(unit));
-    return [
-      ...[...other.ledger.units.keys(), ...this.implicitFor(other)].flatMap((unit) =>
-        [
-          ...unit.edges
-            .filter(({ to, kind }) => kind !== 'find' && !to.implicit && units.has(to))
-            .map(({ to }) => to.label),
-          ...handMadeUsesOf(unit)
-            .filter(isByHand)
-            .map(({ id, name }) => nameWith(id, name)),
-        ].map((label) => `${unit.label} depends on ${label}`),
-      ),
-      ...other.ledger.handMade.flatMap(({ id, name, injects }) =>
-        injects
-          .filter(isHere)
-          .map((injected) => `${nameWith(id, name)} depends on ${nameWith(injected, undefined)}`),
-      ),
-    ];
-  }
-
-  /** A swap also takes the place of what the sources have bound by hand. Returns whether there was any. */
-  #swap({ id, name, fragment }: Replacement, bind: Bind): boolean {
-    const { container, runtime, ledger } = this;
-    const real = ledger.handMade.filter((made) => made.id === id && (name ?? made.name) === made.name);
-    for (const made of real) {
-      container.unbind(made.syntax?.getIdentifier() ?? id);
-      drop(made, runtime, ledger);
-    }
-    const syntax = bind(id).toConstantValue(fragment);
-    if (name !== undefined) syntax.whenNamed(name);
-    runtime.board.replace({ id, name, fragment });
-    return real.length > 0;
-  }
-
-  async #build(units: readonly Unit[]): Promise<void> {
-    const { container, runtime } = this;
-    for (const unit of units) {
-      if (unit.scope !== 'singleton') continue;
-      const keys = runtime.keysOf(unit);
-      runtime.starting = unit;
-      try {
-        keys.singleton = verified(unit, await container.getAsync(keys.face));
-      } catch (error) {
-        throw new CompositeError(this.#explain(unit, translate(error, unit.label)) as [Problem]);
-      } finally {
-        runtime.starting = undefined;
-      }
-    }
-  }
-
-  #explain({ label, type }: Unit, error: unknown): readonly Problem[] {
-    const file = this.around.files.get(type);
-    const what = `${label}${file ? ` (${file})` : ''} failed to start`;
-    return problemsOf(error, 'START_FAILED', what).map((problem) => {
-      if (problem.code !== 'OUT_OF_SCOPE') return problem;
-      const fix = 'No scope is open at start. Use it in a method, not in a constructor or @postConstruct.';
-      return { ...problem, message: `${what}: ${String(problem.message.split('\n')[0])}\n${fix}` };
-    });
-  }
+export interface Options extends PlanOptions {
+  readonly files: Map<Class, string>;
 }
 
-/** With a misspelt name, a test would run the real fragment. */
-function checkSwapped(directory: Directory, { id, name }: Replacement): void {
-  if (name === undefined || directory.absences(id).some((absence) => absence.name === name)) return;
-  fail(
-    'MISSING_FRAGMENT',
-    `There is no ${nameWith(id, name)} to swap.\nCorrect the name, or leave it out to swap them all.`,
-  );
+/** What one `bootstrap`, `register` or `compositeModule` has put into a container, so that it can all come out. */
+export class Installation {
+  /** In the order in which they start. */
+  readonly services = new Map<ServiceDefinition, readonly BoundOffer[]>();
+  /** The bindings that belong to no service. */
+  readonly others: Binding[] = [];
+  readonly finder: Finder;
+
+  constructor(
+    private readonly runtime: Runtime,
+    readonly index: ServiceIndex,
+  ) {
+    this.finder = new Finder(runtime, index);
+  }
+
+  /** What to hand to a module or a registrar, so that the index learns of its bindings. */
+  watch(options: ContainerModuleLoadOptions): ContainerModuleLoadOptions {
+    const { index, runtime } = this;
+    return watch(options, {
+      bound: (external, syntax) => {
+        index.addExternal(external);
+        // With no constraint of its own, it would make ambiguous the names that are running.
+        const running = index.running?.offers(external.id) ?? [];
+        if (running.length > 0) syntax?.when(allBut(running));
+      },
+      unbound: (matches) => {
+        for (const external of index.externalBindings) if (matches(external)) this.forget(external);
+      },
+      activated: (external) => {
+        runtime.lifecycle.activated(external);
+      },
+    });
+  }
+
+  forget(external: ExternalBinding): void {
+    this.index.removeExternal(external);
+    this.runtime.lifecycle.deactivated(external);
+  }
+
+  /** Plans and binds. It builds nothing, and binds no service unless the whole plan is sound. */
+  *install({ classes, scopes, problems }: Collected, options: Options, heading: string): Steps<void> {
+    const { runtime, index } = this;
+    const planner = new Planner(index, runtime.bindings, options);
+    const services = plan(planner, classes, scopes);
+    // With no configuration at all, the plan has said so for each of its services.
+    const uses = configUsesOf(options.config ? services : [], index.externalBindings);
+    const invalid = yield* readConfigValues(options.config ?? {}, uses, runtime.configValues);
+    failIfAny([...problems, ...planner.problems(), ...invalid], heading);
+
+    if (!index.running) this.#bindValue(runtime.contextId, takeContext);
+    for (const service of services) this.services.set(service, bindService(this.finder, service));
+    for (const id of this.#tokens()) {
+      const token = tokenOf(id);
+      if (!token || runtime.bindings.isBoundLocally({ id })) continue;
+      this.#bindValue(id, (resolver) => valueOf(this.finder, token, { resolver }));
+    }
+  }
+
+  /** Makes another installation the owner of a service that both need. */
+  transfer(service: ServiceDefinition, heir: Installation): void {
+    heir.services.set(service, this.services.get(service) ?? []);
+    heir.index.add(service);
+    this.services.delete(service);
+    this.index.remove(service);
+  }
+
+  /** Our own classes are handed their tokens. These are for bindings made by hand, and for `container.get`. */
+  #tokens(): Set<Id> {
+    const tokens = new Set([...this.index.externalBindings].flatMap(({ injects }) => injects));
+    for (const service of this.services.keys()) {
+      for (const { id, name, exposure } of service.offers) {
+        if (exposure === 'private') continue;
+        if (name !== undefined || exposure !== 'sole') tokens.add(locatorOf(id));
+        else if (isTransient(service) && id === service.type) tokens.add(factoryOf(service.type));
+      }
+    }
+    return tokens;
+  }
+
+  #bindValue(id: Id, value: (resolver: Resolver) => unknown): void {
+    // The container may have another default scope.
+    this.others.push(this.runtime.bindings.bind(id).toDynamicValue(value).inTransientScope());
+  }
 }

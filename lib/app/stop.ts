@@ -1,101 +1,133 @@
-import { type Container, ContainerModule } from 'inversify';
-import type { Id } from '../declare/classes.js';
+import type { BindWhenOnFluentSyntax } from 'inversify';
+import type { BoundOffer } from '../build/bind.js';
+import { usedTooLate } from '../build/failures.js';
+import type { Stoppable } from '../build/lifecycle.js';
+import { constraintOf } from '../build/requests.js';
+import type { Runtime } from '../build/runtime.js';
 import { tokenOf } from '../declare/tokens.js';
 import { type Problem, problemsOf } from '../errors/composite-error.js';
-import { nameOf } from '../errors/wording.js';
-import { drop, type HandMade } from '../inject/hand-made.js';
-import { type Ledger, release } from '../inject/ledger.js';
-import type { Runtime } from '../inject/runtime.js';
-import type { Unit } from '../plan/model.js';
-import { dependencyOrder, type Arrow } from '../plan/order.js';
+import { nameWith } from '../errors/wording.js';
+import type { Binding } from '../inversify/bindings.js';
+import type { ExternalBinding } from '../inversify/modules.js';
+import type { Id } from '../inversify/request.js';
+import { type Edge, isScoped, isTransient, referencesOf, type ServiceDefinition } from '../plan/model.js';
+import { dependencyOrder } from '../plan/order.js';
+import type { ServiceIndex } from '../plan/service-index.js';
+import type { Installation } from './installation.js';
 
-type Service = Unit | HandMade;
+/** Stops installations, dependents first, and unbinds them. It goes on past failures. */
+export class Shutdown {
+  readonly #problems: Problem[] = [];
+  /** The bindings that stay until everything has stopped. */
+  readonly #left: Binding[] = [];
 
-/** Stops all that is in the ledgers, dependents first, and unbinds it. It goes on past failures. */
-export async function stop(
-  container: Container,
-  runtime: Runtime,
-  ledgers: readonly Ledger[],
-): Promise<Problem[]> {
-  const bindings = new Map(ledgers.flatMap(({ units }) => [...units]));
-  const handMade = ledgers.flatMap((ledger) => ledger.handMade);
-  const problems: Problem[] = [];
+  constructor(private readonly runtime: Runtime) {}
 
-  for (const service of stopOrder(runtime, new Set([...bindings.keys(), ...handMade]))) {
-    const isUnit = 'kind' in service;
-    const evict = isUnit ? runtime.keysOf(service).evict : undefined;
-    // One that never started may be in the middle of it, or have failed. That failure has been reported.
-    const hasStarted = !!evict || runtime.started.has(service);
-    const syntax = isUnit ? service.scope === 'singleton' && bindings.get(service)?.shift() : service.syntax;
+  /** `index` has all that the installations may depend on. */
+  async run(installations: readonly Installation[], index: ServiceIndex): Promise<Problem[]> {
+    const { bindings, lifecycle } = this.runtime;
+    const services = new Map(installations.flatMap((installation) => [...installation.services]));
+    const externals = new Set(
+      installations.flatMap((installation) => [...installation.index.externalBindings]),
+    );
+    for (const next of stopOrder(new Set([...services.keys(), ...externals]), lifecycle.running, index)) {
+      await ('kind' in next ? this.#stopService(next, services.get(next) ?? []) : this.#stopExternal(next));
+    }
+    for (const binding of [...this.#left, ...installations.flatMap(({ others }) => others)])
+      bindings.unbind(binding);
+    for (const service of services.keys()) lifecycle.stopped(service);
+    return this.#problems;
+  }
+
+  async #stopService(service: ServiceDefinition, bound: readonly BoundOffer[]): Promise<void> {
+    const { bindings, lifecycle } = this.runtime;
+    // These have nothing to stop, and a `@preDestroy` may still want one.
+    if (isTransient(service) || service.kind === 'value') {
+      this.#left.push(...bound.map(({ binding }) => binding));
+      return;
+    }
+    const hasStarted = isScoped(service) || lifecycle.isRunning(service);
+    for (const { offer, binding, evict } of [...bound].reverse()) {
+      await this.#attempt(service.label, hasStarted, evict?.());
+      await this.#attempt(service.label, hasStarted, bindings.release(binding));
+      if (!bindings.hasCatchAll(offer.id))
+        this.#markClosed(offer.id, service.label).when(constraintOf(offer));
+    }
+    lifecycle.stopped(service);
+  }
+
+  async #stopExternal(external: ExternalBinding): Promise<void> {
+    const { bindings, lifecycle } = this.runtime;
+    const { id, name, binding, isConstrained } = external;
+    if (!binding) return;
+    const label = nameWith(id, name);
+    await this.#attempt(label, lifecycle.isRunning(external), bindings.release(binding));
+    lifecycle.deactivated(external);
+    if (isConstrained || bindings.isBound({ id, name })) return;
+    this.#markClosed(id, label).when((asked) => asked.name === name);
+  }
+
+  /** What never started may have failed to, and that failure has been reported. */
+  async #attempt(label: string, hasStarted: boolean, stopping: Promise<void> | undefined): Promise<void> {
     try {
-      await (syntax ? release(container, syntax) : evict?.());
+      await stopping;
     } catch (error) {
-      const label = isUnit ? service.label : nameOf(service.id);
-      if (hasStarted) problems.push(...problemsOf(error, 'CLOSE_FAILED', `${label} failed to stop`));
+      if (hasStarted) this.#problems.push(...problemsOf(error, 'CLOSE_FAILED', `${label} failed to stop`));
     }
   }
 
-  for (const syntax of [...bindings.values(), ...ledgers.map(({ others }) => others)].flat()) {
-    container.unbind(syntax.getIdentifier());
+  /** Whoever asks for a stopped service meanwhile is told so, and does not autobind a new one. */
+  #markClosed(id: Id, label: string): BindWhenOnFluentSyntax<unknown> {
+    const binding = this.runtime.bindings
+      .bind(id)
+      .toDynamicValue(() => usedTooLate(label))
+      .inTransientScope();
+    this.#left.push(binding);
+    return binding;
   }
-  // Unloading also empties Inversify's cache of plans, which would keep the classes alive.
-  const modules = [new ContainerModule(() => undefined), ...ledgers.flatMap((ledger) => ledger.modules)];
-  await container.unloadAsync(...modules).catch((error: unknown) => {
-    if (problems.length === 0) {
-      problems.push(...problemsOf(error, 'CLOSE_FAILED', 'A module failed to unload'));
-    }
-  });
-  for (const unit of bindings.keys()) runtime.forget(unit);
-  for (const ledger of ledgers) {
-    for (const made of [...ledger.handMade].reverse()) drop(made, runtime, ledger);
-  }
-  return problems;
 }
 
 /**
  * The order of activation is not enough: what a service finds lazily, or what was registered for its
  * locator, started after it and must still stop after it.
  */
-function stopOrder(runtime: Runtime, services: ReadonlySet<Service>): Service[] {
-  const started = [...runtime.started].filter((service) => services.has(service));
-  const byHand = (id: Id): Service[] => runtime.handMade.get(id) ?? [];
-  const serving = (id: Id): Service[] => [
-    ...runtime.directory.offers(id).map(({ unit }) => unit),
-    ...byHand(id),
-  ];
+function stopOrder(
+  stopping: ReadonlySet<Stoppable>,
+  running: readonly Stoppable[],
+  index: ServiceIndex,
+): Stoppable[] {
+  const started = running.filter((service) => stopping.has(service));
   const positions = new Map(started.map((service, position) => [service, position]));
-  const found = (targets: Service[]): Arrow<Service>[] => targets.map((to) => ({ to, kind: 'find' }));
+  const serving = (id: Id): Stoppable[] => [
+    ...index.offers(id).map(({ service }) => service),
+    ...index.externals(id),
+  ];
+  const found = (id: Id): Edge<Stoppable>[] => serving(id).map((to) => ({ to, kind: 'find' }));
   /** Of the bindings for an identifier, a service was built from those that started before it. */
-  const injected = (service: Service, targets: Service[]): Arrow<Service>[] =>
+  const injected = (service: Stoppable, targets: readonly Stoppable[]): Edge<Stoppable>[] =>
     targets.map((to) => ({
       to,
       kind: (positions.get(to) ?? 0) < (positions.get(service) ?? Infinity) ? 'build' : 'find',
     }));
-  const sought = (id: Id): Arrow<Service>[] | undefined => {
+  const sought = (id: Id): Edge<Stoppable>[] | undefined => {
     const token = tokenOf(id);
-    return token && 'target' in token ? found(serving(token.target() as Id)) : undefined;
+    return token && 'target' in token ? found(token.target() as Id) : undefined;
   };
 
-  const arrowsOf = (service: Service): Arrow<Service>[] => {
+  const edgesOf = (service: Stoppable): Edge<Stoppable>[] => {
     if (!('kind' in service)) {
-      if (service.opaque) return injected(service, started.slice(0, positions.get(service) ?? 0));
+      if (service.isOpaque) return injected(service, started.slice(0, positions.get(service) ?? 0));
       return service.injects.flatMap((id) => sought(id) ?? injected(service, serving(id)));
     }
-    const { edges, needs, prerequisites, composition } = service;
-    const links = [...(composition?.links.values() ?? [])];
+    const routed = [...(service.composition?.links.values() ?? [])].filter(({ select }) => select);
     return [
-      ...edges,
-      ...links.flatMap(({ id, select }) => (select ? found(serving(id)) : [])),
-      ...[...needs, ...prerequisites, ...links].flatMap(
-        ({ id }) => sought(id) ?? injected(service, byHand(id)),
-      ),
+      ...service.edges,
+      ...routed.flatMap(({ id }) => found(id)),
+      ...referencesOf(service).flatMap(({ id }) => sought(id) ?? injected(service, index.externals(id))),
     ];
   };
   // Scoped instances stop as late as they can, since a server that is draining may still use them.
-  const scoped = [...services].filter((service) => 'kind' in service && typeof service.scope === 'object');
-  const graph = new Map([...scoped, ...started, ...services].map((service) => [service, arrowsOf(service)]));
-  return dependencyOrder(
-    new Set(graph.keys()),
-    (service) => graph.get(service) as Arrow<Service>[],
-  ).reverse();
+  const scoped = [...stopping].filter((service) => 'kind' in service && isScoped(service));
+  const graph = new Map([...scoped, ...started, ...stopping].map((service) => [service, edgesOf(service)]));
+  return dependencyOrder(new Set(graph.keys()), (service) => graph.get(service) ?? []).reverse();
 }

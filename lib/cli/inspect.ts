@@ -1,7 +1,7 @@
 import { parseArgs } from 'node:util';
 import { reasonOf } from '../errors/composite-error.js';
 import { count } from '../errors/wording.js';
-import { loadConfig } from '../node/load-config.js';
+import { loadConfig } from '../config/load-config.js';
 import type { Description } from '../plan/describe.js';
 import { graph } from './graph.js';
 import { loadApplication } from './load-application.js';

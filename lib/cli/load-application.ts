@@ -7,7 +7,7 @@ import { type Class, isClass } from '../declare/classes.js';
 import { declarationOf } from '../declare/declaration.js';
 import { reasonOf } from '../errors/composite-error.js';
 import { list } from '../errors/wording.js';
-import { importExports } from '../node/import-module.js';
+import { importExports } from '../scan/import-module.js';
 
 interface Loaded {
   readonly application: Class;

@@ -1,4 +1,4 @@
-import type { AbstractNewable, ServiceIdentifier } from 'inversify';
+import type { AbstractNewable } from 'inversify';
 
 /** Any class, abstract or not, whatever its constructor takes. */
 export type Class<T = object> = AbstractNewable<T> & { readonly prototype: T };
@@ -6,7 +6,6 @@ export type Class<T = object> = AbstractNewable<T> & { readonly prototype: T };
 /** What a class builds. Unlike `InstanceType`, this follows an instantiation such as `Find<User>`. */
 export type Instance<C> = C extends abstract new (...args: never[]) => infer T ? T : never;
 
-export type Id<T = unknown> = ServiceIdentifier<T>;
 export type Key = string | symbol;
 export type Method = (...args: unknown[]) => unknown;
 
@@ -26,6 +25,9 @@ export function prototypeOf(type: Class): Members {
 }
 
 export function baseOf(type: Class): Class | undefined {
+  // A decorator may have returned a function or a Proxy that shares the prototype of the class.
+  const { constructor } = type.prototype;
+  if (constructor !== type && constructor.prototype === type.prototype) return constructor as Class;
   const base = (Object.getPrototypeOf(type.prototype) as object | null)?.constructor;
   return base !== Object && isClass(base) ? base : undefined;
 }
@@ -40,10 +42,6 @@ export function lineageOf(type: Class): Class[] {
 /** The methods and accessors in the body of this very class. */
 export function writtenOn(type: Class): Key[] {
   return Reflect.ownKeys(prototypeOf(type)).filter((key) => key !== 'constructor');
-}
-
-export function sourceOf(type: Class): string {
-  return Function.prototype.toString.call(type);
 }
 
 /** Finds an own or inherited member without running a getter. */

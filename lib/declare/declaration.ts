@@ -19,6 +19,8 @@ export interface Declaration {
   sources?: unknown[];
   /** Of a contract that is a composite too: the identifier of its fragments. Of that one: the contract. */
   twin?: Class;
+  /** Of a subclass that another decorator has returned: the class that the user wrote. */
+  wraps?: Class;
 }
 
 const DECLARATION = Symbol.for('inversify-composite.declaration');

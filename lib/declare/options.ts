@@ -1,4 +1,5 @@
-import type { Class, Id } from './classes.js';
+import type { Class } from './classes.js';
+import type { Id } from '../inversify/request.js';
 import type { Route } from './route.js';
 import type { Scope } from './scope.js';
 

@@ -1,5 +1,6 @@
 /// <reference lib="esnext.disposable" preserve="true" />
-import { type Id, isObject } from './classes.js';
+import { isObject } from './classes.js';
+import type { Id } from '../inversify/request.js';
 
 /** A value for each identifier that a scope provides. */
 export type ScopeValues = readonly (readonly [Id, unknown])[];
@@ -25,11 +26,8 @@ export interface ScopeHandle extends AsyncDisposable {
   close(): Promise<void>;
 }
 
-/** Runs a function in the scopes in which an instance was built. */
-export type Within = (fn: () => unknown) => unknown;
-
 /** A class that lives in a scope, as one application builds it. */
-export interface Resident {
+export interface ScopedService {
   readonly label: string;
   /** The identifiers by which `scope.get` finds it. */
   readonly ids: readonly Id[];
@@ -41,19 +39,18 @@ export interface Resident {
   readonly mayWait: boolean;
   /** The current instance, or a promise while it starts. */
   get(): unknown;
-  /** Set if its instances have something to do when they stop. */
-  readonly track:
-    { started(instance: object, within: Within): void; stop(instance: object): unknown } | undefined;
 }
 
 /** What the core needs from a scope. It keeps `AsyncLocalStorage` out of the core. */
 export interface ScopeDriver {
   readonly provides: readonly Id[];
-  /** Lets `scope.get` find a resident, until the function that this returns is called. */
-  admit(resident: Resident): () => void;
+  /** Lets `scope.get` find a service, until the function that this returns is called. */
+  admit(service: ScopedService): () => void;
   value(id: Id): unknown;
   /** The current instance, made by `create` if there is none; or a promise while it starts. */
-  instance(resident: Resident, create: () => unknown): unknown;
+  instance(service: ScopedService, create: () => unknown): unknown;
+  /** Has `stop` run when the current scope ends. Returns a function that runs it earlier, in that scope. */
+  onEnd(service: ScopedService, stop: () => unknown): () => unknown;
 }
 
 export const DRIVER = Symbol.for('inversify-composite.scope');

@@ -1,5 +1,7 @@
+import { inject } from 'inversify';
 import { nameOf } from '../errors/wording.js';
-import { type Class, type Id, type Instance, isClass, isObject } from './classes.js';
+import { type Class, type Instance, isClass, isObject } from './classes.js';
+import type { Id } from '../inversify/request.js';
 
 /** Inject it into a `'composite'` fragment to learn which composite the fragment serves. */
 export abstract class Host<Settings = unknown, Service = unknown> {
@@ -90,7 +92,12 @@ interface ReferenceToken {
 /** What an identifier means when it stands for a value that the library supplies. */
 export type Token = { readonly kind: 'host' | 'entry' | 'assisted' } | ReferenceToken | ConfigToken;
 
-export abstract class Assisted {}
+abstract class Assisted {}
+
+/** Marks a constructor parameter that the caller of a factory or locator passes in. */
+export function assisted(): ParameterDecorator {
+  return inject(Assisted);
+}
 
 const tokens = new WeakMap<object, Token>([
   [Host, { kind: 'host' }],

@@ -1,19 +1,16 @@
-import {
-  descriptorOf,
-  type Id,
-  isClass,
-  isObject,
-  type Key,
-  type Members,
-  type Method,
-} from '../declare/classes.js';
+import { descriptorOf, isClass, isObject, type Key, type Members, type Method } from '../declare/classes.js';
+import type { Id } from '../inversify/request.js';
 import { CompositeError, fail } from '../errors/composite-error.js';
 import { nameOf } from '../errors/wording.js';
 
 const resolvers = new WeakMap<object, () => object>();
+const starters = new WeakMap<object, () => unknown>();
 
-/** A proxy for whatever `resolve` returns at each use: something lazy, or the current scoped instance. */
-export function deferred(id: Id, resolve: () => unknown): object {
+/**
+ * A proxy for whatever `resolve` returns at each use: something lazy, or the current scoped instance. For the
+ * latter, `start` gives the same, or a promise where `resolve` would refuse to wait.
+ */
+export function deferred(id: Id, resolve: () => unknown, start?: () => unknown): object {
   const blank = Object.create(isClass(id) ? id.prototype : Object.prototype) as Members;
   const methods = new Map<Key, Method>();
   /** Spies, for each target. On the target itself, one would call itself through the method that it wraps. */
@@ -93,6 +90,7 @@ export function deferred(id: Id, resolve: () => unknown): object {
     },
   });
   resolvers.set(proxy, target);
+  if (start) starters.set(proxy, start);
   return proxy;
 }
 
@@ -110,4 +108,10 @@ export function isDeferred(value: unknown): value is object {
 export function behind(object: object): object {
   const resolve = resolvers.get(object);
   return resolve ? behind(resolve()) : object;
+}
+
+/** What a scoped proxy now stands for, or the promise of it. Any other value comes back as it is. */
+export function currentOf(value: unknown): unknown {
+  const start = starters.get(value as object);
+  return start ? start() : value;
 }

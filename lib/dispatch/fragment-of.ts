@@ -4,7 +4,7 @@ import { fail } from '../errors/composite-error.js';
 import { nameOf, quote } from '../errors/wording.js';
 import { behind } from './deferred.js';
 import { type Wiring, wirings } from './link.js';
-import { NO_ARGUMENTS } from './roster.js';
+import { NO_ARGUMENTS } from './candidates.js';
 
 type Same<A, B> =
   (<T>(value: T) => T extends A ? 1 : 2) extends <T>(value: T) => T extends B ? 1 : 2 ? true : false;
@@ -23,19 +23,19 @@ export function fragmentOf<Service extends object, C extends Class>(
   service: Service,
   contract: C,
 ): FragmentOf<Service, C> {
-  const { type, supplies, composition } = wiringOf(service, 'fragmentOf');
-  const supply = supplies.get(contract);
-  if (!supply) {
+  const { type, sources, composition } = wiringOf(service, 'fragmentOf');
+  const source = sources.get(contract);
+  if (!source) {
     const fix = `It needs ${nameOf(contract)} among its parts, and just one fragment for it.`;
     fail('MISSING_FRAGMENT', `${nameOf(type)} has no fragment for ${nameOf(contract)}.\n${fix}`);
   }
-  if (!composition.links.get(contract)?.select) return supply.pick(NO_ARGUMENTS) as never;
+  if (!composition.links.get(contract)?.select) return source.pick(NO_ARGUMENTS) as never;
 
   // There is no one fragment, so each method goes on choosing.
   const chooser: Members = {};
   for (const key of declarationOf(contract).members?.keys() ?? []) {
     chooser[key] = (...args: unknown[]): unknown =>
-      ((supply.pick(args) as Members)[key] as Method | undefined)?.(...args);
+      ((source.pick(args) as Members)[key] as Method | undefined)?.(...args);
   }
   return chooser as never;
 }

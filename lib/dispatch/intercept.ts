@@ -2,7 +2,7 @@ import { type Class, defineMethod, isClass, type Key, type Method, methodOf } fr
 import type { Call, Interceptor } from '../declare/intercept.js';
 import { fail } from '../errors/composite-error.js';
 import { nameOf } from '../errors/wording.js';
-import type { Interception } from '../plan/model.js';
+import type { ClassInterception, Interception } from '../plan/model.js';
 
 /** The instance of each interceptor class that one object needs. */
 export type Interceptors = ReadonlyMap<unknown, Interceptor>;
@@ -71,8 +71,19 @@ function chain(site: Site, applied: readonly Class[]): Next {
   );
 }
 
+/** Puts a fragment's or a component's interceptors on a new instance, which was constructed with `args`. */
+export function interceptInstance(
+  object: object,
+  { methods, arrows }: ClassInterception,
+  available: Interceptors,
+  args: readonly unknown[],
+): void {
+  for (const [key, interception] of methods) interceptMethod(object, key, interception, available);
+  if (arrows) for (const key of arrowsOf(object, args)) interceptMethod(object, key, arrows, available);
+}
+
 /** The fields that hold a plain arrow function. A class, a client or a constructor's argument is data. */
-export function arrowsOf(object: object, args: readonly unknown[]): Key[] {
+function arrowsOf(object: object, args: readonly unknown[]): Key[] {
   return Object.keys(object).filter((key) => {
     const value = methodOf(object, key);
     return !!value && !isClass(value) && Object.keys(value).length === 0 && !args.includes(value);

@@ -3,18 +3,18 @@ import { constructLinked } from '../declare/compose.js';
 import type { Composition } from '../plan/model.js';
 import { interceptMethod, type Interceptors } from './intercept.js';
 import { addNestedFields } from './nested-state.js';
-import { NO_ARGUMENTS } from './roster.js';
+import { NO_ARGUMENTS } from './candidates.js';
 import { type Linkage, routeMember } from './route-member.js';
-import type { Supply } from './supply.js';
-import type { Switchboard } from './switchboard.js';
+import type { FragmentSource } from './fragment-source.js';
+import type { Replacements } from './replacements.js';
 
 /** All that it takes to make one composite. */
 export interface Wiring {
   readonly type: Class;
   readonly composition: Composition;
-  readonly supplies: ReadonlyMap<Class, Supply>;
+  readonly sources: ReadonlyMap<Class, FragmentSource>;
   readonly interceptors: Interceptors;
-  readonly board: Switchboard;
+  readonly replacements: Replacements;
 }
 
 const SCAFFOLDING = [Symbol(), Symbol()];
@@ -24,18 +24,14 @@ export const wirings = new WeakMap<object, Wiring>();
 /** Constructs a composite, with its members in place before its own constructor runs. */
 export function createComposite(wiring: Wiring, args: unknown[]): object {
   let linked: Linked | undefined;
-  const complete = (object: object): Linked => {
-    linked = link(object, wiring);
-    if (wiring.composition.nested.length > 0) {
-      addNestedFields(linked.service, wiring.type, wiring.composition);
-    }
-    return linked;
-  };
-  const instance = constructLinked(wiring.type, args, (blank) => complete(blank).service);
+  const instance = constructLinked(wiring.type, args, (blank) => (linked = link(blank, wiring)).service);
   // A constructor that never reaches the one of `Compose` is linked afterwards.
-  const { service, mend } = linked ?? complete(instance);
+  const { service, mend } = linked ?? link(instance, wiring);
   mend();
-  return service;
+  if (!linked || instance === service) return service;
+  // The constructor has returned another object, such as a Proxy of its own.
+  wirings.set(instance, wiring);
+  return instance;
 }
 
 interface Linked {
@@ -45,25 +41,24 @@ interface Linked {
 }
 
 function link(object: object, wiring: Wiring): Linked {
-  const { type, composition, supplies, interceptors, board } = wiring;
+  const { type, composition, sources, interceptors, replacements } = wiring;
   const direct = composition.dispatch === 'direct';
-  const dormant = new Map<Key, Supply>();
-  const handler = optionalMembers(object, dormant, (key) => {
-    route(key);
-  });
+  const dormant = new Map<Key, FragmentSource>();
+  // With no prototype, the engine finds sooner that there is no trap.
+  const handler = Object.create(null) as ProxyHandler<object>;
   const service = direct ? object : new Proxy(hashed(object), handler);
-  const linkage: Linkage = { service, direct, interceptors, board };
+  const linkage: Linkage = { service, direct, interceptors, replacements };
 
   function route(key: Key): void {
     const member = composition.members.get(key);
-    const supply = member?.contract && supplies.get(member.contract);
-    if (!supply) return;
-    if (member.optional && supply.fixed && !(key in supply.pick(NO_ARGUMENTS))) {
+    const source = member?.contract && sources.get(member.contract);
+    if (!source) return;
+    if (member.optional && source.fixed && !(key in source.pick(NO_ARGUMENTS))) {
       Reflect.deleteProperty(object, key);
-      dormant.set(key, supply);
+      dormant.set(key, source);
     } else {
       dormant.delete(key);
-      routeMember(object, key, member, supply, linkage);
+      routeMember(object, key, member, source, linkage);
     }
   }
 
@@ -77,10 +72,12 @@ function link(object: object, wiring: Wiring): Linked {
     }
     if (member.interceptors.length > 0) interceptMethod(service, key, member, interceptors);
   }
-  if (direct && dormant.size > 0) {
-    Object.setPrototypeOf(object, new Proxy(Object.create(prototypeOf(type)) as object, handler));
+  if (dormant.size > 0) {
+    Object.assign(handler, optionalMembers(object, dormant, route));
+    if (direct) Object.setPrototypeOf(object, new Proxy(Object.create(prototypeOf(type)) as object, handler));
   }
   wirings.set(service, wiring);
+  if (composition.nested.length > 0) addNestedFields(service, type, composition);
 
   const mend = (): void => {
     for (const [key, member] of composition.members) {
@@ -109,7 +106,7 @@ function hashed(object: object): object {
  */
 function optionalMembers(
   object: object,
-  dormant: ReadonlyMap<Key, Supply>,
+  dormant: ReadonlyMap<Key, FragmentSource>,
   route: (key: Key) => void,
 ): ProxyHandler<object> {
   const wake = (key: Key): boolean => {

@@ -1,9 +1,14 @@
 const LONGEST_TEXT = 60;
 const LONGEST_LIST = 12;
+const LONGEST_PATH = 12;
 
 /** Names a class, an identifier or a member. Safe for symbols. */
 export function nameOf(thing: unknown): string {
-  if (typeof thing === 'function') return thing.name || 'an anonymous class';
+  if (typeof thing === 'function') {
+    return (
+      thing.name || (Object.getPrototypeOf(thing) as { name?: string } | null)?.name || 'an anonymous class'
+    );
+  }
   return typeof thing === 'object' && thing ? 'an object' : String(thing);
 }
 
@@ -26,6 +31,22 @@ export function list(items: readonly string[]): string {
   const shown = cut > 0 ? [...items.slice(0, LONGEST_LIST), `${cut} more`] : [...items];
   const last = shown.pop() ?? 'none';
   return shown.length > 0 ? `${shown.join(', ')} and ${last}` : last;
+}
+
+export interface Labelled {
+  readonly label: string;
+}
+
+/** `A -> B -> C`; a long path loses its middle. */
+export function pathOf(steps: readonly Labelled[]): string {
+  const labels = steps.map(({ label }) => label);
+  if (labels.length > LONGEST_PATH) labels.splice(1, labels.length - LONGEST_PATH, '…');
+  return labels.join(' -> ');
+}
+
+/** The whole loop that `repeated` closes at the end of `path`: `B -> C -> B`. */
+export function cycleOf(path: readonly Labelled[], repeated: Labelled): string {
+  return [...path.slice(path.indexOf(repeated)), repeated].map(({ label }) => label).join(' -> ');
 }
 
 export function count(amount: number, noun: string): string {

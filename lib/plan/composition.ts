@@ -1,30 +1,35 @@
+import { isLifecycleMethod } from '../declare/class-metadata.js';
 import { type Class, type Key, lineageOf, methodOf, prototypeOf } from '../declare/classes.js';
 import { bodiesOf, declarationOf, familyOf } from '../declare/declaration.js';
 import { methodInterceptorsOf } from '../declare/intercept.js';
-import { isLifecycleMethod } from '../declare/lifecycle.js';
 import { nameOf } from '../errors/wording.js';
-import { append } from './directory.js';
-import type { Draft } from './draft.js';
-import { planLink } from './links.js';
+import { append } from './service-index.js';
+import type { Planner } from './planner.js';
+import { planLink, selectable } from './links.js';
 import { checkContract, checkReserved } from './members.js';
-import type { Claim, Link, Member, Unit } from './model.js';
+import {
+  type Claim,
+  type Composition,
+  type Link,
+  type Member,
+  NONE,
+  type ServiceDefinition,
+} from './model.js';
 import { outermost, rule } from './routing.js';
 import { checkOptions, checkParts, checkState } from './shape.js';
 
-const NONE: readonly Class[] = [];
-
 /** Works out the routing table of a composite. */
-export function planComposition(draft: Draft, unit: Unit): void {
-  const { type } = unit;
+export function planComposition(planner: Planner, service: ServiceDefinition): Composition | undefined {
+  const { type } = service;
   const family = familyOf(type);
-  if (!checkParts(draft, type, family)) return;
+  if (!checkParts(planner, type, family)) return undefined;
   const composites = [...family].filter((part) => declarationOf(part).composite);
-  for (const part of composites) checkOptions(draft, part, part === type ? family : familyOf(part));
+  for (const part of composites) checkOptions(planner, part, part === type ? family : familyOf(part));
 
-  const interceptorsOf = interceptionIn(draft, type, family);
+  const interceptorsOf = interceptionIn(planner, type, family);
   const members = new Map<Key, Member>();
   const served = new Map<Class, Key[]>();
-  for (const [key, { winner, rivals }] of rule(draft, type, family)) {
+  for (const [key, { winner, rivals }] of rule(planner, type, family)) {
     const { owner, written } = winner;
     const contract = written ? undefined : owner;
     const optional = !!declarationOf(contract).members?.get(key);
@@ -39,9 +44,9 @@ export function planComposition(draft: Draft, unit: Unit): void {
     if (contract) append(served, contract, key);
   }
 
-  checkReserved(draft, type, members);
+  checkReserved(planner, type, members);
   if (family.size === 1 && members.size === 0) {
-    draft.invalid(
+    planner.invalid(
       type,
       `${nameOf(type)} is a composite of nothing.`,
       'Write `extends Compose(...)`; `implements` leaves no trace at run time.',
@@ -49,43 +54,47 @@ export function planComposition(draft: Draft, unit: Unit): void {
   }
 
   const links = new Map<Class, Link>();
-  const firstLink = unit.edges.length;
   for (const contract of family) {
-    if (declarationOf(contract).interceptors) checkContract(draft, contract);
+    if (declarationOf(contract).interceptors) checkContract(planner, contract);
     const link =
       declarationOf(contract).members?.size &&
-      planLink(draft, unit, composites, contract, served.get(contract) ?? []);
+      planLink(planner, service, composites, contract, served.get(contract) ?? []);
     if (link) links.set(contract, link);
   }
 
-  const dispatch = declarationOf(type).composite?.dispatch ?? draft.around.dispatch;
-  const reached = unit.edges.slice(firstLink).map(({ to }) => to);
-  const hosted = reached.filter((to, index) => to.scope === 'composite' && reached.indexOf(to) === index);
-  unit.composition = {
-    hosted,
+  const dispatch = declarationOf(type).composite?.dispatch ?? planner.options.dispatch;
+  const hosted = new Set<ServiceDefinition>();
+  for (const link of links.values()) {
+    for (const offer of link.select ? selectable(planner.index, link) : [link.offer]) {
+      if (offer?.service.scope === 'composite') hosted.add(offer.service);
+    }
+  }
+  const composition = {
+    hosted: hosted.size > 0 ? [...hosted] : NONE,
     members,
     links,
     nested: composites.length > 1 ? nestedIn(composites) : NONE,
     settings: settingsOf(composites),
     dispatch,
   };
-  checkState(draft, type, unit.composition);
+  checkState(planner, type, composition);
+  return composition;
 }
 
 /** A nested composite's interceptors stay on the members that it brings. */
 function interceptionIn(
-  draft: Draft,
+  planner: Planner,
   type: Class,
   family: ReadonlySet<Class>,
 ): (key: Key, claim: Claim) => readonly Class[] {
   const bodies = [...bodiesOf(family)];
   const marked = bodies.filter((body) => declarationOf(body).interceptors);
   const onMethods = methodInterceptorsOf(bodies);
-  if (marked.length + onMethods.size + draft.around.intercept.length === 0) return () => NONE;
+  if (marked.length + onMethods.size + planner.options.intercept.length === 0) return () => NONE;
   return (key, { owner, written }) => {
     const covering = marked.filter((body) => lineageOf(type).includes(body) || familyOf(body).has(owner));
     const general = [
-      ...draft.around.intercept,
+      ...planner.options.intercept,
       ...covering.flatMap((body) => declarationOf(body).interceptors ?? []),
     ];
     const isExempt =

@@ -4,27 +4,27 @@ import type { Condition } from '../declare/options.js';
 import type { Entry } from '../declare/tokens.js';
 import { reasonOf } from '../errors/composite-error.js';
 import { nameOf, quote } from '../errors/wording.js';
-import type { Draft } from './draft.js';
-import type { Absence } from './model.js';
+import type { Planner } from './planner.js';
+import type { Exclusion } from './model.js';
 
 /** Why `condition` keeps `type` out, or `undefined` if it lets it in. */
 export function objection(
-  draft: Draft,
+  planner: Planner,
   type: Class,
   condition: Condition | undefined,
-): Pick<Absence, 'reason' | 'detail'> | undefined {
+): Pick<Exclusion, 'reason' | 'detail'> | undefined {
   if (condition === undefined) return undefined;
   const reason = 'its condition is false';
   const test = configTestOf(condition);
-  if (test && !hasConfig(draft, type, 'whenConfig')) return { reason };
-  const config = draft.around.config ?? {};
+  if (test && !hasConfig(planner, type, 'whenConfig')) return { reason };
+  const config = planner.options.config ?? {};
   try {
     const holds: unknown = condition({ config });
     if (holds instanceof Promise) throw new Error('it returned a promise');
     if (holds) return undefined;
   } catch (error) {
     const what = `The condition of ${nameOf(type)} failed: ${reasonOf(error)}`;
-    draft.invalid(type, what, 'A condition must return true or false.');
+    planner.invalid(type, what, 'A condition must return true or false.');
   }
   if (!test) return { reason };
   const found = valueAt(config, test.path);
@@ -36,12 +36,12 @@ export function objection(
 }
 
 /** The entries of the list or map at `path`. No message here shows a value, which may be a secret. */
-export function entriesAt(draft: Draft, type: Class, path: string): Entry[] {
-  if (!hasConfig(draft, type, 'forEach')) return [];
+export function entriesAt(planner: Planner, type: Class, path: string): Entry[] {
+  if (!hasConfig(planner, type, 'forEach')) return [];
   const refuse = (what: string, fix: string): void => {
-    draft.report({ code: 'INVALID_CONFIG', what, fix, declaredBy: type });
+    planner.report({ code: 'INVALID_CONFIG', what, fix, declaredBy: type });
   };
-  const collection = valueAt(draft.around.config ?? {}, path);
+  const collection = valueAt(planner.options.config ?? {}, path);
   if (!isObject(collection) || (Symbol.iterator in collection && !Array.isArray(collection))) {
     refuse(
       `${path} is ${collection === undefined ? 'not set' : 'neither an array nor a plain map'}.`,
@@ -64,9 +64,9 @@ export function entriesAt(draft: Draft, type: Class, path: string): Entry[] {
   return [...entries.values()];
 }
 
-export function hasConfig(draft: Draft, type: Class, feature: string): boolean {
-  if (draft.around.config) return true;
-  draft.report({
+export function hasConfig(planner: Planner, type: Class, feature: string): boolean {
+  if (planner.options.config) return true;
+  planner.report({
     code: 'NEEDS_BOOTSTRAP',
     what: `${nameOf(type)} uses ${feature}, and compositeModule has no configuration.`,
     fix: 'Start with bootstrap(App, { container, config }).',

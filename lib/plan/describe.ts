@@ -1,9 +1,9 @@
 import type { Class, Key } from '../declare/classes.js';
 import { familyOf } from '../declare/declaration.js';
 import { nameOf, nameWith, quote } from '../errors/wording.js';
-import type { Directory } from './directory.js';
+import type { ServiceIndex } from './service-index.js';
 import { selectable } from './links.js';
-import type { Claim, Link, Member, Unit } from './model.js';
+import type { Claim, Link, Member, ServiceDefinition } from './model.js';
 
 /** The plan of an application, as JSON. It holds no settings and no configuration values but entry names. */
 export interface Description {
@@ -42,12 +42,12 @@ export interface RouteDescription {
 
 export function describe(
   application: string,
-  directory: Directory,
+  index: ServiceIndex,
   files: ReadonlyMap<Class, string>,
 ): Description {
-  const ids = new Map([...directory.units].map((unit, index) => [unit, index]));
-  const services = [...ids].map(([unit, id]): ServiceDescription => {
-    const { label, kind, type, offers, edges, composition } = unit;
+  const ids = new Map([...index.services].map((service, id) => [service, id]));
+  const services = [...ids].map(([service, id]): ServiceDescription => {
+    const { label, kind, type, offers, edges, composition } = service;
     const file = files.get(type);
     const dependencies = new Map<number, ServiceDescription['dependencies'][number]>();
     for (const edge of edges) {
@@ -59,20 +59,14 @@ export function describe(
       id,
       name: label,
       kind: kind as ServiceDescription['kind'],
-      scope: scopeOf(unit),
+      scope: scopeOf(service),
       ...(file && { file }),
       provides: provides.map((offer) => nameWith(offer.id, offer.name)),
       dependencies: [...dependencies.values()],
       ...(composition && {
         dispatch: composition.dispatch,
         routes: [...composition.members].map(([key, member]) =>
-          describeRoute(
-            key,
-            member,
-            member.contract && composition.links.get(member.contract),
-            directory,
-            ids,
-          ),
+          describeRoute(key, member, member.contract && composition.links.get(member.contract), index, ids),
         ),
       }),
     };
@@ -84,8 +78,8 @@ function describeRoute(
   key: Key,
   member: Member,
   link: Link | undefined,
-  directory: Directory,
-  ids: ReadonlyMap<Unit, number>,
+  index: ServiceIndex,
+  ids: ReadonlyMap<ServiceDefinition, number>,
 ): RouteDescription {
   const route: RouteDescription = {
     member: nameOf(key),
@@ -106,32 +100,32 @@ function describeRoute(
   };
   if (!link) return route;
 
-  if (!link.select && !link.unit) route.fragments.push({ name: 'a binding made by hand', interceptors: [] });
-  const reachable = new Set(link.select && selectable(directory, link));
-  for (const offer of directory.offers(link.id)) {
-    const { unit, name, fallback } = offer;
-    if (link.select ? reachable.has(offer) : unit === link.unit && name === link.name) {
+  if (!link.select && !link.offer) route.fragments.push({ name: 'a binding made by hand', interceptors: [] });
+  const reachable = new Set(link.select && selectable(index, link));
+  for (const offer of index.offers(link.id)) {
+    const { service, name, fallback } = offer;
+    if (link.select ? reachable.has(offer) : offer === link.offer) {
       const when = name === undefined ? link.select && fallback && 'fallback' : quote(name);
-      const inner = unit.intercepted
-        ?.get(key)
+      const inner = service.interception?.methods
+        .get(key)
         ?.interceptors.filter((type) => !member.interceptors.includes(type));
       const interceptors = inner?.map(nameOf) ?? [];
       route.fragments.push({
-        id: ids.get(unit),
-        name: unit.label,
+        id: ids.get(service),
+        name: service.label,
         ...(when && { when }),
-        scope: scopeOf(unit),
+        scope: scopeOf(service),
         interceptors,
       });
     } else {
       const naming = name === undefined ? 'it has no name' : `it is named ${quote(name)}`;
       route.passedOver.push({
-        name: unit.label,
+        name: service.label,
         reason: fallback ? 'it is a fallback, and another applies' : naming,
       });
     }
   }
-  for (const { type, reason } of directory.absences(link.id)) {
+  for (const { type, reason } of index.exclusions(link.id)) {
     route.passedOver.push({ name: nameOf(type), reason });
   }
   return route;
@@ -141,6 +135,6 @@ function defeatOf(rival: Claim, { owner }: Member): string {
   return `${nameOf(owner)} ${familyOf(owner).has(rival.owner) ? 'overrides it' : 'is preferred'}`;
 }
 
-function scopeOf({ scope }: Unit): string {
+function scopeOf({ scope }: ServiceDefinition): string {
   return typeof scope === 'string' ? scope : scope.name;
 }

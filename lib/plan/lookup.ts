@@ -1,59 +1,51 @@
-import type { Request } from '../declare/blueprint.js';
-import { baseOf, type Id, isClass } from '../declare/classes.js';
+import { baseOf, isClass } from '../declare/classes.js';
 import { declarationOf } from '../declare/declaration.js';
 import type { ErrorCode } from '../errors/composite-error.js';
-import { list, nameOf, nameWith, quote } from '../errors/wording.js';
-import type { Directory } from './directory.js';
-import type { Draft, Outside } from './draft.js';
-import { type Edge, isAcrossScopes, type Reference, type Unit } from './model.js';
+import { CIRCULAR_IMPORT, list, nameOf, nameWith, quote } from '../errors/wording.js';
+import type { Id, Request } from '../inversify/request.js';
+import { NONE, type Offer, type Reference, type ServiceDefinition } from './model.js';
+import type { Planner } from './planner.js';
+import type { ServiceIndex } from './service-index.js';
 
-const UNUSED_NAME = Symbol('unused');
-
-/** A binding with no constraint answers to every name, which does not mean that it has one. */
-export function hasHandMade(isBound: Outside['isBound'], id: Id, name: Request['name']): boolean {
-  return isBound({ id, name }) && (name === undefined || !isBound({ id, name: UNUSED_NAME }));
-}
-
-/** Everything that answers a request: units, and `undefined` for a binding made by hand. */
-export function answersTo(draft: Draft, { id, name, tags }: Request): (Unit | undefined)[] {
-  const { outside, running } = draft.around;
-  if (tags && name === undefined) return outside.isBound({ id, tags }) ? [undefined] : [];
-  const offers = draft.directory.match(id, name);
-  const units = offers.map(({ unit }) => unit);
-  // What the container has for a running unit is our own binding.
-  if (units.some((unit) => running?.units.has(unit)) || !hasHandMade(outside.isBound, id, name)) return units;
+/** Everything that answers a request: offers, and `undefined` for a binding made by hand. */
+export function answersTo({ index, bindings }: Planner, request: Request): readonly (Offer | undefined)[] {
+  const { id, name, tags } = request;
+  if (tags && name === undefined) return bindings.isBound(request) ? [undefined] : NONE;
+  const offers = index.match(id, name);
+  // What the container has for a running service is our own binding.
+  const isRunning = offers.some(({ service }) => index.running?.services.has(service));
+  if (isRunning || !bindings.isBoundExactly(request)) return offers;
   if (offers.every(({ fallback }) => fallback)) return [undefined];
-  return outside.isBoundLocally({ id, name }) ? [...units, undefined] : units;
+  return bindings.isBoundLocally({ id, name }) ? [...offers, undefined] : offers;
 }
 
-/** Finds the one answer to a request and records the edge to it. Returns nothing if there is none. */
-export function refer(
-  draft: Draft,
-  asker: Unit,
-  request: Request,
-  kind?: Edge['kind'],
-): Reference | undefined {
+/** Finds the one answer to a request. Returns nothing if there is none. */
+export function refer(planner: Planner, asker: ServiceDefinition, request: Request): Reference | undefined {
   const { id, name } = request;
-  const answers = answersTo(draft, request);
-  if (answers.length === 0) return undefined;
-  if (answers.length > 1 && name === undefined) reportAmbiguous(draft, request, answers, asker);
-  const [unit] = answers;
-  if (unit) connect(asker, unit, kind);
-  return { id, name, unit };
+  const answers = answersTo(planner, request);
+  if (answers.length > 1 && name === undefined) reportAmbiguous(planner, request, answers, asker);
+  return answers.length > 0 ? { id, name, offer: answers[0] } : undefined;
 }
 
-export function connect(asker: Unit, to: Unit, kind?: Edge['kind']): void {
-  asker.edges.push({ to, kind: kind ?? (isAcrossScopes(asker, to) ? 'use' : 'build') });
+export function isDefined<T>(
+  planner: Planner,
+  asker: ServiceDefinition,
+  id: T | undefined,
+  use: string,
+): id is T {
+  if (id === undefined)
+    planner.invalid(asker.type, `${asker.label} asks for undefined (${use}).`, CIRCULAR_IMPORT);
+  return id !== undefined;
 }
 
 export function reportAmbiguous(
-  draft: Draft,
+  planner: Planner,
   { id, name }: Request,
-  answers: readonly (Unit | undefined)[],
-  neededBy?: Unit,
+  answers: readonly (Offer | undefined)[],
+  neededBy?: ServiceDefinition,
 ): void {
-  const rivals = list(answers.map((unit) => unit?.label ?? 'a binding made by hand'));
-  draft.report({
+  const rivals = list(answers.map((offer) => offer?.service.label ?? 'a binding made by hand'));
+  planner.report({
     code: 'AMBIGUOUS_FRAGMENT',
     what: `${nameWith(id, name)} has more than one implementation: ${rivals}.`,
     fix:
@@ -61,27 +53,32 @@ export function reportAmbiguous(
         ? 'Give each a name, and choose with routes: [route(Contract, name)]. Or keep one, and give the others a condition or fallback: true.'
         : 'Give each its own name.',
     neededBy,
-    declaredBy: answers.at(-1)?.type,
+    declaredBy: answers.at(-1)?.service.type,
   });
 }
 
 /** `use` says what the asker wanted it for. */
-export function reportMissing(draft: Draft, neededBy: Unit, request: Request, use: string): void {
-  const { code, what, fix } = explainMissing(draft.directory, request);
-  draft.report({ code, what: `${what} (${use}).`, fix, neededBy });
+export function reportMissing(
+  planner: Planner,
+  neededBy: ServiceDefinition,
+  request: Request,
+  use: string,
+): void {
+  const { code, what, fix } = explainMissing(planner.index, request);
+  planner.report({ code, what: `${what} (${use}).`, fix, neededBy });
 }
 
 export function explainMissing(
-  directory: Directory,
+  index: ServiceIndex,
   { id, name, tags }: Request,
 ): { code: ErrorCode; what: string; fix: string } {
   const { members, composite } = declarationOf(id);
   const wanted = nameWith(id, name);
   const isFragment = !!members && !composite;
-  const names = directory.names(id);
-  const hints = directory
-    .absences(id)
-    .filter((absence) => absence.type === id || (absence.name ?? name) === name)
+  const names = index.names(id);
+  const hints = index
+    .exclusions(id)
+    .filter((exclusion) => exclusion.type === id || (exclusion.name ?? name) === name)
     .map(({ type, reason, detail = reason }) =>
       type === id ? `${wanted} is listed, but ${detail}.` : `${nameOf(type)} implements it, but ${detail}.`,
     );

@@ -1,9 +1,10 @@
-import { type Class, type Key, lineageOf, prototypeOf, sourceOf } from '../declare/classes.js';
+import { type Class, type Key, lineageOf, prototypeOf } from '../declare/classes.js';
 import { declarationOf } from '../declare/declaration.js';
+import { mayAddMember } from '../declare/source-text.js';
 import { fail } from '../errors/composite-error.js';
 import { list, nameOf } from '../errors/wording.js';
-import type { Draft } from './draft.js';
-import type { Claim, Unit } from './model.js';
+import type { Planner } from './planner.js';
+import { type Claim, NONE, type ServiceDefinition } from './model.js';
 
 /** Members that would change what a composite is, were they routed. */
 const RESERVED = new Map([
@@ -14,19 +15,19 @@ const RESERVED = new Map([
 const ADD_MEMBER = 'Add it (a field needs a first value), or make it optional in the contract.';
 
 /** A fragment that extends its contract inherits the interceptors on its methods. No other could get them. */
-export function checkContract(draft: Draft, contract: Class, fragment?: Class): void {
+export function checkContract(planner: Planner, contract: Class, fragment?: Class): void {
   const { members, composite, interceptors, methodInterceptors } = declarationOf(contract);
   if (!members) return;
-  checkReserved(draft, contract, members);
+  checkReserved(planner, contract, members);
   const isLost = methodInterceptors && fragment && !lineageOf(fragment).includes(contract);
   if (!composite && (interceptors ?? isLost)) {
     const what = `${nameOf(contract)} is a contract with @Intercept.`;
-    draft.invalid(contract, what, 'Move it to a composite or a fragment.');
+    planner.invalid(contract, what, 'Move it to a composite or a fragment.');
   }
 }
 
 export function checkReserved(
-  draft: Draft,
+  planner: Planner,
   owner: Class,
   members: ReadonlyMap<Key, unknown> | undefined,
 ): void {
@@ -34,7 +35,7 @@ export function checkReserved(
     if (!members?.has(key)) continue;
     // In a composite's table, a member knows which class declares it.
     const type = (members.get(key) as Partial<Claim>).owner ?? owner;
-    draft.invalid(type, `${nameOf(type)} declares ${key}.`, `${reason} Rename it.`);
+    planner.invalid(type, `${nameOf(type)} declares ${key}.`, `${reason} Rename it.`);
   }
 }
 
@@ -50,47 +51,39 @@ function lackedBy(object: object, contract: Class): Key[] {
 }
 
 /** Throws unless an instance has all that `contract` asks of a fragment. */
-export function assertFragment(label: string, fragment: unknown, contract: Class): void {
+export function assertFragment(fragment: unknown, contract: Class, label: () => string): void {
   const lacked = lackedBy(Object(fragment) as object, contract);
-  if (lacked.length > 0) fail('MISSING_MEMBER', `${lacks(label, contract, lacked)}\n${ADD_MEMBER}`);
-}
-
-/** Checks an instance for the members that its class could not show. */
-export function verified({ label, unverified = [] }: Unit, instance: unknown): object {
-  for (const contract of unverified) assertFragment(label, instance, contract);
-  return instance as object;
+  if (lacked.length > 0) fail('MISSING_MEMBER', `${lacks(label(), contract, lacked)}\n${ADD_MEMBER}`);
 }
 
 function lacks(label: string, contract: Class, keys: readonly Key[]): string {
   return `${label} lacks ${list(keys.map(nameOf))}, which ${nameOf(contract)} lists.`;
 }
 
-/** Checks a fragment against its contracts as far as its class shows. Its instances show the rest. */
-export function checkMembers(draft: Draft, unit: Unit): void {
-  if (unit.kind === 'value') return;
-  for (const contract of contractsOf(unit)) {
-    checkContract(draft, contract, unit.type);
-    const unseen = lackedBy(prototypeOf(unit.type), contract);
-    const lacked = unseen.filter((key) => !mayGain(unit, key));
+/** Checks a fragment against its contracts as far as its class shows. Returns those that are left to check. */
+export function checkMembers(planner: Planner, service: ServiceDefinition): readonly Class[] {
+  let unverified: readonly Class[] = NONE;
+  for (const contract of contractsOf(service)) {
+    checkContract(planner, contract, service.type);
+    const unseen = lackedBy(prototypeOf(service.type), contract);
+    const lacked = unseen.filter((key) => !mayGain(service, key));
     if (lacked.length > 0) {
-      const what = lacks(nameOf(unit.type), contract, lacked);
-      draft.report({ code: 'MISSING_MEMBER', what, fix: ADD_MEMBER, declaredBy: unit.type });
-    } else if (unseen.length > 0) unit.unverified = [...(unit.unverified ?? []), contract];
+      const what = lacks(nameOf(service.type), contract, lacked);
+      planner.report({ code: 'MISSING_MEMBER', what, fix: ADD_MEMBER, declaredBy: service.type });
+    } else if (unseen.length > 0) unverified = [...unverified, contract];
   }
+  return unverified;
 }
 
-export function contractsOf({ offers, type }: Unit): Class[] {
+export function contractsOf({ offers, type }: ServiceDefinition): Class[] {
   return offers.map(({ id }) => id as Class).filter((id) => id !== type && declarationOf(id).members);
 }
 
-/** `this` used whole, other than by `return` or by esbuild to set a name; a computed field; a built-in. */
-const MAY_ADD_ANYTHING = /(?<!return\s+|__name\()\bthis\b(?!\s*\.)|]\s*=|\[native code]/;
-
-/** Errs towards yes: it says no only if the class never names the member and cannot add one unnamed. */
-function mayGain({ type, needs, composition }: Unit, key: Key): boolean {
+/** Whether an instance may have a member that its prototype lacks. */
+function mayGain({ type, dependencies, composition }: ServiceDefinition, key: Key): boolean {
   if (typeof key === 'symbol' || composition?.members.has(key)) return true;
-  const source = lineageOf(type).map(sourceOf).join();
-  // A bundler may write other characters as escapes.
-  const mayBeNamed = source.includes(key) || !/^[\w$]+$/.test(key);
-  return mayBeNamed || MAY_ADD_ANYTHING.test(source) || needs.some(({ place }) => place === key);
+  return (
+    dependencies.some(({ place }) => place === key) ||
+    lineageOf(type).some((layer) => mayAddMember(layer, key))
+  );
 }

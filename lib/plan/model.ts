@@ -1,58 +1,71 @@
-import type { Blueprint, Injection, Request } from '../declare/blueprint.js';
-import type { Class, Id, Key } from '../declare/classes.js';
+import type { ClassMetadata, Injection } from '../declare/class-metadata.js';
+import type { Class, Key } from '../declare/classes.js';
 import type { Dispatch, FragmentOptions } from '../declare/options.js';
 import type { Choice } from '../declare/route.js';
 import type { Entry, Token } from '../declare/tokens.js';
+import type { Id, Request } from '../inversify/request.js';
 
 /** One thing that can be built: a class, or a `forEach` class with one of its entries. */
-export interface Unit {
-  /** A `value` is provided by a scope. An `adopted` object was constructed by someone else. */
-  readonly kind: 'composite' | 'fragment' | 'component' | 'value' | 'adopted';
+export interface ServiceDefinition {
+  /** A `value` is provided by a scope. An `autowired` object was constructed by someone else. */
+  readonly kind: 'composite' | 'fragment' | 'component' | 'value' | 'autowired';
   readonly type: Class;
   readonly label: string;
-  readonly scope: NonNullable<FragmentOptions['scope']>;
-  readonly entry?: Entry | undefined;
+  /** `'resolution'` is Inversify's request scope: one instance for each `get`. */
+  readonly scope: NonNullable<FragmentOptions['scope']> | 'resolution';
+  readonly entry: Entry | undefined;
   /** Whether no source lists it, so that it is there only for those who need it. */
   readonly implicit: boolean;
   readonly dependsOn: readonly Id[];
-  readonly offers: Offer[];
-  readonly edges: Edge[];
-  blueprint: Blueprint;
-  needs: readonly Need[];
-  /** What must be built first without being injected: interceptors and `dependsOn`. */
+  readonly metadata: ClassMetadata;
+  readonly offers: readonly Offer[];
+
+  // `plan.ts` sets the rest, once every service is known.
+
+  /** The offer under which it is built. Its other offers are aliases of this one. */
+  primary: Offer;
+  dependencies: readonly Dependency[];
+  /** What `dependsOn` names. */
   prerequisites: readonly Reference[];
-  /** The interceptors that go on the instance's own methods. */
-  intercepted?: ReadonlyMap<Key, Interception>;
-  /** Of a component: the interceptors for its arrow functions, which only an instance shows. */
-  onArrows?: Interception;
+  interceptors: readonly Reference[];
+  composition: Composition | undefined;
+  interception: ClassInterception | undefined;
   /** Contracts with members that only an instance can show: arrow functions and fields. */
-  unverified?: readonly Class[];
-  composition?: Composition;
+  unverified: readonly Class[];
+  edges: readonly Edge[];
 }
 
-/** An identifier, and maybe a name, under which a unit can be asked for. */
+/** An identifier, and maybe a name, under which a service can be asked for. */
 export interface Offer {
-  readonly unit: Unit;
+  readonly service: ServiceDefinition;
   readonly id: Id;
   readonly name: string | undefined;
   readonly fallback: boolean;
-  /** `shared` identifiers belong to markers. A `private` one is known to the library but not bound. */
-  exposure: 'sole' | 'shared' | 'private';
+  /**
+   * - `sole`: the container has no other answer to it.
+   * - `shared`: other services have it too, as they have a marker.
+   * - `eclipsed`: a binding made by hand answers every request for the identifier as well.
+   * - `private`: it is known to the library, and is not bound.
+   */
+  exposure: 'sole' | 'shared' | 'eclipsed' | 'private';
 }
 
 /** `build` needs its target first, `use` needs it later, and `find` can do without it. */
-export interface Edge {
-  readonly to: Unit;
+export interface Edge<Node = ServiceDefinition> {
+  readonly to: Node;
   readonly kind: 'build' | 'use' | 'find';
 }
 
-/** A request and the unit that answers it. With no unit, a binding made by hand does. */
+/** A request and the offer that answers it. With no offer, a binding made by hand does. */
 export interface Reference extends Request {
-  readonly unit?: Unit | undefined;
+  readonly offer?: Offer | undefined;
 }
 
-export interface Need extends Injection, Reference {
-  readonly token?: Token;
+export interface Dependency extends Injection, Reference {
+  /** Set if the library supplies the value, and the container is not asked. */
+  readonly token: Token | undefined;
+  /** What a lazy proxy, a locator or a factory stands for. */
+  readonly target: Reference | undefined;
 }
 
 export interface Interception {
@@ -60,12 +73,19 @@ export interface Interception {
   readonly interceptors: readonly Class[];
 }
 
+/** The interceptors that go on the instances of a fragment or a component. */
+export interface ClassInterception {
+  readonly methods: ReadonlyMap<Key, Interception>;
+  /** Of a component: those for its arrow functions, which only an instance shows. */
+  readonly arrows: Interception | undefined;
+}
+
 /** A composite's routing table. Both dispatch modes are linked from it. */
 export interface Composition {
   readonly members: ReadonlyMap<Key, Member>;
   readonly links: ReadonlyMap<Class, Link>;
   /** The `'composite'` fragments, of which it gets instances of its own. */
-  readonly hosted: readonly Unit[];
+  readonly hosted: readonly ServiceDefinition[];
   /** The nested composites whose fields the composite gets. */
   readonly nested: readonly Class[];
   readonly settings: unknown;
@@ -93,7 +113,8 @@ export interface Link extends Reference {
 }
 
 /** A class that would have served an identifier, and why it does not. */
-export interface Absence {
+export interface Exclusion {
+  readonly id: Id;
   readonly type: Class;
   readonly name: string | undefined;
   /** Holds no configuration value, so it is safe to print anywhere. */
@@ -102,13 +123,36 @@ export interface Absence {
   readonly detail?: string;
 }
 
-export function isAssisted(unit: Unit): boolean {
+/** One empty list for all, since most of a definition's lists are empty. */
+export const NONE: readonly never[] = [];
+
+export function isAssisted({ dependencies, composition }: ServiceDefinition): boolean {
   return (
-    unit.needs.some(({ token }) => token?.kind === 'assisted') || !!unit.composition?.hosted.some(isAssisted)
+    dependencies.some(({ token }) => token?.kind === 'assisted') || !!composition?.hosted.some(isAssisted)
   );
 }
 
-/** Whether `asker` outlives the scope of `target`, and so must look for the current one at each use. */
-export function isAcrossScopes(asker: Unit, target: Unit): boolean {
-  return typeof target.scope === 'object' && target.scope !== asker.scope;
+/** Whether each lookup gets a new instance. */
+export function isTransient({ scope }: ServiceDefinition): boolean {
+  return scope === 'transient' || scope === 'resolution';
+}
+
+/** Whether it lives in a scope from `createScope`. */
+export function isScoped({ scope }: ServiceDefinition): boolean {
+  return typeof scope === 'object';
+}
+
+/** Everything that a service refers to: what it injects, what must start first, and its fragments. */
+export function referencesOf(
+  service: ServiceDefinition,
+): (Reference & Partial<Pick<Dependency, 'token'> & Pick<Link, 'select'>>)[] {
+  const { dependencies, prerequisites, interceptors, composition } = service;
+  return [...dependencies, ...prerequisites, ...interceptors, ...(composition?.links.values() ?? NONE)];
+}
+
+/** The single values that a service takes from bindings made by hand. */
+export function externalUsesOf(service: ServiceDefinition): Reference[] {
+  return referencesOf(service).filter(
+    ({ offer, token, multiple, select }) => !offer && !token && !multiple && !select,
+  );
 }

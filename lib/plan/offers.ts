@@ -1,68 +1,86 @@
 import { nameWith } from '../errors/wording.js';
-import type { Draft } from './draft.js';
 import { selectable } from './links.js';
 import { answersTo, reportAmbiguous } from './lookup.js';
-import type { Offer, Unit } from './model.js';
+import type { Offer, ServiceDefinition } from './model.js';
+import type { Planner } from './planner.js';
 
-/** Decides which of a unit's offers the container gets, and refuses a name that is taken. */
-export function settleOffers(draft: Draft, unit: Unit): void {
-  for (const offer of unit.offers) {
-    if (offer.exposure === 'shared' || (offer.exposure === 'private' && offer.id === unit.type)) continue;
-    const answers = answersTo(draft, offer);
-    const incumbent = incumbentOf(draft, offer);
-    if (incumbent && (incumbent.fallback || !offer.fallback)) {
-      draft.report({
-        code: 'AMBIGUOUS_FRAGMENT',
-        what: `${unit.label} cannot serve ${nameWith(offer.id, offer.name)}: ${incumbent.unit.label} is running as that.`,
-        fix: 'Give it a name that is free, or unregister the other first.',
-        declaredBy: unit.type,
-      });
-    } else if (answers.length > 1 && offer.name !== undefined) {
-      if (answers.findLast(Boolean) === unit) reportAmbiguous(draft, offer, answers);
-    }
-    // Several unnamed fragments are no fault until someone asks for just one.
-    if (!answers.includes(unit)) offer.exposure = 'private';
-    else if (answers.length > 1 && offer.exposure === 'sole') offer.exposure = 'shared';
+/** Decides how the container gets each of a service's offers, and returns the one to build it under. */
+export function settleOffers(planner: Planner, service: ServiceDefinition): Offer {
+  const roles = service.offers.filter(isRole);
+  for (const offer of roles) offer.exposure = exposureOf(planner, offer);
+  for (const offer of service.offers) {
+    if (offer.exposure !== 'private' && planner.bindings.hasCatchAll(offer.id)) offer.exposure = 'eclipsed';
   }
+
+  // One contract of several must not hold the instance, or overriding it would override the others.
+  const own = service.offers.find(({ id }) => id === service.type);
+  for (const offer of roles.length === 1 ? roles : roles.filter((role) => role === own)) {
+    if (offer.exposure === 'sole' || offer.exposure === 'shared') return offer;
+  }
+  if (own && !roles.includes(own) && service.scope !== 'composite' && !planner.bindings.isBound(own)) {
+    own.exposure = 'sole';
+    return own;
+  }
+  return privateOffer(service);
 }
 
-function incumbentOf(draft: Draft, { id, name }: Offer): Offer | undefined {
-  return draft.around.running?.match(id, name)[0];
+/** For a service that has no identifier to itself. */
+export function privateOffer(service: ServiceDefinition): Offer {
+  return { service, id: Symbol(service.label), name: undefined, fallback: false, exposure: 'sole' };
+}
+
+/** Whether a decorator asked for it by name. The others are a fragment's own class, and markers. */
+function isRole({ id, exposure, service }: Offer): boolean {
+  return exposure === 'sole' || (exposure === 'private' && id !== service.type);
+}
+
+/** It also refuses a name that is taken. */
+function exposureOf(planner: Planner, offer: Offer): Offer['exposure'] {
+  const { service, id, name } = offer;
+  const answers = answersTo(planner, offer);
+  const [incumbent] = planner.index.running?.match(id, name) ?? [];
+  if (incumbent && (incumbent.fallback || !offer.fallback)) {
+    planner.report({
+      code: 'AMBIGUOUS_FRAGMENT',
+      what: `${service.label} cannot serve ${nameWith(id, name)}: ${incumbent.service.label} is running as that.`,
+      fix: 'Give it a name that is free, or unregister the other first.',
+      declaredBy: service.type,
+    });
+  } else if (answers.length > 1 && name !== undefined && answers.findLast(Boolean) === offer) {
+    reportAmbiguous(planner, offer, answers);
+  }
+  if (offer.exposure === 'private' || !answers.includes(offer)) return 'private';
+  // Several unnamed fragments are no fault until someone asks for just one.
+  return answers.length > 1 ? 'shared' : 'sole';
 }
 
 /**
- * Whether a unit is only a fallback that others have overridden. Such a one is neither checked nor built,
+ * Whether a service is only a fallback that others have overridden. Such a one is neither checked nor built,
  * unless a route or a locator could still fall back on it.
  */
-export function isOverridden(draft: Draft, unit: Unit): boolean {
-  if (!unit.offers.some(({ fallback }) => fallback)) return false;
-  const roles = unit.offers.filter(({ id, exposure }) => id !== unit.type && exposure !== 'shared');
-  return (
-    unit.kind === 'fragment' &&
-    roles.every(
+export function isOverridden(planner: Planner, { kind, offers }: ServiceDefinition): boolean {
+  if (kind !== 'fragment' || !offers.some(({ fallback }) => fallback)) return false;
+  return offers
+    .filter(isRole)
+    .every(
       (offer) =>
         offer.fallback &&
-        !answersTo(draft, offer).includes(unit) &&
-        (offer.name !== undefined || draft.directory.names(offer.id).length === 0),
-    )
-  );
+        !answersTo(planner, offer).includes(offer) &&
+        (offer.name !== undefined || planner.index.names(offer.id).length === 0),
+    );
 }
 
 /** A composite gets its own fragments when it is built, so one that is running cannot gain another. */
-export function checkLatecomers(draft: Draft): void {
-  for (const unit of draft.directory.units) {
-    if (unit.scope !== 'composite') continue;
-    for (const { label, composition } of draft.around.running?.units ?? []) {
-      const links = [...(composition?.links.values() ?? [])];
-      if (
-        !links.some(
-          (link) => link.select && selectable(draft.directory, link).some((offer) => offer.unit === unit),
-        )
-      ) {
+export function checkLatecomers(planner: Planner): void {
+  const { index } = planner;
+  for (const service of index.services) {
+    if (service.scope !== 'composite') continue;
+    for (const { label, composition } of index.running?.services ?? []) {
+      const routed = [...(composition?.links.values() ?? [])].filter(({ select }) => select);
+      if (!routed.some((link) => selectable(index, link).some((offer) => offer.service === service)))
         continue;
-      }
-      const what = `${unit.label} has the scope "composite", and ${label}, which routes to it, is running already.`;
-      draft.invalid(unit.type, what, 'List it at start, or give it another scope.');
+      const what = `${service.label} has the scope "composite", and ${label}, which routes to it, is running already.`;
+      planner.invalid(service.type, what, 'List it at start, or give it another scope.');
     }
   }
 }

@@ -1,79 +1,87 @@
-import { blueprintOf } from '../declare/blueprint.js';
+import { metadataOfInstance } from '../declare/class-metadata.js';
 import type { Class } from '../declare/classes.js';
 import { isScope, type Scope } from '../declare/scope.js';
-import type { Problem } from '../errors/composite-error.js';
-import { nameOf } from '../errors/wording.js';
+import { checkMetadataFormat } from '../inversify/metadata.js';
 import { planComposition } from './composition.js';
-import type { Directory } from './directory.js';
-import { Draft, type Surroundings } from './draft.js';
-import { planInterception } from './interception.js';
+import { checkConstrained, checkTargets, planDependencies, planDependsOn } from './dependencies.js';
+import { edgesOf } from './edges.js';
+import { interceptionOf, planInterceptors } from './interception.js';
 import { checkContract, checkMembers } from './members.js';
-import type { Unit } from './model.js';
-import { checkTargets, planNeeds } from './needs.js';
-import { checkLatecomers, isOverridden, settleOffers } from './offers.js';
+import type { ServiceDefinition } from './model.js';
+import { checkLatecomers, isOverridden, privateOffer, settleOffers } from './offers.js';
 import { startOrder } from './order.js';
-import { addUnitsOf, addValuesOf, unitOf } from './units.js';
+import type { Planner } from './planner.js';
+import { addServicesOf, addValuesOf, define } from './services.js';
 
-export interface Plan {
-  /** In the order in which they start. */
-  readonly units: readonly Unit[];
-  readonly directory: Directory;
-  readonly problems: readonly Problem[];
-}
-
-/** Turns declarations into units, routes and problems. It builds and binds nothing. */
-export function plan(classes: Iterable<Class>, scopes: Iterable<Scope>, around: Surroundings): Plan {
-  const draft = new Draft(around);
-  const { directory } = draft;
+/**
+ * Turns declarations into services, in the order in which they start. It builds and binds nothing, and leaves
+ * what is wrong with the planner.
+ */
+export function plan(
+  planner: Planner,
+  classes: Iterable<Class>,
+  scopes: Iterable<Scope>,
+): ServiceDefinition[] {
+  checkMetadataFormat();
+  const { index } = planner;
   for (const type of classes) {
-    checkContract(draft, type);
-    if (!around.running?.offers(type).some(({ unit }) => unit.type === type)) addUnitsOf(draft, type);
+    checkContract(planner, type);
+    if (!index.running?.offers(type).some(({ service }) => service.type === type))
+      addServicesOf(planner, type);
   }
-  const used = [...directory.units].map(({ scope }) => scope).filter(isScope);
-  for (const scope of new Set([...scopes, ...used])) addValuesOf(draft, scope);
+  const used = [...index.services].map(({ scope }) => scope).filter(isScope);
+  for (const scope of new Set([...scopes, ...used])) addValuesOf(planner, scope);
 
-  const dormant = new Set<Unit>();
-  const visited = new Set<Unit>();
-  const visit = (unit: Unit): void => {
-    visited.add(unit);
-    planUnit(draft, unit);
-    for (const { to } of unit.edges) if (dormant.delete(to)) visit(to);
+  const overridden = new Set([...index.services].filter((service) => isOverridden(planner, service)));
+  const revived = new Set<ServiceDefinition>();
+  const visit = (service: ServiceDefinition): void => {
+    planService(planner, service);
+    for (const { to } of service.edges) {
+      if (!overridden.delete(to)) continue;
+      revived.add(to);
+      visit(to);
+    }
   };
-  for (const unit of directory.units) if (isOverridden(draft, unit)) dormant.add(unit);
-  // The set grows as this runs, when a unit's interceptor registers itself.
-  for (const unit of directory.units) if (!dormant.has(unit) && !visited.has(unit)) visit(unit);
-  for (const unit of dormant) retire(directory, unit);
+  // The set grows as this runs, when a service's interceptor registers itself.
+  for (const service of index.services) if (!overridden.has(service) && !revived.has(service)) visit(service);
+  for (const service of overridden) retire(planner, service);
 
-  for (const unit of directory.units) checkTargets(draft, unit);
-  checkLatecomers(draft);
-  return { units: startOrder(draft), directory, problems: draft.problems() };
+  checkConstrained(planner, index.services);
+  for (const service of index.services) checkTargets(planner, service);
+  checkLatecomers(planner);
+  return startOrder(planner);
 }
 
 /** Plans the injection of an object of class `type` that someone else has constructed. */
-export function planAdoption(type: Class, around: Surroundings): Plan {
-  const draft = new Draft(around);
-  const blueprint = blueprintOf(type, true);
-  const unit = unitOf({ kind: 'adopted', type, label: nameOf(type), scope: 'transient', blueprint });
-  planNeeds(draft, unit);
-  checkTargets(draft, unit);
-  return { units: [unit], directory: draft.directory, problems: draft.problems() };
+export function planAutowiring(planner: Planner, type: Class): ServiceDefinition {
+  const service = define(
+    { kind: 'autowired', type, scope: 'transient', metadata: metadataOfInstance(type) },
+    [],
+  );
+  service.primary = privateOffer(service);
+  service.dependencies = planDependencies(planner, service);
+  service.edges = edgesOf(planner.index, service);
+  checkConstrained(planner, [service]);
+  checkTargets(planner, service);
+  return service;
 }
 
-function planUnit(draft: Draft, unit: Unit): void {
-  settleOffers(draft, unit);
-  if (unit.kind === 'value') return;
-  unit.blueprint = blueprintOf(unit.type);
-  planNeeds(draft, unit);
-  if (unit.kind === 'composite') planComposition(draft, unit);
-  planInterception(draft, unit);
-  checkMembers(draft, unit);
+function planService(planner: Planner, service: ServiceDefinition): void {
+  service.primary = settleOffers(planner, service);
+  if (service.kind === 'value') return;
+  service.dependencies = planDependencies(planner, service);
+  service.prerequisites = planDependsOn(planner, service);
+  if (service.kind === 'composite') service.composition = planComposition(planner, service);
+  else service.interception = interceptionOf(service);
+  service.interceptors = planInterceptors(planner, service);
+  service.unverified = checkMembers(planner, service);
+  service.edges = edgesOf(planner.index, service);
 }
 
-function retire(directory: Directory, unit: Unit): void {
-  directory.remove(unit);
-  for (const { id, name, fallback } of unit.offers) {
-    if (fallback) {
-      directory.noteAbsence(id, { type: unit.type, name, reason: 'it is a fallback, and another applies' });
-    }
+function retire({ index }: Planner, service: ServiceDefinition): void {
+  index.remove(service);
+  for (const { id, name, fallback } of service.offers) {
+    if (fallback)
+      index.exclude({ id, type: service.type, name, reason: 'it is a fallback, and another applies' });
   }
 }

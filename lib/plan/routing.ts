@@ -1,8 +1,8 @@
 import { type Class, type Key, writtenOn } from '../declare/classes.js';
 import { bodiesOf, declarationOf, familyOf, parentsOf } from '../declare/declaration.js';
 import { list, nameOf } from '../errors/wording.js';
-import { append } from './directory.js';
-import type { Draft } from './draft.js';
+import { append } from './service-index.js';
+import type { Planner } from './planner.js';
 import type { Claim } from './model.js';
 
 export interface Ruling {
@@ -13,12 +13,12 @@ export interface Ruling {
 const UNRIVALLED: readonly Claim[] = [];
 
 /** Decides, for each member of a composite, which class's claim to it holds. */
-export function rule(draft: Draft, type: Class, family: ReadonlySet<Class>): Map<Key, Ruling> {
+export function rule(planner: Planner, type: Class, family: ReadonlySet<Class>): Map<Key, Ruling> {
   const rulings = new Map<Key, Ruling>();
   for (const [key, claims] of claimsIn(family)) {
     const standing = claims.length > 1 ? preferred(type, outermost(claims)) : claims;
     const [winner] = standing as [Claim];
-    if (standing.length > 1) reportClash(draft, type, key, standing);
+    if (standing.length > 1) reportClash(planner, type, key, standing);
     rulings.set(key, {
       winner,
       rivals: claims.length > 1 ? claims.filter((claim) => claim !== winner) : UNRIVALLED,
@@ -75,10 +75,10 @@ function isWithin(favourite: Class | undefined, owner: Class): boolean {
   return favourite !== undefined && familyOf(favourite).has(owner);
 }
 
-function reportClash(draft: Draft, type: Class, key: Key, claims: readonly Claim[]): void {
+function reportClash(planner: Planner, type: Class, key: Key, claims: readonly Claim[]): void {
   const owners = claims.map(({ owner }) => nameOf(owner));
   const [member, composite] = [nameOf(key), nameOf(type)];
-  draft.report({
+  planner.report({
     code: 'MEMBER_CLASH',
     what: `${list(owners)} ${owners.length > 2 ? 'all' : 'both'} declare ${member} in ${composite}.`,
     fix: `Choose one with @CompositeService({ prefer: [${String(owners[0])}] }), or write ${member} on ${composite}.`,

@@ -1,25 +1,22 @@
-import { blueprintOf, type Injection } from '../declare/blueprint.js';
-import { type Class, isClass, lineageOf, sourceOf } from '../declare/classes.js';
+import { type Injection, metadataOf, type Place } from '../declare/class-metadata.js';
+import { type Class, isClass, lineageOf } from '../declare/classes.js';
 import { declarationOf, familyOf, parentsOf } from '../declare/declaration.js';
-import type { Place } from '../declare/stand-in.js';
+import { usesPrivateMembers } from '../declare/source-text.js';
 import { CIRCULAR_IMPORT, nameOf, quote } from '../errors/wording.js';
-import type { Draft } from './draft.js';
+import type { Planner } from './planner.js';
 import type { Composition } from './model.js';
 
 const MOST_PARTS = 1000;
 const DEEPEST_NESTING = 100;
 
-/** As written, and as compilers lower it for older targets. */
-const PRIVATE_ACCESS = /\.#|\b_+(class_?)?private_?(field|method|get|set|add)/i;
-
 /** Checks what a composite is made of. Returns whether it is small enough to go on with. */
-export function checkParts(draft: Draft, type: Class, family: ReadonlySet<Class>): boolean {
+export function checkParts(planner: Planner, type: Class, family: ReadonlySet<Class>): boolean {
   const name = nameOf(type);
   for (const member of family) {
     for (const part of declarationOf(member).parts ?? []) {
       if (isPart(part) || declarationOf(part).parts) continue;
       const fix = part === undefined ? CIRCULAR_IMPORT : 'Pass a class that is marked @Contract(...).';
-      draft.invalid(
+      planner.invalid(
         type,
         `Compose in ${name} was given ${nameOf(part)}, which is no contract or composite.`,
         fix,
@@ -31,53 +28,53 @@ export function checkParts(draft: Draft, type: Class, family: ReadonlySet<Class>
     [...family].filter(isPart).length - 1 > MOST_PARTS
       ? `has more than ${MOST_PARTS} contracts and composites`
       : depthOf(type) > DEEPEST_NESTING && `nests more than ${DEEPEST_NESTING} levels deep`;
-  if (excess) draft.invalid(type, `${name} ${excess}.`, 'Split it into several services.');
+  if (excess) planner.invalid(type, `${name} ${excess}.`, 'Split it into several services.');
   return !excess;
 }
 
 /** Checks that each option names something that the composite has. */
-export function checkOptions(draft: Draft, type: Class, family: ReadonlySet<Class>): void {
+export function checkOptions(planner: Planner, type: Class, family: ReadonlySet<Class>): void {
   const { prefer = [], routes = [], dispatch } = declarationOf(type).composite ?? {};
   const name = nameOf(type);
   const routed = routes.map(({ contract }) => contract);
   for (const part of [...prefer, ...routed] as (Class | undefined)[]) {
     if (part && family.has(part)) continue;
     const fix = part ? 'Add it to Compose(...), or remove it from prefer or routes.' : CIRCULAR_IMPORT;
-    draft.invalid(type, `The options of ${name} name ${nameOf(part)}, which is not one of its parts.`, fix);
+    planner.invalid(type, `The options of ${name} name ${nameOf(part)}, which is not one of its parts.`, fix);
   }
   routed.forEach((contract, index) => {
     if (routed.indexOf(contract) < index) {
-      draft.invalid(type, `${name} has two routes for ${nameOf(contract)}.`, 'Keep one.');
+      planner.invalid(type, `${name} has two routes for ${nameOf(contract)}.`, 'Keep one.');
     } else if (family.has(contract) && !declarationOf(contract).members?.size) {
       const what = `${name} has a route for ${nameOf(contract)}, which lists no members of its own.`;
-      draft.invalid(type, what, 'Route the contract that lists them.');
+      planner.invalid(type, what, 'Route the contract that lists them.');
     }
   });
   if (![undefined, 'proxy', 'direct'].includes(dispatch)) {
-    draft.invalid(type, `${name} has the dispatch mode ${quote(dispatch)}.`, 'Use "proxy" or "direct".');
+    planner.invalid(type, `${name} has the dispatch mode ${quote(dispatch)}.`, 'Use "proxy" or "direct".');
   }
 }
 
 /** Refuses the fields and constructors that could not work, so that none is silently undefined. */
-export function checkState(draft: Draft, type: Class, { nested, dispatch }: Composition): void {
+export function checkState(planner: Planner, type: Class, { nested, dispatch }: Composition): void {
   for (const part of nested) {
-    if (blueprintOf(part).parameterCount === 0 && part.length === 0) continue;
+    if (metadataOf(part).parameterCount === 0 && part.length === 0) continue;
     const what = `${nameOf(part)} has constructor parameters, and so cannot be nested in ${nameOf(type)}.`;
-    draft.invalid(type, what, `Put @inject on properties of ${nameOf(part)} instead.`);
+    planner.invalid(type, what, `Put @inject on properties of ${nameOf(part)} instead.`);
   }
-  checkInjectedProperties(draft, type, nested);
+  checkInjectedProperties(planner, type, nested);
   for (const part of dispatch === 'proxy' ? [type, ...nested] : nested) {
-    if (extendsCompose(part) || !PRIVATE_ACCESS.test(lineageOf(part).map(sourceOf).join())) continue;
+    if (extendsCompose(part) || !lineageOf(part).some(usesPrivateMembers)) continue;
     const what = `${nameOf(part)} has #private members, but does not extend Compose(...).`;
-    draft.invalid(part, what, 'Extend Compose(...), even with one part or none.');
+    planner.invalid(part, what, 'Extend Compose(...), even with one part or none.');
   }
 }
 
 /** The nested composites share one object, so a property can hold only one thing. */
-function checkInjectedProperties(draft: Draft, type: Class, nested: readonly Class[]): void {
+function checkInjectedProperties(planner: Planner, type: Class, nested: readonly Class[]): void {
   const seen = new Map<Place, { readonly owner: Class; readonly injection: Injection }>();
   for (const owner of nested) {
-    for (const injection of blueprintOf(owner).injections) {
+    for (const injection of metadataOf(owner).injections) {
       const { place, id, name } = injection;
       const other = seen.get(place);
       seen.set(place, { owner, injection });
@@ -88,7 +85,7 @@ function checkInjectedProperties(draft: Draft, type: Class, nested: readonly Cla
       ) {
         continue;
       }
-      draft.report({
+      planner.report({
         code: 'MEMBER_CLASH',
         what: `${nameOf(other.owner)} and ${nameOf(owner)} inject different things as ${nameOf(place)} in ${nameOf(type)}.`,
         fix: 'Rename one of the properties.',

@@ -1,13 +1,13 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import { type Application, RunningApplication } from '../app/application.js';
-import { type Class, type Id, isClass } from '../declare/classes.js';
+import { type Class, isClass } from '../declare/classes.js';
+import type { Id } from '../inversify/request.js';
 import { fragmentIdOf } from '../declare/contract.js';
 import { declarationOf } from '../declare/declaration.js';
-import type { Implementation } from '../declare/services.js';
-import type { Replacement } from '../dispatch/switchboard.js';
+import type { Implementation } from '../declare/decorators.js';
+import type { Replacement } from '../dispatch/replacements.js';
 import { fail } from '../errors/composite-error.js';
 import { list, nameOf, nameWith, quote } from '../errors/wording.js';
-import { hasHandMade } from '../plan/lookup.js';
 import { assertFragment } from '../plan/members.js';
 
 interface Target {
@@ -31,20 +31,20 @@ export function replace<C extends Class>(
       `replace was given ${quote(app)}, not an application.\nPass what bootstrap resolves to.`,
     );
   }
-  const { directory, outside, board } = app.runtime;
+  const { index, runtime } = app.finder;
   const id = fragmentIdOf(contract);
-  const names = directory.names(id);
-  const isLinked = [...directory.units].some(({ composition }) => composition?.links.has(contract));
+  const names = index.names(id);
+  const isLinked = [...index.services].some(({ composition }) => composition?.links.has(contract));
   const exists =
     name === undefined
-      ? isLinked || directory.offers(id).some(({ unit }) => unit.type !== id)
-      : names.includes(name) || hasHandMade(outside.isBound, id, name);
+      ? isLinked || index.offers(id).some(({ service }) => service.type !== id)
+      : names.includes(name) || runtime.bindings.isBoundExactly({ id, name });
   if (!exists) {
     const fix = `The names that exist: ${list(names.map(quote))}. For a component, use swap before start.`;
     fail('MISSING_FRAGMENT', `The application has no fragment for ${nameWith(contract, name)}.\n${fix}`);
   }
-  assertFragment(`The replacement for ${nameOf(contract)}`, fragment, id);
-  const undo = board.replace({ id, name, fragment });
+  assertFragment(fragment, id, () => `The replacement for ${nameOf(contract)}`);
+  const undo = runtime.replacements.replace({ id, name, fragment });
   return Object.assign(undo, { [Symbol.dispose]: undo });
 }
 
@@ -62,6 +62,6 @@ export function swap(given: Id, fragment: object, { name }: Target = {}): Replac
     );
   }
   const id = isClass(given) ? fragmentIdOf(given) : given;
-  assertFragment(`The swap for ${nameOf(id)}`, fragment, id as Class);
+  assertFragment(fragment, id as Class, () => `The swap for ${nameOf(id)}`);
   return { id, name, fragment };
 }

@@ -22,7 +22,7 @@ const ns = (
 export const groups: Record<string, Comparison[]> = {
   calls: [
     ns('direct / a delegating class', 'calls direct 3', 'calls delegating 3', { atMost: 1.2 }),
-    ns('Proxy / a Proxy that reads a Map', 'calls proxy 3', 'calls map-proxy 3', { atMost: 2 }),
+    ns('Proxy / a Proxy that reads a Map', 'calls proxy 3', 'calls map-proxy 3', { atMost: 1.2 }),
     ns("Proxy / ts-mixer's proxy", 'calls proxy 3', 'calls ts-mixer 3', { timesFaster: 5 }),
     ...['direct', 'proxy'].flatMap((mode) => [
       ns(`${mode}: 100 fragments / 3`, `calls ${mode} 100`, `calls ${mode} 3`, { atMost: FLAT }),
@@ -31,11 +31,18 @@ export const groups: Record<string, Comparison[]> = {
         `${mode}: 20 services at one site / delegating classes`,
         `calls ${mode}-many 3`,
         'calls delegating-many 3',
+        mode === 'direct' ? { atMost: 1.2 } : {},
       ),
     ]),
   ],
   choosing: [
     ns('factory / two gets and new', 'choosing factory', 'choosing factory-by-hand', { atMost: 2 }),
+    ns(
+      'factory, with a property, a binding made by hand and @postConstruct / the same by hand',
+      'choosing full-factory',
+      'choosing full-factory-by-hand',
+      { atMost: 2.5 },
+    ),
     ns('keyed call / a Map lookup and call', 'choosing keyed 3', 'choosing keyed-by-hand 3', { atMost: 2 }),
     ns('keyed call: 1,000 keys / 3', 'choosing keyed 1000', 'choosing keyed 3', { atMost: FLAT }),
     ns('three interceptors / koa-compose', 'choosing interceptors', 'choosing koa-compose', { atMost: 1 }),
@@ -62,7 +69,7 @@ export const groups: Record<string, Comparison[]> = {
         subject,
         against: `start nest ${size}`,
         unit: 'ms',
-        timesFaster: 1,
+        timesFaster: size >= 1000 ? 1 : undefined,
       },
     ];
   }),

@@ -1,4 +1,4 @@
-import { Container, inject } from 'inversify';
+import { Container, ContainerModule, inject, postConstruct } from 'inversify';
 import {
   assisted,
   bootstrap,
@@ -72,6 +72,23 @@ class Job {
   ) {}
 }
 
+@Component({ scope: 'transient' })
+class Report {
+  @inject(Mailer) mailer!: Mailer;
+  isOpen = false;
+  constructor(
+    @inject(Clock) readonly clock: Clock,
+    @inject('locale') readonly locale: string,
+    @assisted() readonly id: number,
+  ) {}
+  @postConstruct()
+  open(): void {
+    this.isOpen = true;
+  }
+}
+
+const locale = new ContainerModule(({ bind }) => void bind('locale').toConstantValue('en'));
+
 @Contract('pay')
 abstract class Pay {
   abstract pay(method: string, cents: number): number;
@@ -121,6 +138,22 @@ await main({
     container.bind(Clock).toSelf();
     container.bind(Mailer).toSelf();
     return loop((id) => new Job(container.get(Clock), container.get(Mailer), id));
+  },
+  async 'full-factory'() {
+    const make = (await start([Clock, Mailer, locale, Report])).get(factoryOf(Report));
+    return loop((id) => make(id));
+  },
+  'full-factory-by-hand'() {
+    const container = new Container({ defaultScope: 'Singleton' });
+    container.bind(Clock).toSelf();
+    container.bind(Mailer).toSelf();
+    container.load(locale);
+    return loop((id) => {
+      const report = new Report(container.get(Clock), container.get('locale'), id);
+      report.mailer = container.get(Mailer);
+      report.open();
+      return report;
+    });
   },
   keyed: keyed(async (methods) => (await start([Method, Checkout], { methods })).get(Checkout)),
   'keyed-by-hand': keyed(

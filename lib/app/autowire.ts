@@ -1,0 +1,53 @@
+import { bindService, type BoundOffer } from '../build/bind.js';
+import type { Finder } from '../build/finder.js';
+import type { Steps } from '../build/steps.js';
+import { type Class, isClass, isObject } from '../declare/classes.js';
+import { fail, failIfAny } from '../errors/composite-error.js';
+import { nameOf, quote } from '../errors/wording.js';
+import type { Resolver } from '../inversify/request.js';
+import { planAutowiring } from '../plan/plan.js';
+import { Planner, type PlanOptions } from '../plan/planner.js';
+import { ServiceIndex } from '../plan/service-index.js';
+import { configUsesOf, readConfigValues } from './config-values.js';
+
+/** Injects into objects that others have made. Their class is bound as a transient that is handed the object. */
+export class Autowirer {
+  readonly #bound = new Map<Class, BoundOffer>();
+
+  constructor(
+    private readonly finder: Finder,
+    private readonly options: PlanOptions,
+  ) {}
+
+  *autowire(object: object): Steps<void> {
+    const type = isObject(object) ? Reflect.getPrototypeOf(object)?.constructor : undefined;
+    if (!isClass(type))
+      fail('INVALID_ARGUMENT', `autowire was given ${quote(object)}.\nPass an instance of a class.`);
+    const { runtime } = this.finder;
+    const { offer } = this.#bound.get(type) ?? (yield* this.#bind(type));
+    yield runtime.lookupOf(offer).start(runtime.resolver as Resolver, [object]);
+  }
+
+  /** What was planned before a registration, or its removal, is out of date. */
+  clear(): void {
+    const { bindings, lookups } = this.finder.runtime;
+    for (const { offer, binding } of this.#bound.values()) {
+      bindings.unbind(binding);
+      lookups.forget([offer.id]);
+    }
+    this.#bound.clear();
+  }
+
+  *#bind(type: Class): Steps<BoundOffer> {
+    const { finder, options } = this;
+    const { bindings, configValues } = finder.runtime;
+    const planner = new Planner(new ServiceIndex(finder.index), bindings, options);
+    const service = planAutowiring(planner, type);
+    const invalid = yield* readConfigValues(options.config ?? {}, configUsesOf([service], []), configValues);
+    failIfAny([...planner.problems(), ...invalid], `Cannot autowire ${nameOf(type)}`);
+    // Another call may have bound it while a schema was awaited.
+    const bound = this.#bound.get(type) ?? (bindService(finder, service)[0] as BoundOffer);
+    this.#bound.set(type, bound);
+    return bound;
+  }
+}

@@ -1,0 +1,54 @@
+import type { ConfigToken } from '../declare/tokens.js';
+import { Replacements } from '../dispatch/replacements.js';
+import { fail } from '../errors/composite-error.js';
+import { nameWith } from '../errors/wording.js';
+import type { Bindings } from '../inversify/bindings.js';
+import { Lookups } from '../inversify/lookup.js';
+import type { Request, Resolver } from '../inversify/request.js';
+import type { Offer, ServiceDefinition } from '../plan/model.js';
+import { Lifecycle } from './lifecycle.js';
+import { requestFor } from './requests.js';
+import { ServiceLookup } from './service-lookup.js';
+
+/** What the bindings of one application, or of one `compositeModule`, share. */
+export class Runtime {
+  readonly lifecycle = new Lifecycle();
+  readonly replacements = new Replacements();
+  readonly configValues = new WeakMap<ConfigToken, unknown>();
+  /** The identifier of the `BuildContext`. */
+  readonly contextId = Symbol('context');
+  readonly lookups: Lookups;
+  readonly #lookupsByOffer = new WeakMap<Offer, ServiceLookup>();
+
+  constructor(
+    readonly bindings: Bindings,
+    /** The application's container. `compositeModule` never sees one. */
+    readonly resolver?: Resolver,
+  ) {
+    this.lookups = new Lookups(bindings);
+  }
+
+  lookupOf(offer: Offer): ServiceLookup {
+    const { service } = offer;
+    if (service.scope === 'composite') {
+      fail(
+        'INVALID_ARGUMENT',
+        `${service.label} has the scope "composite".\nGet a composite, and use fragmentOf.`,
+      );
+    }
+    this.lifecycle.refuseIfStopped(service);
+    const lookup =
+      this.#lookupsByOffer.get(offer) ?? this.lookupFor(requestFor(offer), service.label, service);
+    this.#lookupsByOffer.set(offer, lookup);
+    return lookup;
+  }
+
+  /** With no service, it is for whatever the container has. */
+  lookupFor(
+    request: Request,
+    label = nameWith(request.id, request.name),
+    service?: ServiceDefinition,
+  ): ServiceLookup {
+    return new ServiceLookup(this.lookups.of(request), label, this.lifecycle, service);
+  }
+}

@@ -1,0 +1,138 @@
+import { driverOf, type Scope, type ScopedService } from '../declare/scope.js';
+import { deferred } from '../dispatch/deferred.js';
+import { failIfAny, type Problem, problemsOf } from '../errors/composite-error.js';
+import type { Binding } from '../inversify/bindings.js';
+import { skipActivations } from '../inversify/planning.js';
+import { type Id, injectOptionsOf, type Resolver } from '../inversify/request.js';
+import { isTransient, type Offer, type ServiceDefinition } from '../plan/model.js';
+import { ready } from './failures.js';
+import type { Recipe } from './recipe.js';
+import { constraintOf, newInstanceOf } from './requests.js';
+import type { Runtime } from './runtime.js';
+import { andThen } from './steps.js';
+import { needsStopping, stopInstance } from './stop.js';
+
+/** The current instance for whoever asks, or a promise while it starts. */
+type Current = (resolver: Resolver) => unknown;
+
+let nextRank = 0;
+const waiting = new WeakSet<ServiceDefinition>();
+
+/**
+ * A scoped class has two bindings under its identifier. The ordinary one gives a proxy, which finds the current
+ * instance. The other builds that instance, once in each scope.
+ */
+export function bindScoped(
+  runtime: Runtime,
+  offer: Offer,
+  recipe: Recipe,
+): { offer: Offer; binding: Binding; evict?: () => Promise<void> } {
+  const { service } = offer;
+  if (service.kind === 'value') {
+    const { id } = service.offers[0] as Offer;
+    const driver = driverOf(service.scope as Scope);
+    return { offer, binding: bindProxy(runtime, offer, id, () => driver.value(id)) };
+  }
+  const { current, evict } = bindInstances(runtime, offer, recipe);
+  return { offer, binding: bindProxy(runtime, offer, service.type, current), evict };
+}
+
+function bindProxy({ bindings }: Runtime, offer: Offer, standsFor: Id, current: Current): Binding {
+  const { label, kind } = offer.service;
+  const settle = (result: unknown): unknown =>
+    kind === 'value' ? result : ready(result, label, 'First await scope.getAsync(...) for it.');
+  const proxies = new WeakMap<Resolver, object>();
+  const proxyFor = (resolver: Resolver): object => {
+    const start = (): unknown => current(resolver);
+    const proxy = deferred(standsFor, () => settle(start()), start);
+    proxies.set(resolver, proxy);
+    return proxy;
+  };
+  const binding = bindings
+    .bind(offer.id)
+    .toDynamicValue((resolver) => proxies.get(resolver) ?? proxyFor(resolver));
+  binding.inTransientScope().when(constraintOf(offer));
+  if (kind === 'value') return binding;
+  // The container's handlers are for the instances.
+  binding.onActivation((context, proxy) => {
+    skipActivations(context, offer.id);
+    return proxy;
+  });
+  return binding;
+}
+
+function bindInstances(
+  runtime: Runtime,
+  offer: Offer,
+  recipe: Recipe,
+): { current: Current; evict: () => Promise<void> } {
+  const { service } = offer;
+  const driver = driverOf(service.scope as Scope);
+  const { request, constraint } = newInstanceOf(offer);
+  const binding = runtime.bindings
+    .bind(request.id)
+    .toResolvedValue(
+      offer === service.primary && needsStopping(service) ? buildAndTrack : recipe.build,
+      recipe.requests.map(injectOptionsOf),
+    );
+  binding.inTransientScope().when(constraint);
+
+  const lookup = runtime.lookupFor(request, service.label, service);
+  const current: Current = (resolver) => {
+    runtime.lifecycle.refuseIfStopped(service);
+    return driver.instance(scoped, () => lookup.start(resolver));
+  };
+  if (mayWait(service)) waiting.add(service);
+  const scoped: ScopedService = {
+    label: service.label,
+    ids: idsOf(offer),
+    owner: runtime,
+    rank: nextRank++,
+    mayWait: waiting.has(service),
+    get: () => current(runtime.resolver as Resolver),
+  };
+  const dismiss = runtime.resolver && driver.admit(scoped);
+
+  /** Each stops one instance, in its own scope. */
+  const live = new Set<() => unknown>();
+  function buildAndTrack(...values: unknown[]): unknown {
+    return andThen(recipe.build(...values), (instance) => {
+      const stop = driver.onEnd(scoped, () => live.delete(stop) && stopInstance(service, instance as object));
+      live.add(stop);
+      return instance;
+    });
+  }
+
+  async function evict(): Promise<void> {
+    const problems: Problem[] = [];
+    for (const stop of live) {
+      try {
+        await stop();
+      } catch (error) {
+        problems.push(...problemsOf(error, 'CLOSE_FAILED', service.label));
+      }
+    }
+    dismiss?.();
+    runtime.bindings.unbind(binding);
+    failIfAny(problems, `Cannot close ${service.label}`);
+  }
+  return { current, evict };
+}
+
+/** The primary offer also answers for those that are not bound. */
+function idsOf(offer: Offer): Id[] {
+  const { offers, primary } = offer.service;
+  return offers
+    .filter((other) => (other.exposure === 'private' ? offer === primary : other === offer))
+    .filter(({ name, exposure }) => name === undefined && exposure !== 'shared')
+    .map(({ id }) => id);
+}
+
+/** Services are bound in the order of their start, so those that this one injects are known. */
+function mayWait({ metadata, composition, dependencies, edges }: ServiceDefinition): boolean {
+  if (metadata.postConstruct.length > 0 || composition) return true;
+  return (
+    dependencies.some(({ token, offer }) => !token && !offer) ||
+    edges.some(({ to }) => isTransient(to) || waiting.has(to))
+  );
+}

@@ -1,0 +1,55 @@
+import type { Members, Method } from '../declare/classes.js';
+import { failIfAny, type Problem, problemsOf } from '../errors/composite-error.js';
+import type { ServiceDefinition } from '../plan/model.js';
+import type { Hosted } from './finder.js';
+import { run, type Steps } from './steps.js';
+
+/** The `'composite'` fragments of each composite, in the order in which they started. */
+export const hostedBy = new WeakMap<object, Hosted>();
+
+/** Whether stopping an instance of `service` has anything to do. */
+export function needsStopping({ metadata, composition }: ServiceDefinition): boolean {
+  return metadata.preDestroy.length > 0 || !!composition?.hosted.some(needsStopping);
+}
+
+/**
+ * Runs `@preDestroy`, in any scope, and then that of a composite's own fragments. As Inversify does, it calls
+ * the methods of what an activation handler has put in the instance's place.
+ */
+export function stopInstance(
+  service: ServiceDefinition,
+  instance: object,
+  activated = instance,
+): void | Promise<void> {
+  return run(
+    (function* (): Steps<void> {
+      failIfAny(yield* stop(service, instance, activated), `Cannot close ${service.label}`);
+    })(),
+  );
+}
+
+/** Stops the last first, and goes on past a failure. */
+export function* stopAll(instances: Hosted): Steps<Problem[]> {
+  const problems: Problem[] = [];
+  for (const [service, instance] of [...instances].reverse())
+    problems.push(...(yield* stop(service, instance)));
+  return problems;
+}
+
+function* stop(
+  { metadata, label }: ServiceDefinition,
+  instance: object,
+  activated = instance,
+): Steps<Problem[]> {
+  const problems: Problem[] = [];
+  for (const key of metadata.preDestroy) {
+    try {
+      const method = (activated as Members)[key];
+      if (typeof method === 'function') yield (method as Method).call(activated);
+    } catch (error) {
+      problems.push(...problemsOf(error, 'CLOSE_FAILED', `${label} failed to stop`));
+    }
+  }
+  const hosted = hostedBy.get(instance);
+  return hosted ? [...problems, ...(yield* stopAll(hosted))] : problems;
+}

@@ -1,0 +1,41 @@
+import type { Id } from '../inversify/request.js';
+
+export interface Replacement {
+  readonly id: Id;
+  /** With no name, it stands for every fragment of the contract. */
+  readonly name: string | undefined;
+  readonly fragment: object;
+}
+
+/** The little that can change under the composites of a running application. */
+export class Replacements {
+  /** Changes whenever an answer that was cached may have become wrong. */
+  version = 0;
+  /** Outside tests it is never written, so the optimiser drops the hot path's check of it. */
+  patched = false;
+  readonly #replacements: Replacement[] = [];
+
+  /** Something was registered, unregistered or stopped. */
+  invalidate(): void {
+    this.version++;
+  }
+
+  replacement(id: Id, name: string | undefined): object | undefined {
+    return this.#replacements.findLast((found) => found.id === id && (found.name ?? name) === name)?.fragment;
+  }
+
+  /** Returns a function that undoes it. Replacements may be undone in any order. */
+  replace(replacement: Replacement): () => void {
+    const change = (): void => {
+      this.patched = this.#replacements.length > 0;
+      this.invalidate();
+    };
+    this.#replacements.push(replacement);
+    change();
+    return () => {
+      const index = this.#replacements.indexOf(replacement);
+      if (index >= 0) this.#replacements.splice(index, 1);
+      change();
+    };
+  }
+}

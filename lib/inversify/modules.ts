@@ -1,0 +1,129 @@
+import type {
+  Bind,
+  BindingIdentifier,
+  BindWhenFluentSyntax,
+  ContainerModule,
+  ContainerModuleLoadOptions,
+  MetadataName,
+} from 'inversify';
+import type { Binding } from './bindings.js';
+import { layerOf } from './metadata.js';
+import type { Id } from './request.js';
+
+type Call = (...args: unknown[]) => unknown;
+
+/** A binding that a `ContainerModule` or a registrar has made. The container cannot list these. */
+export interface ExternalBinding {
+  readonly id: Id;
+  name?: MetadataName;
+  /** What it injects, as far as the binding shows. */
+  injects: readonly Id[];
+  /** Whether it is a function that gets the container, and so may use anything. */
+  isOpaque?: boolean;
+  /** Whether it answers only some askers. */
+  isConstrained?: boolean;
+  /** `toService` gives none. */
+  binding?: Binding;
+}
+
+/** Is told what a module does. */
+export interface ModuleListener {
+  bound(external: ExternalBinding, syntax: BindWhenFluentSyntax<unknown> | undefined): void;
+  /** `matches` picks the bindings that are gone. */
+  unbound(matches: (external: ExternalBinding) => boolean): void;
+  activated(external: ExternalBinding): void;
+}
+
+/** By its shape, since it may come from another copy of Inversify. */
+export function isContainerModule(value: unknown): value is ContainerModule {
+  const { id, load } = Object(value) as Partial<ContainerModule>;
+  return typeof id === 'number' && typeof load === 'function' && !Object.hasOwn(value as object, 'load');
+}
+
+/** Wraps what a module binds with, to learn what it binds and when each of those starts. */
+export function watch(
+  options: ContainerModuleLoadOptions,
+  listener: ModuleListener,
+): ContainerModuleLoadOptions {
+  const bind: Bind = (id) => watchSyntax(options.bind(id), { id, injects: [] }, listener);
+  const unbound = (target: Id | BindingIdentifier): void => {
+    listener.unbound(({ id, binding }) =>
+      typeof target === 'object' ? binding?.getIdentifier().id === target.id : id === target,
+    );
+  };
+  const unbind = (target: Id | BindingIdentifier): void => {
+    options.unbind(target);
+    unbound(target);
+  };
+  const unbindAsync = async (target: Id | BindingIdentifier): Promise<void> => {
+    await options.unbindAsync(target);
+    unbound(target);
+  };
+  const rebind: Bind = (id) => {
+    unbind(id);
+    return bind(id);
+  };
+  return {
+    ...options,
+    bind,
+    unbind,
+    unbindAsync,
+    rebind,
+    rebindAsync: (id) => unbindAsync(id).then(() => bind(id)),
+  };
+}
+
+function watchSyntax<Syntax extends object>(
+  syntax: Syntax,
+  external: ExternalBinding,
+  listener: ModuleListener,
+): Syntax {
+  const activated = (_: unknown, instance: unknown): unknown => {
+    listener.activated(external);
+    return instance;
+  };
+  const call = (method: string, [first, second]: unknown[]): unknown => {
+    const chained: Call = (context, instance) => (first as Call)(context, activated(context, instance));
+    const next = (Reflect.get(syntax, method) as Call).call(
+      syntax,
+      method === 'onActivation' ? chained : first,
+      second,
+    );
+    if (method === 'getIdentifier') return next;
+    note(external, method, first, second);
+    if (method.startsWith('to')) {
+      external.binding = next as Binding | undefined;
+      (next as { onActivation: Call } | undefined)?.onActivation(activated);
+      listener.bound(external, next as never);
+    }
+    return next && watchSyntax(next, external, listener);
+  };
+  return new Proxy(syntax, {
+    get: (_, key) =>
+      typeof key === 'string' && key in syntax ? (...args: unknown[]) => call(key, args) : undefined,
+  });
+}
+
+function note(external: ExternalBinding, method: string, first: unknown, second: unknown): void {
+  if (method === 'to' || method === 'toSelf') {
+    external.injects = injectedBy((first ?? external.id) as Call);
+  } else if (method === 'toService') external.injects = [first as Id];
+  else if (method === 'toResolvedValue') {
+    const requests = (second ?? []) as ({ serviceIdentifier?: Id } | undefined)[];
+    external.injects = requests.map((request) => request?.serviceIdentifier ?? (request as Id));
+  } else if (method === 'toDynamicValue' || method === 'toFactory') {
+    external.isOpaque = (first as Call).length > 0;
+  } else if (method === 'whenNamed') external.name = first as MetadataName;
+  else if (method.startsWith('when') && method !== 'whenDefault') external.isConstrained = true;
+}
+
+function injectedBy(type: Call): Id[] {
+  try {
+    const { parameters = [], properties = [] } = layerOf(type) ?? {};
+    const elements = [...parameters, ...properties.map(([, element]) => element)];
+    return elements.flatMap((element) => (typeof element === 'object' ? [element.id] : []));
+  } catch {
+    // A `LazyServiceIdentifier` may have nothing to give yet.
+    return [];
+  }
+}
