@@ -3,8 +3,22 @@ import { defineConfig, globalIgnores } from 'eslint/config';
 import tseslint from 'typescript-eslint';
 
 /** A layer of `lib/` imports only from those before it. */
-const layers = ['errors', 'declare', 'plan', 'dispatch', 'inject', 'app', 'node', 'testing', 'cli'];
-const core = layers.slice(0, layers.indexOf('node'));
+const layers = [
+  'errors',
+  'inversify',
+  'declare',
+  'plan',
+  'dispatch',
+  'build',
+  'app',
+  'scope',
+  'config',
+  'scan',
+  'node',
+  'testing',
+  'cli',
+];
+const core = layers.slice(0, layers.indexOf('scope'));
 
 function importRules(layer, index) {
   const patterns = [
@@ -15,8 +29,8 @@ function importRules(layer, index) {
   ];
   if (core.includes(layer) || layer === 'testing') {
     patterns.push({
-      regex: '^(?!\\.|inversify$|reflect-metadata/lite$)',
-      message: 'The core depends on its two peers alone.',
+      regex: '^(?!\\.|inversify$|reflect-metadata/lite$|js-tokens$)',
+      message: 'The core depends on its two peers and a tokenizer alone.',
     });
   }
   if (layer === 'plan' || layer === 'dispatch') {

@@ -1,4 +1,5 @@
 import test, { type ExecutionContext } from 'ava';
+import { Container } from 'inversify';
 import {
   bootstrap,
   type BootstrapOptions,
@@ -6,6 +7,12 @@ import {
   EnableCompositeServices,
   type Source,
 } from 'inversify-composite';
+
+const probe = new Container();
+probe.bind('context').toDynamicValue((context) => 'getActivations' in context);
+
+/** Before Inversify 8.2.3, a container's activation handlers see the proxy of a scoped class too. */
+export const canSkipActivations = probe.get<boolean>('context');
 
 export function startWith(options: BootstrapOptions, ...sources: Source[]) {
   @EnableCompositeServices(...sources)

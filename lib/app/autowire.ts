@@ -21,8 +21,9 @@ export class Autowirer {
 
   *autowire(object: object): Steps<void> {
     const type = isObject(object) ? Reflect.getPrototypeOf(object)?.constructor : undefined;
-    if (!isClass(type))
+    if (!isClass(type)) {
       fail('INVALID_ARGUMENT', `autowire was given ${quote(object)}.\nPass an instance of a class.`);
+    }
     const { runtime } = this.finder;
     const { offer } = this.#bound.get(type) ?? (yield* this.#bind(type));
     yield runtime.lookupOf(offer).start(runtime.resolver as Resolver, [object]);
@@ -46,7 +47,9 @@ export class Autowirer {
     const invalid = yield* readConfigValues(options.config ?? {}, configUsesOf([service], []), configValues);
     failIfAny([...planner.problems(), ...invalid], `Cannot autowire ${nameOf(type)}`);
     // Another call may have bound it while a schema was awaited.
-    const bound = this.#bound.get(type) ?? (bindService(finder, service)[0] as BoundOffer);
+    const known = this.#bound.get(type);
+    if (known) return known;
+    const [bound] = bindService(finder, service) as [BoundOffer];
     this.#bound.set(type, bound);
     return bound;
   }

@@ -60,7 +60,7 @@ export function* collect(
   function* take(source: unknown): Steps<void> {
     if (seen.has(source)) return;
     seen.add(source);
-    const task = taskOf(source);
+    const task = typeof source === 'object' ? taskOf(source) : undefined;
     if (isClass(source)) {
       classes.add(source);
       const { sources: more } = declarationOf(source);

@@ -29,8 +29,9 @@ export function compositeModule(...sources: Source[]): ContainerModule {
       void run(installation.install(collected as Collected, options, HEADING));
     } catch (error) {
       // Only the sources' own modules and registrars have bound anything yet.
-      for (const { id, binding } of installation.index.externalBindings)
+      for (const { id, binding } of installation.index.externalBindings) {
         module.unbind(binding?.getIdentifier() ?? id);
+      }
       throw error;
     }
   });

@@ -106,7 +106,9 @@ export class Installations {
   async #stop(installations: readonly Installation[], index: ServiceIndex): Promise<Problem[]> {
     const { runtime } = this;
     const problems = await new Shutdown(runtime).run(installations, index);
-    runtime.lookups.forget(index === this.index ? undefined : index.ids());
+    const bound = installations.flatMap(({ services }) => [...services.values()].flat());
+    const ids = [...bound.map(({ offer }) => offer), ...index.externalBindings].map(({ id }) => id);
+    runtime.lookups.forget(index === this.index ? undefined : ids);
     index.clear();
     runtime.replacements.invalidate();
 
@@ -114,8 +116,9 @@ export class Installations {
     for (const installation of installations) this.#installed.delete(installation);
     // Unloading also empties Inversify's cache of plans, which would keep the classes alive.
     await this.container.unloadAsync(...modules).catch((error: unknown) => {
-      if (problems.length === 0)
+      if (problems.length === 0) {
         problems.push(...problemsOf(error, 'CLOSE_FAILED', 'A module failed to unload'));
+      }
     });
     return problems;
   }

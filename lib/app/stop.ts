@@ -2,7 +2,7 @@ import type { BindWhenOnFluentSyntax } from 'inversify';
 import type { BoundOffer } from '../build/bind.js';
 import { usedTooLate } from '../build/failures.js';
 import type { Stoppable } from '../build/lifecycle.js';
-import { constraintOf } from '../build/requests.js';
+import { constraintOf, hasOurBindings } from '../build/requests.js';
 import type { Runtime } from '../build/runtime.js';
 import { tokenOf } from '../declare/tokens.js';
 import { type Problem, problemsOf } from '../errors/composite-error.js';
@@ -33,8 +33,9 @@ export class Shutdown {
     for (const next of stopOrder(new Set([...services.keys(), ...externals]), lifecycle.running, index)) {
       await ('kind' in next ? this.#stopService(next, services.get(next) ?? []) : this.#stopExternal(next));
     }
-    for (const binding of [...this.#left, ...installations.flatMap(({ others }) => others)])
+    for (const binding of [...this.#left, ...installations.flatMap(({ others }) => others)]) {
       bindings.unbind(binding);
+    }
     for (const service of services.keys()) lifecycle.stopped(service);
     return this.#problems;
   }
@@ -48,10 +49,10 @@ export class Shutdown {
     }
     const hasStarted = isScoped(service) || lifecycle.isRunning(service);
     for (const { offer, binding, evict } of [...bound].reverse()) {
+      const isRebound = offer.exposure === 'eclipsed' || !hasOurBindings(bindings, offer.id);
       await this.#attempt(service.label, hasStarted, evict?.());
       await this.#attempt(service.label, hasStarted, bindings.release(binding));
-      if (!bindings.hasCatchAll(offer.id))
-        this.#markClosed(offer.id, service.label).when(constraintOf(offer));
+      if (!isRebound) this.#markClosed(offer.id, service.label).when(constraintOf(offer));
     }
     lifecycle.stopped(service);
   }

@@ -60,7 +60,7 @@ export function* makeComposite(
     }
     const { replacements } = finder.runtime;
     const wiring = { type, composition, sources, interceptors: interceptorsOf(service, own), replacements };
-    composite = (yield makeInstance(finder, service, own, context, wiring)) as object;
+    composite = (yield makeInstance(finder, service, own, { ...context, wiring })) as object;
   } catch (error) {
     const [first, ...others] = yield* stopAll(hosted);
     if (!first) throw error;

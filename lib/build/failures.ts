@@ -2,6 +2,8 @@ import { fail } from '../errors/composite-error.js';
 import { cycleOf, type Labelled } from '../errors/wording.js';
 import { isPromise } from './steps.js';
 
+export const AWAIT_SCOPE = 'First await scope.getAsync(...) for it.';
+
 /** `path` is what was being built, outermost first. */
 export function usedTooEarly(path: readonly Labelled[], service: Labelled): never {
   const fix = 'Use a lazy proxy, a locator or a factory in a method, not in a constructor or @postConstruct.';

@@ -3,7 +3,7 @@ import type { Key, Members, Method } from '../declare/classes.js';
 import type { Interceptor } from '../declare/intercept.js';
 import type { Token } from '../declare/tokens.js';
 import { interceptInstance, type Interceptors } from '../dispatch/intercept.js';
-import { createComposite, type Wiring } from '../dispatch/link.js';
+import { createComposite } from '../dispatch/link.js';
 import { fail } from '../errors/composite-error.js';
 import { nameOf } from '../errors/wording.js';
 import type { Dependency, Reference, ServiceDefinition } from '../plan/model.js';
@@ -21,19 +21,19 @@ export function inputsOf({ dependencies, interceptors, prerequisites }: ServiceD
 
 /**
  * The one function that makes an object: `new`, its properties, and `@postConstruct`. It gives a promise only
- * if that does. A composite comes with its `wiring`.
+ * if that does.
  */
 export function makeInstance(
   finder: Finder,
   service: ServiceDefinition,
   values: readonly unknown[],
   context: BuildContext,
-  wiring?: Wiring,
 ): object | Promise<object> {
-  const { dependencies, metadata, interception } = service;
+  const { dependencies, metadata } = service;
   const args = new Array<unknown>(metadata.parameterCount);
   let instance: object | undefined;
-  let [nextValue, nextArgument] = [service.interceptors.length, 0];
+  let nextValue = service.interceptors.length;
+  let nextArgument = 0;
   for (const dependency of dependencies) {
     const { token, place, optional } = dependency;
     let value: unknown;
@@ -43,20 +43,27 @@ export function makeInstance(
 
     if (typeof place === 'number') args[place] = value;
     else {
-      instance ??= construct();
+      instance ??= construct(service, args, values, context);
       // An optional property with nothing to inject keeps its first value.
       if (value !== undefined || !optional) (instance as Members)[place] = value;
     }
   }
-  return postConstruct(instance ?? construct(), metadata.postConstruct, 0);
+  return postConstruct(instance ?? construct(service, args, values, context), metadata.postConstruct, 0);
+}
 
-  function construct(): object {
-    if (wiring) return createComposite(wiring, args);
-    if (service.kind === 'autowired') return context.args?.[0] as object;
-    const object = new (service.type as Newable<object>)(...args);
-    if (interception) interceptInstance(object, interception, interceptorsOf(service, values), args);
-    return object;
+function construct(
+  service: ServiceDefinition,
+  args: unknown[],
+  values: readonly unknown[],
+  context: BuildContext,
+): object {
+  if (context.wiring) return createComposite(context.wiring, args);
+  if (service.kind === 'autowired') return context.args?.[0] as object;
+  const object = new (service.type as Newable<object>)(...args);
+  if (service.interception) {
+    interceptInstance(object, service.interception, interceptorsOf(service, values), args);
   }
+  return object;
 }
 
 export function interceptorsOf(
@@ -91,8 +98,9 @@ function postConstruct(instance: object, methods: readonly Key[], from: number):
       fail('MISSING_MEMBER', `${what}\nAdd it, also to an object that the constructor returns.`);
     }
     const result = (method as Method).call(instance);
-    if (isPromise(result))
+    if (isPromise(result)) {
       return Promise.resolve(result).then(() => postConstruct(instance, methods, next + 1));
+    }
   }
   return instance;
 }

@@ -11,7 +11,7 @@ export type Stoppable = ServiceDefinition | ExternalBinding;
 export class Lifecycle {
   /** Each with its instance, in the order of activation, which puts it after all that it was built from. */
   readonly #running = new Map<Stoppable, object | undefined>();
-  readonly #stopped = new WeakSet<ServiceDefinition>();
+  #stopped: WeakSet<ServiceDefinition> | undefined;
   /** The registration that is starting or stopping. They take turns. */
   #changing: ServiceIndex | undefined;
   /** The singleton for which start is waiting. */
@@ -43,11 +43,11 @@ export class Lifecycle {
   /** For good: a rebound service is only deactivated. */
   stopped(service: ServiceDefinition): void {
     this.#running.delete(service);
-    this.#stopped.add(service);
+    (this.#stopped ??= new WeakSet()).add(service);
   }
 
   refuseIfStopped(service: ServiceDefinition): void {
-    if (this.#stopped.has(service)) usedTooLate(service.label);
+    if (this.#stopped?.has(service)) usedTooLate(service.label);
   }
 
   /** Meanwhile the container has the bindings of `index`, but nobody else's lookups may find them. */
@@ -68,10 +68,13 @@ export class Lifecycle {
     this.#awaited = service;
   }
 
+  checkLookup(service: ServiceDefinition): void {
+    this.refuseIfStopped(service);
+    if (this.#awaited && service.scope !== 'singleton') this.#refuseDeadlock(service, this.#awaited);
+  }
+
   /** A product that needs the singleton whose `@postConstruct` asks for it would wait for it for ever. */
-  refuseDeadlock(product: ServiceDefinition): void {
-    const awaited = this.#awaited;
-    if (!awaited) return;
+  #refuseDeadlock(product: ServiceDefinition, awaited: ServiceDefinition): void {
     const paths = new Map([[product, [awaited, product]]]);
     for (const [{ edges }, path] of paths) {
       for (const { to, kind } of edges) {

@@ -24,8 +24,9 @@ export function recipeOf(finder: Finder, service: ServiceDefinition): Recipe {
   const inputs = composition ? inputsOfComposite(service, composition) : inputsOf(service);
   const requests = inputs.map(requestOf);
   const make = isScoped(service) ? withCurrentInstances(service, inputs) : build;
-  if (!needsContext(service))
+  if (!needsContext(service)) {
     return { requests, build: (...values) => make(finder, service, values, NO_CONTEXT) };
+  }
   return {
     requests: [{ id: finder.runtime.contextId }, ...requests],
     build: (given, ...values) => {
@@ -69,8 +70,9 @@ function withCurrentInstances(service: ServiceDefinition, inputs: readonly Refer
   );
   return (finder, _, values, context) => {
     let mustWait = false;
-    for (const position of positions)
+    for (const position of positions) {
       mustWait = isPromise((values[position] = currentOf(values[position]))) || mustWait;
+    }
     if (!mustWait) return build(finder, service, values, context);
     return Promise.all(values).then((settled) => build(finder, service, settled, context));
   };

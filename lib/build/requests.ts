@@ -1,5 +1,6 @@
 import type { BindingConstraints } from 'inversify';
-import type { Request } from '../inversify/request.js';
+import type { Bindings } from '../inversify/bindings.js';
+import type { Id, Request } from '../inversify/request.js';
 import type { Offer, Reference } from '../plan/model.js';
 
 // How our bindings are asked for, and what they answer. Most need only their identifier and name. A tag of
@@ -9,6 +10,8 @@ import type { Offer, Reference } from '../plan/model.js';
 const SERVICE = Symbol('service');
 /** Asks a scoped service for a new instance. Any other request gets its proxy. */
 const NEW_INSTANCE = Symbol('new instance');
+/** Has the first of our bindings that sees it call its value. */
+const PROBE = Symbol('probe');
 
 type Constraint = (constraints: BindingConstraints) => boolean;
 
@@ -30,9 +33,17 @@ export function requestOf(reference: Reference): Request {
 /** An unnamed binding answers no name and no tag, so that it never gets in the way of another. */
 export function constraintOf({ name, service }: Offer): Constraint {
   return ({ name: asked, tags }) => {
+    if (tags.has(PROBE)) return (tags.get(PROBE) as () => true)();
     if (asked !== name || tags.has(NEW_INSTANCE)) return false;
     return tags.has(SERVICE) ? tags.get(SERVICE) === service : name !== undefined || tags.size === 0;
   };
+}
+
+/** `rebind` and `unbind` take all the bindings of an identifier. So finding one of ours will do, and is quick. */
+export function hasOurBindings(bindings: Bindings, id: Id): boolean {
+  let isFound = false;
+  bindings.isBound({ id, tags: new Map([[PROBE, () => (isFound = true)]]) });
+  return isFound;
 }
 
 export function newInstanceOf(offer: Offer): { request: Request; constraint: Constraint } {

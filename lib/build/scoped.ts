@@ -5,7 +5,7 @@ import type { Binding } from '../inversify/bindings.js';
 import { skipActivations } from '../inversify/planning.js';
 import { type Id, injectOptionsOf, type Resolver } from '../inversify/request.js';
 import { isTransient, type Offer, type ServiceDefinition } from '../plan/model.js';
-import { ready } from './failures.js';
+import { AWAIT_SCOPE, ready } from './failures.js';
 import type { Recipe } from './recipe.js';
 import { constraintOf, newInstanceOf } from './requests.js';
 import type { Runtime } from './runtime.js';
@@ -40,7 +40,7 @@ export function bindScoped(
 function bindProxy({ bindings }: Runtime, offer: Offer, standsFor: Id, current: Current): Binding {
   const { label, kind } = offer.service;
   const settle = (result: unknown): unknown =>
-    kind === 'value' ? result : ready(result, label, 'First await scope.getAsync(...) for it.');
+    kind === 'value' ? result : ready(result, label, AWAIT_SCOPE);
   const proxies = new WeakMap<Resolver, object>();
   const proxyFor = (resolver: Resolver): object => {
     const start = (): unknown => current(resolver);
@@ -48,16 +48,12 @@ function bindProxy({ bindings }: Runtime, offer: Offer, standsFor: Id, current: 
     proxies.set(resolver, proxy);
     return proxy;
   };
-  const binding = bindings
-    .bind(offer.id)
-    .toDynamicValue((resolver) => proxies.get(resolver) ?? proxyFor(resolver));
-  binding.inTransientScope().when(constraintOf(offer));
-  if (kind === 'value') return binding;
-  // The container's handlers are for the instances.
-  binding.onActivation((context, proxy) => {
-    skipActivations(context, offer.id);
-    return proxy;
+  const binding = bindings.bind(offer.id).toDynamicValue((resolver) => {
+    // The container's handlers are for the instances.
+    if (kind !== 'value') skipActivations(resolver, offer.id);
+    return proxies.get(resolver) ?? proxyFor(resolver);
   });
+  binding.inTransientScope().when(constraintOf(offer));
   return binding;
 }
 

@@ -31,8 +31,9 @@ export function stopInstance(
 /** Stops the last first, and goes on past a failure. */
 export function* stopAll(instances: Hosted): Steps<Problem[]> {
   const problems: Problem[] = [];
-  for (const [service, instance] of [...instances].reverse())
+  for (const [service, instance] of [...instances].reverse()) {
     problems.push(...(yield* stop(service, instance)));
+  }
   return problems;
 }
 

@@ -38,8 +38,9 @@ function lazyProxy(finder: Finder, request: Request, resolver: Resolver): object
     if (instance) return instance;
     if (offer) return (instance = runtime.lookupOf(offer).get(resolver));
     const label = `lazy(${nameWith(request.id, request.name)})`;
-    if (finder.isHidden(request))
+    if (finder.isHidden(request)) {
       fail('MISSING_DEPENDENCY', `${label} is starting or stopping.\nAwait register first.`);
+    }
     return (instance = runtime.lookupFor(request, label).get(resolver));
   });
 }

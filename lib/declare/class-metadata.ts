@@ -93,27 +93,39 @@ function layersOf(type: Class): Map<Class, Layer> {
 function merge(type: Class, layers: ReadonlyMap<Class, Layer>, withParameters: boolean): ClassMetadata {
   const parameters = withParameters ? parametersOf(type, layers) : [];
   if (withParameters) parameters.length = Math.max(parameters.length, type.length);
-  const inherited = [...layers.values()].reverse();
-  const elements = new Map<Place, Element>(parameters.entries());
-  for (const { properties } of inherited) for (const [key, element] of properties) elements.set(key, element);
+  const properties = new Map<Key, Element>();
+  let postConstruct: readonly Key[] = NO_METADATA.postConstruct;
+  let preDestroy: readonly Key[] = NO_METADATA.preDestroy;
+  for (const layer of [...layers.values()].reverse()) {
+    for (const [key, element] of layer.properties) properties.set(key, element);
+    postConstruct = union(postConstruct, layer.postConstruct);
+    preDestroy = union(preDestroy, layer.preDestroy);
+  }
 
   const injections: Injection[] = [];
   let flaw: string | undefined;
-  for (const [place, element] of elements) {
+  const add = (element: Element, place: Place): void => {
     if (element === undefined) flaw ??= lackOf(place);
-    else if (element !== 'unmanaged') injections.push({ ...element, place });
-  }
-  const methods = (kind: 'postConstruct' | 'preDestroy'): Key[] => [
-    ...new Set(inherited.flatMap((layer) => layer[kind])),
-  ];
+    else if (element !== 'unmanaged') {
+      const { id, name, tags, optional, multiple } = element;
+      injections.push({ id, name, tags, optional, multiple, place });
+    }
+  };
+  for (let place = 0; place < parameters.length; place++) add(parameters[place], place);
+  properties.forEach(add);
+  const scope = layers.get(type)?.scope ?? layers.get(declarationOf(type).wraps ?? type)?.scope;
   return {
-    injections,
+    injections: injections.slice(),
     parameterCount: parameters.length,
-    postConstruct: methods('postConstruct'),
-    preDestroy: methods('preDestroy'),
-    scope: layers.get(type)?.scope ?? layers.get(declarationOf(type).wraps ?? type)?.scope,
+    postConstruct,
+    preDestroy,
+    scope,
     flaw,
   };
+}
+
+function union(first: readonly Key[], second: readonly Key[]): readonly Key[] {
+  return second.length === 0 ? first : [...new Set([...first, ...second])];
 }
 
 /** A class that only hands its arguments on takes those of its base. */
@@ -121,9 +133,8 @@ function parametersOf(type: Class, layers: ReadonlyMap<Class, Layer>): Element[]
   const base = baseOf(type);
   const inherited = base ? parametersOf(base, layers) : [];
   const parameters = inherited.length > 0 && !hasOwnParameters(type) ? inherited : [];
-  for (const [place, element] of layers.get(type)?.parameters.entries() ?? []) {
-    parameters[place] = element ?? parameters[place];
-  }
+  const own = layers.get(type)?.parameters ?? [];
+  for (let place = 0; place < own.length; place++) parameters[place] = own[place] ?? parameters[place];
   return parameters;
 }
 

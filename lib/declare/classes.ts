@@ -17,19 +17,33 @@ export function isObject(value: unknown): value is Members {
 }
 
 export function isClass(value: unknown): value is Class {
-  return typeof value === 'function' && isObject(value.prototype);
+  return typeof value === 'function' && Object.hasOwn(value, 'prototype');
 }
 
 export function prototypeOf(type: Class): Members {
   return type.prototype as Members;
 }
 
+/** Each class has a shape of its own to the engine, so reading a property of thousands of them is slow. */
+const bases = new WeakMap<Class, Class | null>();
+
 export function baseOf(type: Class): Class | undefined {
-  // A decorator may have returned a function or a Proxy that shares the prototype of the class.
-  const { constructor } = type.prototype;
-  if (constructor !== type && constructor.prototype === type.prototype) return constructor as Class;
-  const base = (Object.getPrototypeOf(type.prototype) as object | null)?.constructor;
-  return base !== Object && isClass(base) ? base : undefined;
+  let base = bases.get(type);
+  if (base === undefined) {
+    const own = constructorOf(type.prototype);
+    // A decorator may have returned a function or a Proxy that shares the prototype of the class.
+    const found =
+      own !== type && own?.prototype === type.prototype
+        ? own
+        : constructorOf(Reflect.getPrototypeOf(type.prototype));
+    bases.set(type, (base = found === Object ? null : (found ?? null)));
+  }
+  return base ?? undefined;
+}
+
+function constructorOf(prototype: object | null): Class | undefined {
+  const constructor: unknown = prototype && Reflect.get(prototype, 'constructor');
+  return isClass(constructor) ? constructor : undefined;
 }
 
 /** A class and then its bases, nearest first. */

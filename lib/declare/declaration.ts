@@ -49,7 +49,10 @@ export function declare(type: object): Declaration {
 
 /** What a class extends: its base, or the parts given to `Compose`. */
 export function parentsOf(type: Class): Class[] {
-  return (declarationOf(type).parts ?? [baseOf(type)]).filter(isClass);
+  const { parts } = declarationOf(type);
+  if (parts) return parts.filter(isClass);
+  const base = baseOf(type);
+  return base ? [base] : [];
 }
 
 /** A class and all that it extends or composes, at any depth. */

@@ -47,5 +47,5 @@ function extendsDeclared(type: Class | undefined): boolean {
 
 function isDeclared(type: Class): boolean {
   const { composite, component, fragments, marks, sources } = declarationOf(type);
-  return [composite, component, fragments, marks, sources].some(Boolean);
+  return !!(composite || component || fragments || marks || sources);
 }

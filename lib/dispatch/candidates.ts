@@ -70,11 +70,14 @@ export class Candidates {
         const candidate = this.named(name);
         return candidate && instanceOf(candidate, args);
       },
-      names: () => this.#names(),
+      names: () => {
+        this.#rebuild();
+        return this.#names();
+      },
       all: () => {
         this.#rebuild();
         return this.#regular
-          .concat(this.#fallback ?? [])
+          .concat(this.#lastResort() ?? [])
           .map((candidate) => instanceOf(candidate, NO_ARGUMENTS));
       },
     };
@@ -111,7 +114,6 @@ export class Candidates {
   }
 
   #names(): string[] {
-    this.#rebuild();
     return [...this.#byName.keys()] as string[];
   }
 

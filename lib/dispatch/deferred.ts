@@ -75,7 +75,8 @@ export function deferred(id: Id, resolve: () => unknown, start?: () => unknown):
     [Symbol.toStringTag]: undefined,
   };
   const proxy: object = new Proxy(blank, {
-    get: (_, key) => (key in standard ? standard[key] : read(key)),
+    // Inversify looks for `then` on every value that it resolves.
+    get: (_, key) => (key === 'then' ? undefined : key in standard ? standard[key] : read(key)),
     set: (_, key, value) => Reflect.set(holderOf(key), key, value),
     defineProperty: (_, key, descriptor) => Reflect.defineProperty(holderOf(key), key, descriptor),
     deleteProperty: (_, key) => Reflect.deleteProperty(holderOf(key), key),

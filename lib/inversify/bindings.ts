@@ -94,11 +94,11 @@ export class Bindings {
 
   /**
    * Whether a binding answers `request` below these ancestors, nearest first, which need not be bound yet.
-   * A module cannot find out, and takes it on trust.
+   * It is taken on trust where asking is impossible, in a module, or would autobind.
    */
   answers(request: Request, ancestors: readonly Request[]): boolean {
     const parent = this.#container;
-    if (!parent) return true;
+    if (!parent || this.autobinds) return true;
     const plan = (optional: boolean): void => {
       const child = new Container({ parent });
       const root = ancestors.reduce(

@@ -13,6 +13,11 @@ export type Lookup = (resolver: Resolver, options?: GetOptions) => unknown;
 class Box {
   #content: unknown;
 
+  /** Inversify looks whether it has set a promise. */
+  get content(): unknown {
+    return undefined;
+  }
+
   set content(value: unknown) {
     this.#content = value;
   }
@@ -67,8 +72,9 @@ export class Lookups {
   /** Unbinds the lookups of these identifiers, or else all of them. */
   forget(ids: Iterable<Id> = this.#known.keys()): void {
     for (const id of ids) {
-      for (const { binding } of [...(this.#known.get(id)?.values() ?? [])].flat())
+      for (const { binding } of [...(this.#known.get(id)?.values() ?? [])].flat()) {
         this.bindings.unbind(binding);
+      }
       this.#known.delete(id);
     }
   }

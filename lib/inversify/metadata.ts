@@ -62,10 +62,11 @@ export function layerOf(type: { readonly length: number }): Layer | undefined {
   const stored = storedOn(type);
   const emitted = Reflect.getOwnMetadata(PARAMETER_TYPES, type) as unknown[] | undefined;
   if (!stored && !emitted) return undefined;
-  const parameters = Array.from(stored?.constructorArguments ?? [], elementOf);
+  const parameters = stored?.constructorArguments.map(elementOf) ?? [];
   emitted?.forEach((id, place) => {
-    if (!stored?.constructorArguments[place] && !NOT_INJECTED.includes(id))
+    if (!stored?.constructorArguments[place] && !NOT_INJECTED.includes(id)) {
       parameters[place] = { id: id as Id };
+    }
   });
   parameters.length = Math.max(parameters.length, type.length);
   return {

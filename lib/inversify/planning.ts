@@ -34,14 +34,14 @@ export function resolverOf(container: Container): Resolver {
 }
 
 /**
- * From a binding's own `onActivation`, keeps the container's handlers for `id` away from this one value.
+ * From a dynamic value, keeps the container's activation handlers for `id` away from what it returns.
  * Inversify asks the context for them next. Before 8.2.3 it does not, and they run.
  */
 export function skipActivations(context: Partial<ResolutionContext>, id: Id): void {
   const { getActivations } = context;
   if (!getActivations?.(id)) return;
-  context.getActivations = () => {
+  context.getActivations = (asked) => {
     context.getActivations = getActivations;
-    return undefined;
+    return asked === id ? undefined : getActivations(asked);
   };
 }

@@ -56,7 +56,7 @@ function planInjection(
   injection: Injection,
 ): Offer | undefined {
   const { id, place, optional, multiple } = injection;
-  const found = id !== undefined && !multiple && refer(planner, service, injection);
+  const found = !multiple && refer(planner, service, injection);
   if (found) return found.offer;
   if (!isDefined(planner, service, id, placeOf(place)) || optional || multiple) return undefined;
   if (!isAutobound(planner, id) && !planner.bindings.hasAny(id)) {
@@ -100,8 +100,9 @@ export function checkTargets(planner: Planner, asker: ServiceDefinition): void {
   const check = (offer: Offer | undefined): void => {
     if (offer) checkTarget(planner, asker, offer.service);
   };
-  for (const { offer, token, target } of asker.dependencies)
+  for (const { offer, token, target } of asker.dependencies) {
     check(token?.kind === 'lazy' ? target?.offer : offer);
+  }
   for (const { offer } of asker.prerequisites) check(offer);
   for (const { offer } of asker.interceptors) check(offer);
   if (!isTransient(asker) && asker.scope !== 'composite' && isAssisted(asker)) {

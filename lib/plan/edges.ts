@@ -13,9 +13,9 @@ export function edgesOf(index: ServiceIndex, asker: ServiceDefinition): readonly
   };
 
   for (const { id, name, tags, token, target, multiple, offer } of asker.dependencies) {
-    if (target && token?.kind === 'locator')
+    if (target && token?.kind === 'locator') {
       for (const each of index.candidates(target.id)) connect(each, 'find');
-    else if (target) connect(target.offer, token?.kind === 'lazy' ? 'find' : 'use');
+    } else if (target) connect(target.offer, token?.kind === 'lazy' ? 'find' : 'use');
     else if (!multiple) connect(offer);
     else if (!tags || name !== undefined) for (const each of index.match(id, name)) connect(each);
   }

@@ -26,6 +26,7 @@ import { addComponent, addServicesOf, addValuesOf } from './services.js';
 /** Finds the interceptors that a service needs, and registers those that no source lists. */
 export function planInterceptors(planner: Planner, service: ServiceDefinition): readonly Reference[] {
   const { composition, interception } = service;
+  if (!composition && !interception) return NONE;
   const used = [...(interception?.arrows?.interceptors ?? NONE)];
   for (const { interceptors } of (composition?.members ?? interception?.methods)?.values() ?? NONE) {
     used.push(...interceptors);

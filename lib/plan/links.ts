@@ -31,8 +31,9 @@ export function planLink(
   const own = service.entry && planner.index.match(id, service.entry.name)[0]?.name;
   const request = { id, name: choice ?? own };
   const answers = served.length > 0 ? undefined : answersTo(planner, request);
-  if (answers && choice === undefined && (answers.length !== 1 || answers[0]?.service === service))
+  if (answers && choice === undefined && (answers.length !== 1 || answers[0]?.service === service)) {
     return undefined;
+  }
   const found = refer(planner, service, request);
   if (!found) reportMissing(planner, service, request, served.map(nameOf).join(', ') || 'its route');
   return found as Link | undefined;

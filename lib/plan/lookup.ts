@@ -33,8 +33,9 @@ export function isDefined<T>(
   id: T | undefined,
   use: string,
 ): id is T {
-  if (id === undefined)
+  if (id === undefined) {
     planner.invalid(asker.type, `${asker.label} asks for undefined (${use}).`, CIRCULAR_IMPORT);
+  }
   return id !== undefined;
 }
 

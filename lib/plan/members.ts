@@ -7,10 +7,10 @@ import type { Planner } from './planner.js';
 import { type Claim, NONE, type ServiceDefinition } from './model.js';
 
 /** Members that would change what a composite is, were they routed. */
-const RESERVED = new Map([
-  ['then', 'Inversify and await would take the service for a promise.'],
-  ['constructor', 'That is the class of the service.'],
-]);
+const RESERVED = [
+  { key: 'then', reason: 'Inversify and await would take the service for a promise.' },
+  { key: 'constructor', reason: 'That is the class of the service.' },
+];
 
 const ADD_MEMBER = 'Add it (a field needs a first value), or make it optional in the contract.';
 
@@ -26,13 +26,9 @@ export function checkContract(planner: Planner, contract: Class, fragment?: Clas
   }
 }
 
-export function checkReserved(
-  planner: Planner,
-  owner: Class,
-  members: ReadonlyMap<Key, unknown> | undefined,
-): void {
-  for (const [key, reason] of RESERVED) {
-    if (!members?.has(key)) continue;
+export function checkReserved(planner: Planner, owner: Class, members: ReadonlyMap<Key, unknown>): void {
+  for (const { key, reason } of RESERVED) {
+    if (!members.has(key)) continue;
     // In a composite's table, a member knows which class declares it.
     const type = (members.get(key) as Partial<Claim>).owner ?? owner;
     planner.invalid(type, `${nameOf(type)} declares ${key}.`, `${reason} Rename it.`);
@@ -41,12 +37,11 @@ export function checkReserved(
 
 /** The members that a fragment of `contract` must have, and that `object` has not. */
 function lackedBy(object: object, contract: Class): Key[] {
-  const { members = [] } = declarationOf(contract);
-  const lacked = [];
-  for (const [key, optional] of members) {
+  const lacked: Key[] = [];
+  declarationOf(contract).members?.forEach((optional, key) => {
     // A mock made of a Proxy may answer reads and nothing else.
     if (!optional && !(key in object) && Reflect.get(object, key) === undefined) lacked.push(key);
-  }
+  });
   return lacked;
 }
 
@@ -76,7 +71,7 @@ export function checkMembers(planner: Planner, service: ServiceDefinition): read
 }
 
 export function contractsOf({ offers, type }: ServiceDefinition): Class[] {
-  return offers.map(({ id }) => id as Class).filter((id) => id !== type && declarationOf(id).members);
+  return offers.filter(({ id }) => id !== type && declarationOf(id).members).map(({ id }) => id as Class);
 }
 
 /** Whether an instance may have a member that its prototype lacks. */

@@ -26,8 +26,9 @@ export function plan(
   const { index } = planner;
   for (const type of classes) {
     checkContract(planner, type);
-    if (!index.running?.offers(type).some(({ service }) => service.type === type))
+    if (!index.running?.offers(type).some(({ service }) => service.type === type)) {
       addServicesOf(planner, type);
+    }
   }
   const used = [...index.services].map(({ scope }) => scope).filter(isScope);
   for (const scope of new Set([...scopes, ...used])) addValuesOf(planner, scope);
@@ -81,7 +82,8 @@ function planService(planner: Planner, service: ServiceDefinition): void {
 function retire({ index }: Planner, service: ServiceDefinition): void {
   index.remove(service);
   for (const { id, name, fallback } of service.offers) {
-    if (fallback)
+    if (fallback) {
       index.exclude({ id, type: service.type, name, reason: 'it is a fallback, and another applies' });
+    }
   }
 }

@@ -69,14 +69,6 @@ export class ServiceIndex {
     this.#isPublished = false;
   }
 
-  /** The identifiers of its own bindings. */
-  ids(): Id[] {
-    return [
-      ...[...this.#services].flatMap(({ offers, primary }) => [primary, ...offers]),
-      ...this.#externals,
-    ].map(({ id }) => id);
-  }
-
   clear(): void {
     for (const own of [this.#services, this.#externals, this.#offersById, this.#externalsById]) own.clear();
   }

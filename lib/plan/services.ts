@@ -34,7 +34,8 @@ export function addServicesOf(planner: Planner, type: Class, implicit = false): 
   if (!checkOptions(planner, type, roles, option, forEach)) return;
   const metadata = metadataOf(type);
   const scope = option ?? scopeFrom(metadata);
-  const dependsOn = roles.flatMap(({ options }) => options.dependsOn ?? NONE);
+  const dependsOn: Id[] = [];
+  for (const { options } of roles) if (options.dependsOn) dependsOn.push(...options.dependsOn);
   const exposed = (exposure: Offer['exposure']): Offer['exposure'] =>
     scope === 'composite' ? 'private' : exposure;
 

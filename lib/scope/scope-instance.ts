@@ -3,6 +3,7 @@ import { usedTooEarly } from '../build/failures.js';
 import { isPromise, run, type Steps } from '../build/steps.js';
 import type { ScopedService } from '../declare/scope.js';
 import { failIfAny, type Problem, problemsOf } from '../errors/composite-error.js';
+import { NONE } from '../plan/model.js';
 
 /** The scopes that the running code is in, innermost first. */
 export interface Nesting {
@@ -25,7 +26,7 @@ export class ScopeInstance {
   constructor(
     private readonly name: string,
     /** In the order of the scope's `provides`. */
-    readonly values: unknown[],
+    public values: readonly unknown[],
   ) {}
 
   get isOpen(): boolean {
@@ -76,7 +77,7 @@ export class ScopeInstance {
   /** A timer or a socket made in the scope keeps this object, but must not keep what was in it. */
   #release(): void {
     this.#built = this.#stops = undefined;
-    this.values.fill(undefined);
+    this.values = NONE;
   }
 
   /** The scope stays open meanwhile: a `@preDestroy` may use what stops after it, or even start it. */

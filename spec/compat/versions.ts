@@ -21,4 +21,7 @@ export const VERSIONS = {
   '@swc/jest': '0.2.39',
 } as const;
 
+/** The ends of the peer range. */
+export const INVERSIFY_VERSIONS = ['8.0.0', VERSIONS.inversify];
+
 export type Tool = keyof typeof VERSIONS;

@@ -2,7 +2,7 @@ import { build } from 'esbuild';
 import { globSync } from 'tinyglobby';
 
 const specs = globSync([
-  'spec/{plan,dispatch,inject,app,testing}/*.spec.ts',
+  'spec/{plan,dispatch,build,declare,app,testing}/*.spec.ts',
   'spec/node/scope*.spec.ts',
 ]).sort();
 
