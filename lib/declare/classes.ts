@@ -24,21 +24,13 @@ export function prototypeOf(type: Class): Members {
   return type.prototype as Members;
 }
 
-/** Each class has a shape of its own to the engine, so reading a property of thousands of them is slow. */
-const bases = new WeakMap<Class, Class | null>();
-
 export function baseOf(type: Class): Class | undefined {
-  let base = bases.get(type);
-  if (base === undefined) {
-    const own = constructorOf(type.prototype);
-    // A decorator may have returned a function or a Proxy that shares the prototype of the class.
-    const found =
-      own !== type && own?.prototype === type.prototype
-        ? own
-        : constructorOf(Reflect.getPrototypeOf(type.prototype));
-    bases.set(type, (base = found === Object ? null : (found ?? null)));
-  }
-  return base ?? undefined;
+  const prototype = prototypeOf(type);
+  const own = constructorOf(prototype);
+  // A decorator may have returned a function or a Proxy that shares the prototype of the class.
+  if (own !== type && own?.prototype === prototype) return own;
+  const base = constructorOf(Reflect.getPrototypeOf(prototype));
+  return base === Object ? undefined : base;
 }
 
 function constructorOf(prototype: object | null): Class | undefined {

@@ -63,7 +63,7 @@ inBothModes('after rebind and unbind, routes and locators agree with the contain
 
   app.container.rebind(Pay).toConstantValue(paying('any'));
   t.is(locator.all().length, 1);
-  t.is(answers(), 'any,any,any');
+  t.deepEqual(['card', 'fresh'].map(checkout.pay), ['any', 'any']);
 
   app.container.unbind(Pay);
   t.deepEqual([locator.all(), app.get(Pay, { optional: true })], [[], undefined]);
