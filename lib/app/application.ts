@@ -74,7 +74,7 @@ export class RunningApplication implements Application {
     const token = tokenOf(id);
     if (token?.kind === 'config') this.#readConfig(token, nameOf(id), !!optional);
     if (token && ('target' in token || token.kind === 'config')) {
-      return valueOf(this.finder, token, { resolver: this.#resolver }, name) as T;
+      return valueOf(this.finder, token, this.#resolver, name) as T;
     }
     const { runtime } = this.finder;
     const offer = tag ? undefined : this.finder.offerFor({ id, name });
@@ -135,6 +135,8 @@ export class RunningApplication implements Application {
 
   #getExternal(request: Request, { autobind }: GetOptions): unknown {
     const { runtime, index } = this.finder;
+    const mayAutobind = autobind ?? runtime.bindings.autobinds;
+    if (request.optional && !mayAutobind && !runtime.bindings.isBound(request)) return undefined;
     try {
       return runtime
         .lookupFor(request)

@@ -26,7 +26,7 @@ export class Autowirer {
     }
     const { runtime } = this.finder;
     const { offer } = this.#bound.get(type) ?? (yield* this.#bind(type));
-    yield runtime.lookupOf(offer).start(runtime.resolver as Resolver, [object]);
+    yield runtime.lookupOf(offer).getOrPromise(runtime.resolver as Resolver, [object]);
   }
 
   /** What was planned before a registration, or its removal, is out of date. */

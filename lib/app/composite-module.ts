@@ -10,7 +10,7 @@ import { Installation, type Options } from './installation.js';
 const HEADING = 'Cannot load compositeModule';
 
 /**
- * The registrar as a synchronous `ContainerModule`, for an existing container, a bundle or a browser. It
+ * The sources as a synchronous `ContainerModule`, for an existing container, a bundle or a browser. It
  * validates when it is loaded, so bind what the classes need first. Services are built on first use.
  */
 export function compositeModule(...sources: Source[]): ContainerModule {

@@ -25,8 +25,9 @@ export function configUsesOf(
     }
   }
   for (const { id, injects } of externals) {
-    for (const token of injects.map(tokenOf)) {
-      if (token?.kind === 'config') uses.push({ token, optional: false, neededBy: nameOf(id) });
+    for (const request of injects) {
+      const token = tokenOf(request.id);
+      if (token?.kind === 'config') uses.push({ token, optional: !!request.optional, neededBy: nameOf(id) });
     }
   }
   return uses;

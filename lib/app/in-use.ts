@@ -1,4 +1,4 @@
-import { nameOf, nameWith } from '../errors/wording.js';
+import { nameWith } from '../errors/wording.js';
 import type { Request } from '../inversify/request.js';
 import { externalUsesOf, type ServiceDefinition } from '../plan/model.js';
 import type { ServiceIndex } from '../plan/service-index.js';
@@ -34,8 +34,8 @@ export function usesOf(
   );
   const byExternals = [...staying.externalBindings].flatMap(({ id, name, injects }) =>
     injects
-      .filter((injected) => isExternal({ id: injected }) || leaving.owns({ id: injected }))
-      .map((injected) => `${nameWith(id, name)} depends on ${nameOf(injected)}`),
+      .filter((injected) => isExternal(injected) || leaving.owns(injected))
+      .map((injected) => `${nameWith(id, name)} depends on ${nameWith(injected.id, injected.name)}`),
   );
   return [...byServices, ...byExternals];
 }

@@ -9,9 +9,8 @@ import { valueOf } from '../build/tokens.js';
 import type { Class } from '../declare/classes.js';
 import { factoryOf, locatorOf, tokenOf } from '../declare/tokens.js';
 import { failIfAny } from '../errors/composite-error.js';
-import type { Binding } from '../inversify/bindings.js';
 import { type ExternalBinding, watch } from '../inversify/modules.js';
-import type { Id, Resolver } from '../inversify/request.js';
+import type { Request } from '../inversify/request.js';
 import { isTransient, type ServiceDefinition } from '../plan/model.js';
 import { plan } from '../plan/plan.js';
 import { Planner, type PlanOptions } from '../plan/planner.js';
@@ -27,9 +26,8 @@ export interface Options extends PlanOptions {
 export class Installation {
   /** In the order in which they start. */
   readonly services = new Map<ServiceDefinition, readonly BoundOffer[]>();
-  /** The bindings that belong to no service. */
-  readonly others: Binding[] = [];
   readonly finder: Finder;
+  readonly #releases: (() => void)[] = [];
 
   constructor(
     private readonly runtime: Runtime,
@@ -72,13 +70,20 @@ export class Installation {
     const invalid = yield* readConfigValues(options.config ?? {}, uses, runtime.configValues);
     failIfAny([...problems, ...planner.problems(), ...invalid], heading);
 
-    if (!index.running) this.#bindValue(runtime.contextId, takeContext);
+    const { sharedBindings, contextId } = runtime;
+    this.#releases.push(sharedBindings.retain({ id: contextId }, takeContext));
     for (const service of services) this.services.set(service, bindService(this.finder, service));
-    for (const id of this.#tokens()) {
+    for (const { id, name } of this.#tokens()) {
       const token = tokenOf(id);
-      if (!token || runtime.bindings.isBoundLocally({ id })) continue;
-      this.#bindValue(id, (resolver) => valueOf(this.finder, token, { resolver }));
+      if (!token) continue;
+      this.#releases.push(
+        sharedBindings.retain({ id, name }, (resolver) => valueOf(this.finder, token, resolver, name)),
+      );
     }
+  }
+
+  releaseTokens(): void {
+    for (const release of this.#releases.splice(0)) release();
   }
 
   /** Makes another installation the owner of a service that both need. */
@@ -90,20 +95,15 @@ export class Installation {
   }
 
   /** Our own classes are handed their tokens. These are for bindings made by hand, and for `container.get`. */
-  #tokens(): Set<Id> {
-    const tokens = new Set([...this.index.externalBindings].flatMap(({ injects }) => injects));
+  #tokens(): Request[] {
+    const tokens = [...this.index.externalBindings].flatMap(({ injects }) => injects);
     for (const service of this.services.keys()) {
       for (const { id, name, exposure } of service.offers) {
         if (exposure === 'private') continue;
-        if (name !== undefined || exposure !== 'sole') tokens.add(locatorOf(id));
-        else if (isTransient(service) && id === service.type) tokens.add(factoryOf(service.type));
+        if (name !== undefined || exposure !== 'sole') tokens.push({ id: locatorOf(id) });
+        else if (isTransient(service) && id === service.type) tokens.push({ id: factoryOf(service.type) });
       }
     }
     return tokens;
-  }
-
-  #bindValue(id: Id, value: (resolver: Resolver) => unknown): void {
-    // The container may have another default scope.
-    this.others.push(this.runtime.bindings.bind(id).toDynamicValue(value).inTransientScope());
   }
 }

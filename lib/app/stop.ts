@@ -33,9 +33,8 @@ export class Shutdown {
     for (const next of stopOrder(new Set([...services.keys(), ...externals]), lifecycle.running, index)) {
       await ('kind' in next ? this.#stopService(next, services.get(next) ?? []) : this.#stopExternal(next));
     }
-    for (const binding of [...this.#left, ...installations.flatMap(({ others }) => others)]) {
-      bindings.unbind(binding);
-    }
+    for (const binding of this.#left) bindings.unbind(binding);
+    for (const installation of installations) installation.releaseTokens();
     for (const service of services.keys()) lifecycle.stopped(service);
     return this.#problems;
   }
@@ -118,7 +117,7 @@ function stopOrder(
   const edgesOf = (service: Stoppable): Edge<Stoppable>[] => {
     if (!('kind' in service)) {
       if (service.isOpaque) return injected(service, started.slice(0, positions.get(service) ?? 0));
-      return service.injects.flatMap((id) => sought(id) ?? injected(service, serving(id)));
+      return service.injects.flatMap(({ id }) => sought(id) ?? injected(service, serving(id)));
     }
     const routed = [...(service.composition?.links.values() ?? [])].filter(({ select }) => select);
     return [

@@ -19,7 +19,7 @@ export interface BoundOffer {
 
 /** Binds a service under its primary offer, which comes first, and each other offer as an alias of that. */
 export function bindService(finder: Finder, service: ServiceDefinition): BoundOffer[] {
-  // The composites that use it have its requests among their own.
+  // A hosted fragment has no binding: each composite requests its inputs.
   if (service.scope === 'composite') return [];
   const bind = isScoped(service) ? bindScoped : bindOffer;
   const bound = [bind(finder.runtime, service.primary, recipeOf(finder, service))];

@@ -18,7 +18,7 @@ import type { BuildContext } from './service-lookup.js';
 import type { Steps } from './steps.js';
 import { hostedBy, stopAll } from './stop.js';
 
-/** Those of its class, then its shared fragments, and then those of each fragment that it builds for itself. */
+/** In the order in which `makeComposite` takes them: its own, its shared fragments, and its hosted fragments' own. */
 export function inputsOfComposite(service: ServiceDefinition, { links, hosted }: Composition): Reference[] {
   return [...inputsOf(service), ...[...links.values()].filter(isInjected), ...hosted.flatMap(inputsOf)];
 }

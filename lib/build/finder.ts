@@ -19,7 +19,7 @@ export class Finder {
   /** The offer that answers a request, if it is one of ours and the only answer. */
   offerFor({ id, name }: Request): Offer | undefined {
     const [offer, other] = this.index.match(id, name);
-    return offer && !other && !isOverridden(offer) ? offer : undefined;
+    return offer && !other && !isDisplacedByHand(offer) ? offer : undefined;
   }
 
   /** Whether the container's answer is still starting, or is stopping. */
@@ -34,7 +34,7 @@ export class Finder {
       const offers = this.index
         .candidates(id)
         .filter((offer) => hosted?.has(offer.service) || this.#isBound(offer));
-      const serving = offers.filter((offer) => offer.name === undefined || !isOverridden(offer));
+      const serving = offers.filter((offer) => offer.name === undefined || !isDisplacedByHand(offer));
       const names = this.index.externals(id).flatMap(({ name }) => (typeof name === 'string' ? name : []));
       const hasDefault = offers.some(({ name, exposure }) => name === undefined && exposure !== 'private');
       const external = [...new Set(names), ...(hasDefault ? [] : [undefined])].map((name) => ({ id, name }));
@@ -96,6 +96,6 @@ export class Finder {
 }
 
 /** Of a fallback: whether a binding made by hand has taken its place. */
-function isOverridden({ fallback, exposure, service }: Offer): boolean {
+function isDisplacedByHand({ fallback, exposure, service }: Offer): boolean {
   return fallback && exposure === 'private' && service.scope !== 'composite';
 }

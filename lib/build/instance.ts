@@ -1,15 +1,16 @@
 import type { Newable } from 'inversify';
 import type { Key, Members, Method } from '../declare/classes.js';
 import type { Interceptor } from '../declare/intercept.js';
-import type { Token } from '../declare/tokens.js';
 import { interceptInstance, type Interceptors } from '../dispatch/intercept.js';
 import { createComposite } from '../dispatch/link.js';
 import { fail } from '../errors/composite-error.js';
 import { nameOf } from '../errors/wording.js';
-import type { Dependency, Reference, ServiceDefinition } from '../plan/model.js';
+import { assertFragment } from '../plan/members.js';
+import { isTransient, type Reference, type ServiceDefinition } from '../plan/model.js';
 import type { Finder } from './finder.js';
 import type { BuildContext } from './service-lookup.js';
-import { isPromise } from './steps.js';
+import { andThen, isPromise } from './steps.js';
+import { stopInstance } from './stop.js';
 import { valueOf } from './tokens.js';
 
 const NO_INTERCEPTORS: Interceptors = new Map();
@@ -21,14 +22,14 @@ export function inputsOf({ dependencies, interceptors, prerequisites }: ServiceD
 
 /**
  * The one function that makes an object: `new`, its properties, and `@postConstruct`. It gives a promise only
- * if that does.
+ * if `@postConstruct` does.
  */
 export function makeInstance(
   finder: Finder,
   service: ServiceDefinition,
   values: readonly unknown[],
   context: BuildContext,
-): object | Promise<object> {
+): unknown {
   const { dependencies, metadata } = service;
   const args = new Array<unknown>(metadata.parameterCount);
   let instance: object | undefined;
@@ -39,7 +40,9 @@ export function makeInstance(
     let value: unknown;
     if (!token) value = values[nextValue++];
     else if (token.kind === 'assisted') value = argumentsFor(service, context)[nextArgument++];
-    else value = supplied(finder, service, dependency, context);
+    else if (token.kind === 'entry') value = service.entry ?? context.entry;
+    else if (token.kind === 'host') value = context.host;
+    else value = valueOf(finder, token, context.resolver, dependency.name);
 
     if (typeof place === 'number') args[place] = value;
     else {
@@ -48,7 +51,12 @@ export function makeInstance(
       if (value !== undefined || !optional) (instance as Members)[place] = value;
     }
   }
-  return postConstruct(instance ?? construct(service, args, values, context), metadata.postConstruct, 0);
+  const started = postConstruct(
+    instance ?? construct(service, args, values, context),
+    metadata.postConstruct,
+    0,
+  );
+  return service.unverified.length > 0 ? andThen(started, (object) => verified(service, object)) : started;
 }
 
 function construct(
@@ -74,18 +82,9 @@ export function interceptorsOf(
   return new Map(interceptors.map(({ id }, position) => [id, values[position] as Interceptor]));
 }
 
-function supplied(
-  finder: Finder,
-  { entry }: ServiceDefinition,
-  { token, name }: Dependency,
-  context: BuildContext,
-): unknown {
-  return token?.kind === 'entry' && entry ? entry : valueOf(finder, token as Token, context, name);
-}
-
-function argumentsFor({ label, type }: ServiceDefinition, { args }: BuildContext): readonly unknown[] {
+function argumentsFor({ label, type }: ServiceDefinition, { args, host }: BuildContext): readonly unknown[] {
   if (args) return args;
-  const fix = `Build it with factoryOf(${nameOf(type)}).`;
+  const fix = `Build it with factoryOf(${nameOf(host?.type ?? type)}).`;
   return fail('INVALID_ARGUMENT', `${label} takes @assisted() arguments, and got none.\n${fix}`);
 }
 
@@ -103,4 +102,16 @@ function postConstruct(instance: object, methods: readonly Key[], from: number):
     }
   }
   return instance;
+}
+
+/** Checks an instance for the members that its class could not show. Unless transient, one that fails is stopped. */
+function verified(service: ServiceDefinition, instance: object): unknown {
+  try {
+    for (const contract of service.unverified) assertFragment(instance, contract, () => service.label);
+    return instance;
+  } catch (error) {
+    return andThen(isTransient(service) ? undefined : stopInstance(service, instance), () => {
+      throw error;
+    });
+  }
 }

@@ -1,14 +1,12 @@
 import { currentOf } from '../dispatch/deferred.js';
 import type { Request } from '../inversify/request.js';
-import { assertFragment } from '../plan/members.js';
-import { isScoped, isTransient, type Reference, type ServiceDefinition } from '../plan/model.js';
+import { isScoped, type Reference, type ServiceDefinition } from '../plan/model.js';
 import { inputsOfComposite, makeComposite } from './composite.js';
 import type { Finder } from './finder.js';
 import { inputsOf, makeInstance } from './instance.js';
 import { requestFor, requestOf } from './requests.js';
 import type { BuildContext } from './service-lookup.js';
-import { andThen, isPromise, run } from './steps.js';
-import { stopInstance } from './stop.js';
+import { isPromise, run } from './steps.js';
 
 /** The arguments of `toResolvedValue`: Inversify resolves the requests, and `build` gets their values. */
 export interface Recipe {
@@ -23,14 +21,14 @@ export function recipeOf(finder: Finder, service: ServiceDefinition): Recipe {
   const { composition } = service;
   const inputs = composition ? inputsOfComposite(service, composition) : inputsOf(service);
   const requests = inputs.map(requestOf);
-  const make = isScoped(service) ? withCurrentInstances(service, inputs) : build;
+  const make = isScoped(service) ? withCurrentInstances(service, inputs) : makeService;
   if (!needsContext(service)) {
     return { requests, build: (...values) => make(finder, service, values, NO_CONTEXT) };
   }
   return {
     requests: [{ id: finder.runtime.contextId }, ...requests],
     build: (given, ...values) => {
-      // The arguments may be meant for whatever is injecting this service.
+      // A service that requests no context leaves its arguments in the slot, where a dependency may find them.
       const context = given as BuildContext;
       return make(
         finder,
@@ -50,20 +48,19 @@ export function aliasRecipeOf(service: ServiceDefinition): Recipe {
   };
 }
 
-function build(
+function makeService(
   finder: Finder,
   service: ServiceDefinition,
   values: unknown[],
   context: BuildContext,
 ): unknown {
-  const made = service.composition
+  return service.composition
     ? run(makeComposite(finder, service, values, context))
     : makeInstance(finder, service, values, context);
-  return service.unverified.length > 0 ? andThen(made, (instance) => verified(service, instance)) : made;
 }
 
 /** The container gives a proxy for whatever is scoped. A class in the same scope gets the instance behind it. */
-function withCurrentInstances(service: ServiceDefinition, inputs: readonly Reference[]): typeof build {
+function withCurrentInstances(service: ServiceDefinition, inputs: readonly Reference[]): typeof makeService {
   const hosted = service.composition?.hosted.flatMap(inputsOf) ?? [];
   const positions = inputs.flatMap((input, position) =>
     input.offer?.service.scope === service.scope && !hosted.includes(input) ? position : [],
@@ -73,8 +70,8 @@ function withCurrentInstances(service: ServiceDefinition, inputs: readonly Refer
     for (const position of positions) {
       mustWait = isPromise((values[position] = currentOf(values[position]))) || mustWait;
     }
-    if (!mustWait) return build(finder, service, values, context);
-    return Promise.all(values).then((settled) => build(finder, service, settled, context));
+    if (!mustWait) return makeService(finder, service, values, context);
+    return Promise.all(values).then((settled) => makeService(finder, service, settled, context));
   };
 }
 
@@ -86,16 +83,4 @@ function needsContext({ kind, dependencies, composition }: ServiceDefinition): b
   return (
     composition.hosted.some(needsContext) || [...composition.links.values()].some(({ select }) => select)
   );
-}
-
-/** Checks an instance for the members that its class could not show. One that lacks any is stopped again. */
-function verified(service: ServiceDefinition, instance: object): unknown {
-  try {
-    for (const contract of service.unverified) assertFragment(instance, contract, () => service.label);
-    return instance;
-  } catch (error) {
-    return andThen(isTransient(service) ? undefined : stopInstance(service, instance), () => {
-      throw error;
-    });
-  }
 }

@@ -9,6 +9,7 @@ import type { Offer, ServiceDefinition } from '../plan/model.js';
 import { Lifecycle } from './lifecycle.js';
 import { requestFor } from './requests.js';
 import { ServiceLookup } from './service-lookup.js';
+import { SharedBindings } from './shared-bindings.js';
 
 /** What the bindings of one application, or of one `compositeModule`, share. */
 export class Runtime {
@@ -18,6 +19,7 @@ export class Runtime {
   /** The identifier of the `BuildContext`. */
   readonly contextId = Symbol('context');
   readonly lookups: Lookups;
+  readonly sharedBindings: SharedBindings;
   readonly #lookupsByOffer = new WeakMap<Offer, ServiceLookup>();
 
   constructor(
@@ -26,6 +28,7 @@ export class Runtime {
     readonly resolver?: Resolver,
   ) {
     this.lookups = new Lookups(bindings);
+    this.sharedBindings = new SharedBindings(bindings);
   }
 
   lookupOf(offer: Offer): ServiceLookup {

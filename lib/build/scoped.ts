@@ -76,7 +76,7 @@ function bindInstances(
   const lookup = runtime.lookupFor(request, service.label, service);
   const current: Current = (resolver) => {
     runtime.lifecycle.refuseIfStopped(service);
-    return driver.instance(scoped, () => lookup.start(resolver));
+    return driver.instance(scoped, () => lookup.getOrPromise(resolver));
   };
   if (mayWait(service)) waiting.add(service);
   const scoped: ScopedService = {

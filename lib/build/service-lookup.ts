@@ -23,16 +23,22 @@ export interface BuildContext {
   readonly wiring?: Wiring;
 }
 
-/** `get` takes no arguments, so they wait here. Nothing else runs before the service's first request takes them. */
-const slot: { context: BuildContext | undefined } = { context: undefined };
+const AWAIT_PRODUCT = 'Build it with the async method of its factory, or with container.getAsync.';
+const AWAIT_SHARED = 'Resolve it once with container.getAsync first.';
+
+/** Inversify's `get` takes no arguments, so they wait here for the next request of a `BuildContext`. */
+const slot: { service?: ServiceDefinition; args?: readonly unknown[] } = {
+  service: undefined,
+  args: undefined,
+};
 
 export function takeContext(resolver: Resolver): BuildContext {
-  const context = slot.context ?? { resolver, service: undefined, args: undefined };
-  slot.context = undefined;
-  return context;
+  const { service, args } = slot;
+  slot.args = undefined;
+  return { resolver, service, args };
 }
 
-/** Gets one of our services, or a binding made by hand, from a container. Every lookup goes through this. */
+/** Gets one of our services, or a binding made by hand, from a container. Every lookup after start is one. */
 export class ServiceLookup {
   constructor(
     private readonly lookup: Lookup,
@@ -50,17 +56,11 @@ export class ServiceLookup {
         service.kind === 'value' ? currentOf(result) : ready(currentOf(result), label, AWAIT_SCOPE)
       ) as object;
     }
-    return ready(
-      result,
-      label,
-      args && service?.scope !== 'singleton'
-        ? 'Call the async method of its factory.'
-        : 'Resolve it with container.getAsync.',
-    );
+    return ready(result, label, service && isTransient(service) ? AWAIT_PRODUCT : AWAIT_SHARED);
   }
 
   /** What the container gives, or the promise of it. */
-  start(resolver: Resolver, args?: readonly unknown[]): unknown {
+  getOrPromise(resolver: Resolver, args?: readonly unknown[]): unknown {
     const result = this.#ask(resolver, args, undefined);
     if (!isPromise(result)) return result;
     return result.then(undefined, (error: unknown) => {
@@ -73,13 +73,14 @@ export class ServiceLookup {
     const isShared = service !== undefined && !isTransient(service);
     if (service) lifecycle.checkLookup(service);
     if (isShared) lifecycle.enter(this);
-    if (args) slot.context = { resolver, service, args };
+    slot.service = service;
+    slot.args = args;
     try {
       return this.lookup(resolver, options);
     } catch (error) {
       throw translate(error, this.label);
     } finally {
-      slot.context = undefined;
+      slot.service = slot.args = undefined;
       if (isShared) lifecycle.leave();
     }
   }

@@ -3,22 +3,23 @@ import { deferred } from '../dispatch/deferred.js';
 import { fail } from '../errors/composite-error.js';
 import { nameOf, nameWith } from '../errors/wording.js';
 import type { Id, Request, Resolver } from '../inversify/request.js';
+import { howToMakeTransient } from '../plan/lookup.js';
 import { isScoped, isTransient, type Offer } from '../plan/model.js';
 import type { Finder } from './finder.js';
-import type { BuildContext } from './service-lookup.js';
 
-/** The value that the library supplies for a token, such as `Host` or `lazy(X)`. */
-export function valueOf(
-  finder: Finder,
-  token: Token,
-  context: BuildContext,
-  name?: Request['name'],
-): unknown {
+/** The value of a token that means the same to everyone, such as `lazy(X)` or `configValue(path)`. */
+export function valueOf(finder: Finder, token: Token, resolver: Resolver, name?: Request['name']): unknown {
   if (token.kind === 'config') return finder.runtime.configValues.get(token);
-  if (!('target' in token)) return token.kind === 'host' ? context.host : context.entry;
+  if (!('target' in token)) {
+    const fix = 'Register the class with one of the decorators of inversify-composite instead.';
+    fail(
+      'INVALID_DECLARATION',
+      `A class that is bound by hand injects Host, Entry or an @assisted() argument.\n${fix}`,
+    );
+  }
   const id = token.target() as Id;
-  if (token.kind === 'locator') return finder.candidatesOf(id, context.resolver).locator();
-  return (token.kind === 'lazy' ? lazyProxy : factory)(finder, { id, name }, context.resolver);
+  if (token.kind === 'locator') return finder.candidatesOf(id, resolver).locator();
+  return (token.kind === 'lazy' ? lazyProxy : factory)(finder, { id, name }, resolver);
 }
 
 /** Keeps what it resolves, until the service behind it is unregistered. A failure is not kept. */
@@ -49,7 +50,7 @@ function factory(finder: Finder, request: Request, resolver: Resolver): unknown 
   const offer = finder.offerFor(request);
   if (!offer || !isTransient(offer.service)) {
     const name = nameOf(request.id);
-    const fix = `Register ${name} with @Component({ scope: "transient" }).`;
+    const fix = howToMakeTransient(request.id);
     fail(
       'MISSING_DEPENDENCY',
       `factoryOf(${name}) has no transient component or composite to build.\n${fix}`,
@@ -57,6 +58,6 @@ function factory(finder: Finder, request: Request, resolver: Resolver): unknown 
   }
   const lookup = finder.runtime.lookupOf(offer);
   return Object.assign((...args: unknown[]) => lookup.get(resolver, args), {
-    async: async (...args: unknown[]) => await lookup.start(resolver, args),
+    async: async (...args: unknown[]) => await lookup.getOrPromise(resolver, args),
   });
 }

@@ -115,7 +115,7 @@ function merge(type: Class, layers: ReadonlyMap<Class, Layer>, withParameters: b
   properties.forEach(add);
   const scope = layers.get(type)?.scope ?? layers.get(declarationOf(type).wraps ?? type)?.scope;
   return {
-    injections: injections.slice(),
+    injections,
     parameterCount: parameters.length,
     postConstruct,
     preDestroy,

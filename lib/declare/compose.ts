@@ -30,7 +30,7 @@ export function Compose<const Parts extends readonly Class[]>(
   // Returning the linked composite from the base makes it the `this` of every subclass's constructor,
   // so fields, `#private` ones too, land on the Proxy itself.
   // eslint-disable-next-line @typescript-eslint/no-extraneous-class
-  class Composition {
+  class ComposedBase {
     constructor() {
       if (pending?.type !== new.target) return;
       const { link } = pending;
@@ -38,15 +38,15 @@ export function Compose<const Parts extends readonly Class[]>(
       return link(this);
     }
   }
-  declare(Composition).parts = parts;
+  declare(ComposedBase).parts = parts;
   // This is what lets a composite call a nested composite's method through `super`.
   for (const body of [...bodiesOf(parts.filter(isClass))].reverse()) {
     for (const key of writtenOn(body)) {
       const descriptor = Object.getOwnPropertyDescriptor(prototypeOf(body), key);
-      Object.defineProperty(Composition.prototype, key, { ...descriptor, configurable: true });
+      Object.defineProperty(ComposedBase.prototype, key, { ...descriptor, configurable: true });
     }
   }
-  return Composition as never;
+  return ComposedBase as never;
 }
 
 /** Runs the constructor of `type`. If it extends `Compose(...)`, its `this` is what `link` returns. */

@@ -3,7 +3,7 @@ import type { Id } from '../inversify/request.js';
 import { CompositeError, fail } from '../errors/composite-error.js';
 import { nameOf } from '../errors/wording.js';
 
-const resolvers = new WeakMap<object, () => object>();
+const targets = new WeakMap<object, () => object>();
 const starters = new WeakMap<object, () => unknown>();
 
 /**
@@ -90,7 +90,7 @@ export function deferred(id: Id, resolve: () => unknown, start?: () => unknown):
       return { value: read(key), writable: true, configurable: true, enumerable: !!own?.enumerable };
     },
   });
-  resolvers.set(proxy, target);
+  targets.set(proxy, target);
   if (start) starters.set(proxy, start);
   return proxy;
 }
@@ -102,12 +102,12 @@ function isMethod(object: object, key: Key): boolean {
 }
 
 export function isDeferred(value: unknown): value is object {
-  return resolvers.has(value as object);
+  return targets.has(value as object);
 }
 
 /** The object that a deferred proxy now stands for, or any other object as it is. */
 export function behind(object: object): object {
-  const resolve = resolvers.get(object);
+  const resolve = targets.get(object);
   return resolve ? behind(resolve()) : object;
 }
 

@@ -24,9 +24,13 @@ export const wirings = new WeakMap<object, Wiring>();
 /** Constructs a composite, with its members in place before its own constructor runs. */
 export function createComposite(wiring: Wiring, args: unknown[]): object {
   let linked: Linked | undefined;
-  const instance = constructLinked(wiring.type, args, (blank) => (linked = link(blank, wiring)).service);
+  const instance = constructLinked(
+    wiring.type,
+    args,
+    (blank) => (linked = installRoutes(blank, wiring)).service,
+  );
   // A constructor that never reaches the one of `Compose` is linked afterwards.
-  const { service, mend } = linked ?? link(instance, wiring);
+  const { service, mend } = linked ?? installRoutes(instance, wiring);
   mend();
   if (!linked || instance === service) return service;
   // The constructor has returned another object, such as a Proxy of its own.
@@ -40,7 +44,7 @@ interface Linked {
   readonly mend: () => void;
 }
 
-function link(object: object, wiring: Wiring): Linked {
+function installRoutes(object: object, wiring: Wiring): Linked {
   const { type, composition, sources, interceptors, replacements } = wiring;
   const direct = composition.dispatch === 'direct';
   const dormant = new Map<Key, FragmentSource>();

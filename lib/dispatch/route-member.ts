@@ -1,4 +1,4 @@
-import { defineMethod, isObject, type Key, type Members, type Method } from '../declare/classes.js';
+import { defineMethod, type Key, type Members, type Method } from '../declare/classes.js';
 import { fail } from '../errors/composite-error.js';
 import { nameOf } from '../errors/wording.js';
 import type { Member } from '../plan/model.js';
@@ -57,20 +57,20 @@ function methodFor(key: Key, member: Member, source: FragmentSource, linkage: Li
     const result = lookUp(fragment, key, member).apply(fragment, args);
     return result === fragment ? service : result;
   };
-  if (!fixed) return live;
+  if (typeof fixed !== 'object') return live;
   // These two repeat `live` without `pick`, so that the optimiser need not build the array of arguments.
   // It compares two objects inline, but calls out to compare anything else.
   if (!captured) {
     return (...args) => {
       if (replacements.patched) return live(...args);
       const result = lookUp(fixed, key, member).apply(fixed, args);
-      return isObject(result) && result === fixed ? service : result;
+      return typeof result === 'object' && result === fixed ? service : result;
     };
   }
   return (...args) => {
     if (replacements.patched) return live(...args);
     const result = captured.apply(fixed, args);
-    return isObject(result) && result === fixed ? service : result;
+    return typeof result === 'object' && result === fixed ? service : result;
   };
 }
 

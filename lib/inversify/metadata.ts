@@ -91,12 +91,16 @@ function elementOf(element: StoredElement | undefined): Element {
   if (kind === KINDS.unmanaged) return 'unmanaged';
   if (kind !== KINDS.single && kind !== KINDS.multiple) refuseFormat();
   return {
-    id: (LazyServiceIdentifier.is(value) ? value.unwrap() : value) as Id,
+    id: unwrapped(value),
     name,
     tags: tags?.size ? tags : undefined,
     optional,
     multiple: kind === KINDS.multiple && (chained ? 'chained' : true),
   };
+}
+
+export function unwrapped(id: unknown): Id {
+  return (LazyServiceIdentifier.is(id) ? id.unwrap() : id) as Id;
 }
 
 /**

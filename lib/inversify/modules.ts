@@ -7,8 +7,8 @@ import type {
   MetadataName,
 } from 'inversify';
 import type { Binding } from './bindings.js';
-import { layerOf } from './metadata.js';
-import type { Id } from './request.js';
+import { layerOf, unwrapped } from './metadata.js';
+import type { Id, Request } from './request.js';
 
 type Call = (...args: unknown[]) => unknown;
 
@@ -17,7 +17,7 @@ export interface ExternalBinding {
   readonly id: Id;
   name?: MetadataName;
   /** What it injects, as far as the binding shows. */
-  injects: readonly Id[];
+  injects: readonly Request[];
   /** Whether it is a function that gets the container, and so may use anything. */
   isOpaque?: boolean;
   /** Whether it answers only some askers. */
@@ -27,7 +27,7 @@ export interface ExternalBinding {
 }
 
 /** Is told what a module does. */
-export interface ModuleListener {
+interface ModuleListener {
   bound(external: ExternalBinding, syntax: BindWhenFluentSyntax<unknown> | undefined): void;
   /** `matches` picks the bindings that are gone. */
   unbound(matches: (external: ExternalBinding) => boolean): void;
@@ -106,24 +106,39 @@ function watchSyntax<Syntax extends object>(
 
 function note(external: ExternalBinding, method: string, first: unknown, second: unknown): void {
   if (method === 'to' || method === 'toSelf') {
-    external.injects = injectedBy((first ?? external.id) as Call);
-  } else if (method === 'toService') external.injects = [first as Id];
+    external.injects = readable(() => injectedBy((first ?? external.id) as Call));
+  } else if (method === 'toService') external.injects = [{ id: first as Id }];
   else if (method === 'toResolvedValue') {
-    const requests = (second ?? []) as ({ serviceIdentifier?: Id } | undefined)[];
-    external.injects = requests.map((request) => request?.serviceIdentifier ?? (request as Id));
+    external.injects = readable(() => ((second ?? []) as unknown[]).map(requestIn));
   } else if (method === 'toDynamicValue' || method === 'toFactory') {
     external.isOpaque = (first as Call).length > 0;
   } else if (method === 'whenNamed') external.name = first as MetadataName;
   else if (method.startsWith('when') && method !== 'whenDefault') external.isConstrained = true;
 }
 
-function injectedBy(type: Call): Id[] {
+function injectedBy(type: Call): Request[] {
+  const { parameters = [], properties = [] } = layerOf(type) ?? {};
+  return [...parameters, ...properties.map(([, element]) => element)].filter(
+    (element) => typeof element === 'object',
+  );
+}
+
+function requestIn(option: unknown): Request {
+  const {
+    serviceIdentifier = option,
+    name,
+    optional,
+  } = Object(option) as Request & { serviceIdentifier?: unknown };
+  return serviceIdentifier === option
+    ? { id: unwrapped(option) }
+    : { id: unwrapped(serviceIdentifier), name, optional };
+}
+
+/** A `LazyServiceIdentifier` may have nothing to give yet. */
+function readable(read: () => Request[]): Request[] {
   try {
-    const { parameters = [], properties = [] } = layerOf(type) ?? {};
-    const elements = [...parameters, ...properties.map(([, element]) => element)];
-    return elements.flatMap((element) => (typeof element === 'object' ? [element.id] : []));
+    return read();
   } catch {
-    // A `LazyServiceIdentifier` may have nothing to give yet.
     return [];
   }
 }

@@ -7,7 +7,7 @@ import { CIRCULAR_IMPORT, nameOf } from '../errors/wording.js';
 import type { Id } from '../inversify/request.js';
 import { hasConfig } from './configured.js';
 import { selectable } from './links.js';
-import { answersTo, isDefined, refer, reportMissing } from './lookup.js';
+import { answersTo, howToMakeTransient, isDefined, refer, reportMissing } from './lookup.js';
 import {
   type Dependency,
   isAssisted,
@@ -180,7 +180,7 @@ function planToken(
   if (token.kind === 'lazy') return found ?? { id: target, name };
   if (!found) reportMissing(planner, service, { id: target, name }, use);
   else if (!found.offer || !isTransient(found.offer.service)) {
-    const fix = `Register ${nameOf(target)} with @Component({ scope: "transient" }).`;
+    const fix = howToMakeTransient(target);
     misplaced(`injects ${nameOf(id)}, but ${nameOf(target)} is not a transient component or composite`, fix);
   }
   return found;

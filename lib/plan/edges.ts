@@ -27,5 +27,5 @@ export function edgesOf(index: ServiceIndex, asker: ServiceDefinition): readonly
     }
   }
   for (const { offer } of asker.interceptors) connect(offer);
-  return edges.length > 0 ? edges.slice() : NONE;
+  return edges.length > 0 ? edges : NONE;
 }

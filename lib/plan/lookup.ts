@@ -108,3 +108,8 @@ function howToProvide(id: Id, isTagged: boolean): string {
   }
   return `Mark ${name} with @Component() and list it in the sources, or bind it before start. ${orScope}`;
 }
+
+export function howToMakeTransient(id: Id): string {
+  const decorator = declarationOf(id).composite ? 'CompositeService' : 'Component';
+  return `Register ${nameOf(id)} with @${decorator}({ scope: "transient" }).`;
+}

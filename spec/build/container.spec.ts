@@ -1,14 +1,26 @@
 import test from 'ava';
 import { setTimeout } from 'node:timers/promises';
-import { Container, ContainerModule, inject, multiInject, named, preDestroy, tagged } from 'inversify';
+import {
+  Container,
+  ContainerModule,
+  inject,
+  LazyServiceIdentifier,
+  multiInject,
+  named,
+  optional,
+  preDestroy,
+  tagged,
+} from 'inversify';
 import {
   Component,
   Compose,
   compositeModule,
   CompositeService,
+  configValue,
   factoryOf,
   firstThat,
   Fragment,
+  Host,
   lazy,
   type Locator,
   locatorOf,
@@ -315,4 +327,46 @@ test('during close, whatever has stopped is CLOSED by every way, and is not auto
   locator.get('card');
   t.plan(7);
   await app.close();
+});
+
+test('the tokens of a class that is bound by hand keep their name, and outlast the first to need them', async (t) => {
+  const manual = () => {
+    class Manual {
+      @inject(lazy(Pay)) @named('cash') cash!: Pay;
+      @inject(lazy(Pay)) plain!: Pay;
+      @inject(configValue('absent')) @optional() absent?: string;
+    }
+    return Manual;
+  };
+  const [First, Second] = [manual(), manual()];
+  const app = await start(Cash, Invoice);
+  const first = await app.register(registrar(({ bind }) => bind(First).toSelf()));
+  await app.register(registrar(({ bind }) => bind(Second).toSelf()));
+  await first.unregister();
+  const { cash, plain, absent } = app.get(Second);
+  t.deepEqual([cash.pay(''), plain.pay(''), absent], ['cash', 'invoice', undefined]);
+});
+
+test('a class that is bound by hand is told that it cannot have Host', async (t) => {
+  class Manual {
+    @inject(Host) host!: Host;
+  }
+  const app = await start(registrar(({ bind }) => bind(Manual).toSelf()));
+  fails(t, () => app.get(Manual), 'INVALID_DECLARATION', 'bound by hand injects Host');
+});
+
+test('a lazy identifier in a resolved value holds a registration', async (t) => {
+  const app = await start();
+  const finder = await app.register(Finder);
+  const later = new LazyServiceIdentifier(() => Find);
+  await app.register(registrar(({ bind }) => bind('report').toResolvedValue((find: Find) => find, [later])));
+  await refuses(t, finder.unregister(), 'IN_USE', 'report depends on Find');
+});
+
+test("a composite's own fragment is checked for its members behind a route too", async (t) => {
+  class Lacking {
+    readonly mentions = 'pay';
+  }
+  Fragment(Pay, { name: 'own', scope: 'composite' })(Lacking as never);
+  await refuses(t, start(Lacking, Checkout), 'MISSING_MEMBER', 'Lacking lacks pay');
 });
