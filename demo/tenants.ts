@@ -11,6 +11,7 @@ import {
   Host,
   type Locator,
   locatorOf,
+  provide,
   type Registration,
   type Source,
 } from 'inversify-composite';
@@ -21,26 +22,16 @@ interface Tenant {
 }
 
 /** The one database that is known at start. It says where the others are. */
-@Component()
-class TenantDirectory {
-  readonly #database = new PGlite();
-
-  @postConstruct()
-  async open(): Promise<void> {
-    await this.#database.exec(`
+const directory = provide(PGlite, {
+  async create() {
+    const database = new PGlite();
+    await database.exec(`
       CREATE TABLE "tenants" ("name" text PRIMARY KEY, "url" text NOT NULL);
       INSERT INTO "tenants" VALUES ('north', 'memory://north'), ('south', 'memory://south')`);
-  }
-
-  async tenants(): Promise<Tenant[]> {
-    return (await this.#database.query<Tenant>('SELECT * FROM "tenants" ORDER BY "name"')).rows;
-  }
-
-  @preDestroy()
-  close(): Promise<void> {
-    return this.#database.close();
-  }
-}
+    return database;
+  },
+  destroy: (database) => database.close(),
+});
 
 @Contract('add')
 abstract class AddNote {
@@ -111,12 +102,13 @@ class Noticeboard {
   }
 }
 
-@EnableCompositeServices(TenantDirectory, SqlNotes, Noticeboard)
+@EnableCompositeServices(directory, SqlNotes, Noticeboard)
 class App {}
 
 const app = await bootstrap(App);
 const registrations = new Map<string, Registration>();
-for (const tenant of await app.get(TenantDirectory).tenants()) {
+const { rows } = await app.get(PGlite).query<Tenant>('SELECT * FROM "tenants" ORDER BY "name"');
+for (const tenant of rows) {
   registrations.set(tenant.name, await app.register(repositoryFor(tenant)));
 }
 

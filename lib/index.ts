@@ -6,8 +6,10 @@ export { Compose, type Composed } from './declare/compose.js';
 export { whenConfig } from './declare/config.js';
 export { Contract } from './declare/contract.js';
 export type { Decorator } from './declare/declaration.js';
-export { type Call, Intercept, type Interceptor } from './declare/intercept.js';
+export { Intercept, withOptions } from './declare/intercept.js';
+export type { Call, Interceptor } from './declare/interceptor.js';
 export type { ComponentOptions, CompositeOptions, Condition, FragmentOptions } from './declare/options.js';
+export { provide } from './declare/provide.js';
 export { firstThat, type FirstThat, route, type Route } from './declare/route.js';
 export { Component, CompositeService, Fragment, type Implementation } from './declare/decorators.js';
 export {

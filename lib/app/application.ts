@@ -74,7 +74,11 @@ export class RunningApplication implements Application {
     const token = tokenOf(id);
     if (token?.kind === 'config') this.#readConfig(token, nameOf(id), !!optional);
     if (token && ('target' in token || token.kind === 'config')) {
-      return valueOf(this.finder, token, this.#resolver, name) as T;
+      return valueOf(this.finder, token, {
+        resolver: this.#resolver,
+        name,
+        holder: 'the caller of app.get',
+      }) as T;
     }
     const { runtime } = this.finder;
     const offer = tag ? undefined : this.finder.offerFor({ id, name });

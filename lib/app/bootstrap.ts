@@ -2,7 +2,7 @@ import { Container } from 'inversify';
 import { isPromise } from '../build/steps.js';
 import type { Class } from '../declare/classes.js';
 import { declarationOf } from '../declare/declaration.js';
-import type { Interceptor } from '../declare/intercept.js';
+import type { InterceptorSpec } from '../declare/interceptor.js';
 import type { Config, Dispatch } from '../declare/options.js';
 import type { Replacement } from '../dispatch/replacements.js';
 import { fail } from '../errors/composite-error.js';
@@ -18,7 +18,7 @@ export interface BootstrapOptions {
   /** The dispatch mode of the composites that name none. The default is `'proxy'`. */
   readonly dispatch?: Dispatch;
   /** Interceptors around every method of every composite. They run first. */
-  readonly intercept?: readonly Class<Interceptor>[];
+  readonly intercept?: readonly InterceptorSpec[];
   /** What `swap` returns, for tests: objects that stand in for classes, which are then never built. */
   readonly swaps?: readonly Replacement[];
 }

@@ -94,7 +94,7 @@ export function* collect(
     const added: unknown[] = [];
     const registry = (bind: Registry['bind']): Registry => ({
       config: config ?? {},
-      classes: [...classes],
+      classes: [...classes].filter((type) => !declarationOf(type).provider),
       marked: <T>(marker: Marker<T>) =>
         [...classes].flatMap((target) =>
           (declarationOf(target).marks ?? [])

@@ -3,12 +3,16 @@ import { bindService, type BoundOffer } from '../build/bind.js';
 import { Finder } from '../build/finder.js';
 import { allBut } from '../build/requests.js';
 import type { Runtime } from '../build/runtime.js';
+import { holdProxy } from '../build/scoped-inputs.js';
 import { takeContext } from '../build/service-lookup.js';
 import type { Steps } from '../build/steps.js';
 import { valueOf } from '../build/tokens.js';
-import type { Class } from '../declare/classes.js';
+import { type Class, isClass } from '../declare/classes.js';
+import { openScopes } from '../declare/open-scopes.js';
 import { factoryOf, locatorOf, tokenOf } from '../declare/tokens.js';
-import { failIfAny } from '../errors/composite-error.js';
+import { madeByHand, needsUs, uninterceptedClassOf } from '../dispatch/unintercepted.js';
+import { failIfAny, type Problem } from '../errors/composite-error.js';
+import { nameOf } from '../errors/wording.js';
 import { type ExternalBinding, watch } from '../inversify/modules.js';
 import type { Request } from '../inversify/request.js';
 import { isTransient, type ServiceDefinition } from '../plan/model.js';
@@ -68,16 +72,32 @@ export class Installation {
     // With no configuration at all, the plan has said so for each of its services.
     const uses = configUsesOf(options.config ? services : [], index.externalBindings);
     const invalid = yield* readConfigValues(options.config ?? {}, uses, runtime.configValues);
-    failIfAny([...problems, ...planner.problems(), ...invalid], heading);
+    failIfAny([...problems, ...planner.problems(), ...invalid, ...interceptionProblemsOf(index)], heading);
 
-    const { sharedBindings, contextId } = runtime;
-    this.#releases.push(sharedBindings.retain({ id: contextId }, takeContext));
+    // A class that is bound by hand always gets the proxy.
+    for (const { id, injects } of index.externalBindings) {
+      for (const offer of injects.flatMap((request) => index.match(request.id, request.name))) {
+        holdProxy(runtime, offer.service, nameOf(id));
+      }
+    }
+    const { sharedBindings, contextId, hideId, showId } = runtime;
+    this.#releases.push(
+      sharedBindings.retain({ id: contextId }, takeContext),
+      sharedBindings.retain({ id: hideId }, () => {
+        openScopes.hide();
+      }),
+      sharedBindings.retain({ id: showId }, () => {
+        openScopes.show();
+      }),
+    );
     for (const service of services) this.services.set(service, bindService(this.finder, service));
     for (const { id, name } of this.#tokens()) {
       const token = tokenOf(id);
       if (!token) continue;
       this.#releases.push(
-        sharedBindings.retain({ id, name }, (resolver) => valueOf(this.finder, token, resolver, name)),
+        sharedBindings.retain({ id, name }, (resolver) =>
+          valueOf(this.finder, token, { resolver, name, holder: 'a binding made by hand' }),
+        ),
       );
     }
   }
@@ -106,4 +126,13 @@ export class Installation {
     }
     return tokens;
   }
+}
+
+function interceptionProblemsOf({ externalBindings }: ServiceIndex): Problem[] {
+  const types = [...externalBindings].map(({ type, constant }) =>
+    isClass(type) && needsUs(type) ? type : uninterceptedClassOf(constant),
+  );
+  return [...new Set(types)]
+    .filter(isClass)
+    .map((type) => ({ code: 'INVALID_DECLARATION', message: madeByHand(type) }));
 }

@@ -1,6 +1,7 @@
 import { type Container, ContainerModule } from 'inversify';
 import type { Runtime } from '../build/runtime.js';
 import { run } from '../build/steps.js';
+import { openScopes } from '../declare/open-scopes.js';
 import type { Replacement } from '../dispatch/replacements.js';
 import { CompositeError, failIfAny, type Problem, problemsOf } from '../errors/composite-error.js';
 import { ServiceIndex } from '../plan/service-index.js';
@@ -100,12 +101,15 @@ export class Installations {
     await run(installation.install(collected, options, heading));
     failIfAny(checkExternals(container, index), heading);
     for (const swap of unmatched) checkSwapped(index, swap);
-    if (!planOnly) await startSingletons(container, installation, runtime.lifecycle, options.files);
+    if (planOnly) return;
+    await openScopes.outside(() =>
+      startSingletons(container, installation, runtime.lifecycle, options.files),
+    );
   }
 
   async #stop(installations: readonly Installation[], index: ServiceIndex): Promise<Problem[]> {
     const { runtime } = this;
-    const problems = await new Shutdown(runtime).run(installations, index);
+    const problems = await openScopes.outside(() => new Shutdown(runtime).run(installations, index));
     const bound = installations.flatMap(({ services }) => [...services.values()].flat());
     const ids = [...bound.map(({ offer }) => offer), ...index.externalBindings].map(({ id }) => id);
     runtime.lookups.forget(index === this.index ? undefined : ids);

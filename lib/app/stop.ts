@@ -43,7 +43,10 @@ export class Shutdown {
     const { bindings, lifecycle } = this.runtime;
     // These have nothing to stop, and a `@preDestroy` may still want one.
     if (isTransient(service) || service.kind === 'value') {
-      this.#left.push(...bound.map(({ binding }) => binding));
+      for (const { binding, evict } of bound) {
+        await evict?.();
+        this.#left.push(binding);
+      }
       return;
     }
     const hasStarted = isScoped(service) || lifecycle.isRunning(service);

@@ -7,6 +7,7 @@ import {
   scopedSource,
   selectingSource,
 } from '../dispatch/fragment-source.js';
+import { refuseUnintercepted } from '../dispatch/unintercepted.js';
 import { CompositeError, fail, problemsOf } from '../errors/composite-error.js';
 import { nameWith } from '../errors/wording.js';
 import type { Resolver } from '../inversify/request.js';
@@ -84,6 +85,7 @@ function sourceFor({ runtime }: Finder, link: Link, fragment: unknown, composite
       runtime.replacements,
     );
   }
+  if (!link.offer) refuseUnintercepted(fragment);
   assertFragment(fragment, link.id, () => `The fragment for ${nameWith(link.id, link.name)} in ${composite}`);
   return new FixedSource(link, fragment as object, runtime.replacements);
 }

@@ -1,12 +1,14 @@
 import type { Newable } from 'inversify';
 import type { Key, Members, Method } from '../declare/classes.js';
-import type { Interceptor } from '../declare/intercept.js';
-import { interceptInstance, type Interceptors } from '../dispatch/intercept.js';
+import type { Interceptor } from '../declare/interceptor.js';
+import { constructIntercepted } from '../dispatch/intercept-class.js';
+import type { Interceptors } from '../dispatch/intercept.js';
 import { createComposite } from '../dispatch/link.js';
+import { refuseUnintercepted, refuseUnplanned } from '../dispatch/unintercepted.js';
 import { fail } from '../errors/composite-error.js';
 import { nameOf } from '../errors/wording.js';
 import { assertFragment } from '../plan/members.js';
-import { isTransient, type Reference, type ServiceDefinition } from '../plan/model.js';
+import { type Dependency, isTransient, type Reference, type ServiceDefinition } from '../plan/model.js';
 import type { Finder } from './finder.js';
 import type { BuildContext } from './service-lookup.js';
 import { andThen, isPromise } from './steps.js';
@@ -38,11 +40,17 @@ export function makeInstance(
   for (const dependency of dependencies) {
     const { token, place, optional } = dependency;
     let value: unknown;
-    if (!token) value = values[nextValue++];
+    if (!token) value = dependency.offer ? values[nextValue++] : checked(dependency, values[nextValue++]);
     else if (token.kind === 'assisted') value = argumentsFor(service, context)[nextArgument++];
     else if (token.kind === 'entry') value = service.entry ?? context.entry;
     else if (token.kind === 'host') value = context.host;
-    else value = valueOf(finder, token, context.resolver, dependency.name);
+    else {
+      value = valueOf(finder, token, {
+        resolver: context.resolver,
+        name: dependency.name,
+        holder: service.label,
+      });
+    }
 
     if (typeof place === 'number') args[place] = value;
     else {
@@ -65,13 +73,21 @@ function construct(
   values: readonly unknown[],
   context: BuildContext,
 ): object {
+  const { type, kind, provider, interception } = service;
   if (context.wiring) return createComposite(context.wiring, args);
-  if (service.kind === 'autowired') return context.args?.[0] as object;
-  const object = new (service.type as Newable<object>)(...args);
-  if (service.interception) {
-    interceptInstance(object, service.interception, interceptorsOf(service, values), args);
-  }
+  if (kind === 'autowired') return refuseUnintercepted(context.args?.[0] as object);
+  if (provider) return andThen(provider.create(...args), refuseUnintercepted) as object;
+  const object = interception
+    ? constructIntercepted(type, args, interception, interceptorsOf(service, values))
+    : new (type as Newable<object>)(...args);
+  refuseUnplanned(object, interception?.methods);
   return object;
+}
+
+/** For the value of a binding made by hand. */
+function checked({ multiple }: Dependency, value: unknown): unknown {
+  if (multiple) (value as unknown[]).forEach(refuseUnintercepted);
+  return refuseUnintercepted(value);
 }
 
 export function interceptorsOf(

@@ -1,12 +1,14 @@
+import { openScopes } from '../declare/open-scopes.js';
 import { currentOf } from '../dispatch/deferred.js';
 import type { Request } from '../inversify/request.js';
-import { isScoped, type Reference, type ServiceDefinition } from '../plan/model.js';
+import { isScoped, isTransient, type Reference, type ServiceDefinition } from '../plan/model.js';
 import { inputsOfComposite, makeComposite } from './composite.js';
 import type { Finder } from './finder.js';
 import { inputsOf, makeInstance } from './instance.js';
 import { requestFor, requestOf } from './requests.js';
+import { unwrapperOf } from './scoped-inputs.js';
 import type { BuildContext } from './service-lookup.js';
-import { isPromise, run } from './steps.js';
+import { run } from './steps.js';
 
 /** The arguments of `toResolvedValue`: Inversify resolves the requests, and `build` gets their values. */
 export interface Recipe {
@@ -14,29 +16,28 @@ export interface Recipe {
   readonly build: (...values: unknown[]) => unknown;
 }
 
+type Make = (values: unknown[], context: BuildContext) => unknown;
+
 /** For a service that asks for none, and so has no use for it. */
 const NO_CONTEXT = { resolver: undefined, service: undefined, args: undefined } as unknown as BuildContext;
 
 export function recipeOf(finder: Finder, service: ServiceDefinition): Recipe {
   const { composition } = service;
+  const { contextId, hideId, showId } = finder.runtime;
   const inputs = composition ? inputsOfComposite(service, composition) : inputsOf(service);
+  const make = makerOf(finder, service, inputs);
   const requests = inputs.map(requestOf);
-  const make = isScoped(service) ? withCurrentInstances(service, inputs) : makeService;
-  if (!needsContext(service)) {
-    return { requests, build: (...values) => make(finder, service, values, NO_CONTEXT) };
-  }
+  const recipe: Recipe = needsContext(service)
+    ? {
+        requests: [{ id: contextId }, ...requests],
+        build: (given, ...values) => make(values, contextFor(service, given)),
+      }
+    : { requests, build: (...values) => make(values, NO_CONTEXT) };
+  if (service.scope !== 'singleton' || !inputs.some(mayBeBuiltAlong)) return recipe;
+  // Inversify builds these before it calls us, perhaps during a request, whose values they must not keep.
   return {
-    requests: [{ id: finder.runtime.contextId }, ...requests],
-    build: (given, ...values) => {
-      // A service that requests no context leaves its arguments in the slot, where a dependency may find them.
-      const context = given as BuildContext;
-      return make(
-        finder,
-        service,
-        values,
-        context.service === service ? context : { resolver: context.resolver },
-      );
-    },
+    requests: [{ id: hideId }, ...recipe.requests, { id: showId }],
+    build: (...values) => recipe.build(...values.slice(1, -1)),
   };
 }
 
@@ -46,6 +47,25 @@ export function aliasRecipeOf(service: ServiceDefinition): Recipe {
     requests: [requestFor(service.primary)],
     build: isScoped(service) ? currentOf : (instance) => instance,
   };
+}
+
+function makerOf(finder: Finder, service: ServiceDefinition, inputs: readonly Reference[]): Make {
+  const unwrap = unwrapperOf(finder.runtime, service, inputs);
+  const make: Make = unwrap
+    ? (values, context) =>
+        unwrap(values)
+          ? Promise.all(values).then((settled) => makeService(finder, service, settled, context))
+          : makeService(finder, service, values, context)
+    : (values, context) => makeService(finder, service, values, context);
+  // What lives as long as the application, or is built for something that does, sees no scope.
+  return (values, context) =>
+    service.scope === 'singleton' || openScopes.isHiding()
+      ? makeOutside(make, values, context)
+      : make(values, context);
+}
+
+function makeOutside(make: Make, values: unknown[], context: BuildContext): unknown {
+  return openScopes.outside(() => make(values, context));
 }
 
 function makeService(
@@ -59,20 +79,8 @@ function makeService(
     : makeInstance(finder, service, values, context);
 }
 
-/** The container gives a proxy for whatever is scoped. A class in the same scope gets the instance behind it. */
-function withCurrentInstances(service: ServiceDefinition, inputs: readonly Reference[]): typeof makeService {
-  const hosted = service.composition?.hosted.flatMap(inputsOf) ?? [];
-  const positions = inputs.flatMap((input, position) =>
-    input.offer?.service.scope === service.scope && !hosted.includes(input) ? position : [],
-  );
-  return (finder, _, values, context) => {
-    let mustWait = false;
-    for (const position of positions) {
-      mustWait = isPromise((values[position] = currentOf(values[position]))) || mustWait;
-    }
-    if (!mustWait) return makeService(finder, service, values, context);
-    return Promise.all(values).then((settled) => makeService(finder, service, settled, context));
-  };
+function mayBeBuiltAlong({ offer }: Reference): boolean {
+  return !offer || isTransient(offer.service);
 }
 
 /** Whether it takes arguments, or looks things up later. */
@@ -83,4 +91,10 @@ function needsContext({ kind, dependencies, composition }: ServiceDefinition): b
   return (
     composition.hosted.some(needsContext) || [...composition.links.values()].some(({ select }) => select)
   );
+}
+
+/** A service that requests no context leaves its arguments in the slot, where a dependency may find them. */
+function contextFor(service: ServiceDefinition, given: unknown): BuildContext {
+  const context = given as BuildContext;
+  return context.service === service ? context : { resolver: context.resolver };
 }

@@ -18,6 +18,9 @@ export class Runtime {
   readonly configValues = new WeakMap<ConfigToken, unknown>();
   /** The identifier of the `BuildContext`. */
   readonly contextId = Symbol('context');
+  /** Resolving these hides the open scopes, and shows them again. */
+  readonly hideId = Symbol('hide scopes');
+  readonly showId = Symbol('show scopes');
   readonly lookups: Lookups;
   readonly sharedBindings: SharedBindings;
   readonly #lookupsByOffer = new WeakMap<Offer, ServiceLookup>();

@@ -9,6 +9,7 @@ import { AWAIT_SCOPE, ready } from './failures.js';
 import type { Recipe } from './recipe.js';
 import { constraintOf, newInstanceOf } from './requests.js';
 import type { Runtime } from './runtime.js';
+import { holdProxy } from './scoped-inputs.js';
 import { andThen } from './steps.js';
 import { needsStopping, stopInstance } from './stop.js';
 
@@ -26,15 +27,20 @@ export function bindScoped(
   runtime: Runtime,
   offer: Offer,
   recipe: Recipe,
-): { offer: Offer; binding: Binding; evict?: () => Promise<void> } {
+): { offer: Offer; binding: Binding; evict(): Promise<void> } {
   const { service } = offer;
-  if (service.kind === 'value') {
-    const { id } = service.offers[0] as Offer;
-    const driver = driverOf(service.scope as Scope);
-    return { offer, binding: bindProxy(runtime, offer, id, () => driver.value(id)) };
-  }
-  const { current, evict } = bindInstances(runtime, offer, recipe);
-  return { offer, binding: bindProxy(runtime, offer, service.type, current), evict };
+  const { id } = service.offers[0] as Offer;
+  const driver = driverOf(service.scope as Scope);
+  const instances = service.kind === 'value' ? undefined : bindInstances(runtime, offer, recipe);
+  const standsFor = instances && !service.provider ? service.type : id;
+  return {
+    offer,
+    binding: bindProxy(runtime, offer, standsFor, instances?.current ?? (() => driver.value(id))),
+    async evict() {
+      holdProxy(runtime, service);
+      await instances?.evict();
+    },
+  };
 }
 
 function bindProxy({ bindings }: Runtime, offer: Offer, standsFor: Id, current: Current): Binding {
@@ -44,7 +50,8 @@ function bindProxy({ bindings }: Runtime, offer: Offer, standsFor: Id, current: 
   const proxies = new WeakMap<Resolver, object>();
   const proxyFor = (resolver: Resolver): object => {
     const start = (): unknown => current(resolver);
-    const proxy = deferred(standsFor, () => settle(start()), start);
+    const resolve = (): unknown => settle(start());
+    const proxy = deferred(standsFor, resolve, { start, peek: resolve });
     proxies.set(resolver, proxy);
     return proxy;
   };
@@ -68,7 +75,9 @@ function bindInstances(
   const binding = runtime.bindings
     .bind(request.id)
     .toResolvedValue(
-      offer === service.primary && needsStopping(service) ? buildAndTrack : recipe.build,
+      offer === service.primary && (needsStopping(service) || service.provider)
+        ? buildAndTrack
+        : recipe.build,
       recipe.requests.map(injectOptionsOf),
     );
   binding.inTransientScope().when(constraint);
@@ -93,8 +102,14 @@ function bindInstances(
   const live = new Set<() => unknown>();
   function buildAndTrack(...values: unknown[]): unknown {
     return andThen(recipe.build(...values), (instance) => {
-      const stop = driver.onEnd(scoped, () => live.delete(stop) && stopInstance(service, instance as object));
-      live.add(stop);
+      if (needsStopping(service)) {
+        const stop = driver.onEnd(
+          scoped,
+          () => live.delete(stop) && stopInstance(service, instance as object),
+        );
+        live.add(stop);
+      }
+      driver.checkHeld((service.offers[0] as Offer).id, instance);
       return instance;
     });
   }
@@ -125,8 +140,8 @@ function idsOf(offer: Offer): Id[] {
 }
 
 /** Services are bound in the order of their start, so those that this one injects are known. */
-function mayWait({ metadata, composition, dependencies, edges }: ServiceDefinition): boolean {
-  if (metadata.postConstruct.length > 0 || composition) return true;
+function mayWait({ metadata, composition, provider, dependencies, edges }: ServiceDefinition): boolean {
+  if (metadata.postConstruct.length > 0 || composition || provider) return true;
   return (
     dependencies.some(({ token, offer }) => !token && !offer) ||
     edges.some(({ to }) => isTransient(to) || waiting.has(to))

@@ -1,6 +1,7 @@
 import type { GetOptions } from 'inversify';
 import type { Entry, Host } from '../declare/tokens.js';
 import { currentOf } from '../dispatch/deferred.js';
+import { refuseUnintercepted } from '../dispatch/unintercepted.js';
 import type { Wiring } from '../dispatch/link.js';
 import { translate } from '../inversify/errors.js';
 import type { Lookup } from '../inversify/lookup.js';
@@ -56,14 +57,15 @@ export class ServiceLookup {
         service.kind === 'value' ? currentOf(result) : ready(currentOf(result), label, AWAIT_SCOPE)
       ) as object;
     }
-    return ready(result, label, service && isTransient(service) ? AWAIT_PRODUCT : AWAIT_SHARED);
+    if (!service) return refuseUnintercepted(ready(result, label, AWAIT_SHARED));
+    return ready(result, label, isTransient(service) ? AWAIT_PRODUCT : AWAIT_SHARED);
   }
 
   /** What the container gives, or the promise of it. */
   getOrPromise(resolver: Resolver, args?: readonly unknown[]): unknown {
     const result = this.#ask(resolver, args, undefined);
     if (!isPromise(result)) return result;
-    return result.then(undefined, (error: unknown) => {
+    return Promise.resolve(result).then(undefined, (error: unknown) => {
       throw translate(error, this.label);
     });
   }

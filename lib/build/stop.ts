@@ -8,8 +8,8 @@ import { run, type Steps } from './steps.js';
 export const hostedBy = new WeakMap<object, Hosted>();
 
 /** Whether stopping an instance of `service` has anything to do. */
-export function needsStopping({ metadata, composition }: ServiceDefinition): boolean {
-  return metadata.preDestroy.length > 0 || !!composition?.hosted.some(needsStopping);
+export function needsStopping({ metadata, provider, composition }: ServiceDefinition): boolean {
+  return metadata.preDestroy.length > 0 || !!provider?.destroy || !!composition?.hosted.some(needsStopping);
 }
 
 /**
@@ -37,16 +37,15 @@ export function* stopAll(instances: Hosted): Steps<Problem[]> {
   return problems;
 }
 
-function* stop(
-  { metadata, label }: ServiceDefinition,
-  instance: object,
-  activated = instance,
-): Steps<Problem[]> {
+function* stop(service: ServiceDefinition, instance: object, activated = instance): Steps<Problem[]> {
   const problems: Problem[] = [];
-  for (const key of metadata.preDestroy) {
+  const { metadata, provider, label } = service;
+  const calls = metadata.preDestroy.map(
+    (key) => () => ((activated as Members)[key] as Method | undefined)?.call(activated),
+  );
+  for (const call of provider ? [() => provider.destroy?.(activated)] : calls) {
     try {
-      const method = (activated as Members)[key];
-      if (typeof method === 'function') yield (method as Method).call(activated);
+      yield call();
     } catch (error) {
       problems.push(...problemsOf(error, 'CLOSE_FAILED', `${label} failed to stop`));
     }

@@ -1,14 +1,23 @@
+import { openScopes } from '../declare/open-scopes.js';
 import type { Token } from '../declare/tokens.js';
 import { deferred } from '../dispatch/deferred.js';
 import { fail } from '../errors/composite-error.js';
 import { nameOf, nameWith } from '../errors/wording.js';
 import type { Id, Request, Resolver } from '../inversify/request.js';
 import { howToMakeTransient } from '../plan/lookup.js';
-import { isScoped, isTransient, type Offer } from '../plan/model.js';
+import { isScoped, isTransient } from '../plan/model.js';
 import type { Finder } from './finder.js';
+import { holdProxy } from './scoped-inputs.js';
+
+interface Use {
+  readonly resolver: Resolver;
+  readonly name: Request['name'];
+  /** Words for who gets the value. */
+  readonly holder: string;
+}
 
 /** The value of a token that means the same to everyone, such as `lazy(X)` or `configValue(path)`. */
-export function valueOf(finder: Finder, token: Token, resolver: Resolver, name?: Request['name']): unknown {
+export function valueOf(finder: Finder, token: Token, use: Use): unknown {
   if (token.kind === 'config') return finder.runtime.configValues.get(token);
   if (!('target' in token)) {
     const fix = 'Register the class with one of the decorators of inversify-composite instead.';
@@ -17,33 +26,44 @@ export function valueOf(finder: Finder, token: Token, resolver: Resolver, name?:
       `A class that is bound by hand injects Host, Entry or an @assisted() argument.\n${fix}`,
     );
   }
-  const id = token.target() as Id;
-  if (token.kind === 'locator') return finder.candidatesOf(id, resolver).locator();
-  return (token.kind === 'lazy' ? lazyProxy : factory)(finder, { id, name }, resolver);
+  const request = { id: token.target() as Id, name: use.name };
+  if (token.kind === 'locator') return finder.candidatesOf(request.id, use.resolver).locator();
+  return token.kind === 'lazy' ? lazyProxy(finder, request, use) : factory(finder, request, use.resolver);
 }
 
-/** Keeps what it resolves, until the service behind it is unregistered. A failure is not kept. */
-function lazyProxy(finder: Finder, request: Request, resolver: Resolver): object {
+/**
+ * Keeps what it resolves, until the service behind it is unregistered, and so builds that in the scopes of its
+ * holder. It keeps nothing that is scoped, and no failure.
+ */
+function lazyProxy(finder: Finder, request: Request, { resolver, holder }: Use): object {
   const { runtime } = finder;
-  let version = -1;
-  let offer: Offer | undefined;
-  let instance: object | undefined;
-  return deferred(request.id, () => {
+  const label = `lazy(${nameWith(request.id, request.name)})`;
+  const scopes = openScopes.ofHolder();
+  let version = runtime.replacements.version;
+  let offer = finder.offerFor(request);
+  let kept: (() => object) | undefined;
+  if (offer) holdProxy(runtime, offer.service, holder);
+
+  const peek = (): object | undefined => {
     if (version !== runtime.replacements.version) {
       const answer = finder.offerFor(request);
-      if (answer !== offer || (!answer && !runtime.bindings.isBound(request))) instance = undefined;
+      if (answer !== offer || (!answer && !runtime.bindings.isBound(request))) kept = undefined;
       offer = answer;
       version = runtime.replacements.version;
     }
-    if (offer && isScoped(offer.service)) return runtime.lookupOf(offer).get(resolver);
-    if (instance) return instance;
-    if (offer) return (instance = runtime.lookupOf(offer).get(resolver));
-    const label = `lazy(${nameWith(request.id, request.name)})`;
-    if (finder.isHidden(request)) {
+    return offer && isScoped(offer.service) ? runtime.lookupOf(offer).get(resolver) : kept?.();
+  };
+  const resolve = (): unknown => {
+    const known = peek();
+    if (known || kept || (offer && isScoped(offer.service))) return known;
+    if (!offer && finder.isHidden(request)) {
       fail('MISSING_DEPENDENCY', `${label} is starting or stopping.\nAwait register first.`);
     }
-    return (instance = runtime.lookupFor(request, label).get(resolver));
-  });
+    const lookup = offer ? runtime.lookupOf(offer) : runtime.lookupFor(request, label);
+    kept = openScopes.keep(scopes, label, () => lookup.get(resolver));
+    return kept();
+  };
+  return deferred(request.id, resolve, { peek });
 }
 
 function factory(finder: Finder, request: Request, resolver: Resolver): unknown {

@@ -66,6 +66,11 @@ export function isLifecycleMethod(type: Class, key: Key): boolean {
 }
 
 function read(type: Class, withParameters: boolean): ClassMetadata {
+  const { provider } = declarationOf(type);
+  if (provider) {
+    const injections = (provider.options.inject ?? []).map((id, place) => ({ id, place }));
+    return { ...NO_METADATA, injections, parameterCount: injections.length };
+  }
   try {
     const layers = layersOf(type);
     if (layers.size > 0) return merge(type, layers, withParameters);

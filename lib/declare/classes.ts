@@ -61,6 +61,12 @@ export function methodOf(object: object, key: Key): Method | undefined {
   return typeof value === 'function' ? (value as Method) : undefined;
 }
 
+/** Whether a class body has written this getter or setter, which the language then names so. A decorator's differs. */
+export function isWrittenAccessor(descriptor: object): boolean {
+  const { get, set } = descriptor as { get?: Method; set?: Method };
+  return /^[gs]et ./.test((get ?? set)?.name ?? '');
+}
+
 /** Adds a method the way a class body does: writable, configurable and not enumerable. */
 export function defineMethod(object: object, key: Key, value: unknown): void {
   Object.defineProperty(object, key, { value, writable: true, configurable: true, enumerable: false });

@@ -1,5 +1,7 @@
+import type { Id } from '../inversify/request.js';
 import { baseOf, type Class, isClass, type Key } from './classes.js';
-import type { ComponentOptions, CompositeOptions, FragmentOptions } from './options.js';
+import type { InterceptorSpec } from './interceptor.js';
+import type { ComponentOptions, CompositeOptions, FragmentOptions, ProviderOptions } from './options.js';
 
 /** A decorator that fits both the legacy and the standard calling convention. */
 export type Decorator<C = Class> = (type: C, context?: unknown) => void;
@@ -13,8 +15,12 @@ export interface Declaration {
   composite?: CompositeOptions;
   component?: ComponentOptions;
   fragments?: { readonly contract: unknown; readonly options: FragmentOptions }[];
-  interceptors?: Class[];
-  methodInterceptors?: Map<Key, Class[]>;
+  /** Of the class that `provide` makes. */
+  provider?: { readonly id: Id; readonly options: ProviderOptions };
+  interceptors?: InterceptorSpec[];
+  methodInterceptors?: Map<Key, InterceptorSpec[]>;
+  /** A static member that has `@Intercept`, which start refuses. */
+  interceptedStatic?: Key;
   marks?: { readonly marker: Class; readonly value: unknown }[];
   sources?: unknown[];
   /** Of a contract that is a composite too: the identifier of its fragments. Of that one: the contract. */

@@ -1,17 +1,30 @@
-import type { Class } from './classes.js';
-import { answerInstanceOf, type OwnKeys } from './contract.js';
+import type { Class, Key } from './classes.js';
+import { answerInstanceOf, type Complaint, type OwnKeys } from './contract.js';
 import { declare, type Decorator } from './declaration.js';
 import type { ComponentOptions, CompositeOptions, FragmentOptions } from './options.js';
 
 /** What a fragment of `C` must have. It may leave out what `C` inherits through `Compose`. */
 export type Implementation<C extends Class> = Pick<C['prototype'], OwnKeys<C>>;
 
+/** A decorator for a class that has these members. */
+type DecoratorOf<Member> = [Member] extends [never]
+  ? Decorator
+  : string extends Member
+    ? Decorator
+    : <C extends Class>(
+        type: C & NoInfer<Complaint<'in intercept, but not a member', Exclude<Member, keyof C['prototype']>>>,
+        context?: unknown,
+      ) => void;
+
 /** Marks a class whose implementation the runtime supplies, from the fragments of its contracts. */
-export function CompositeService(options: CompositeOptions = {}): Decorator {
-  return (type) => {
+export function CompositeService<Member extends Key = never>(
+  options: CompositeOptions<Member> = {},
+): DecoratorOf<Member> {
+  const decorator: Decorator = (type) => {
     declare(type).composite = options;
     answerInstanceOf(type);
   };
+  return decorator;
 }
 
 /** Registers a class as an implementation of `contract`. Repeat it to serve several with one instance. */

@@ -1,53 +1,90 @@
-import { type Class, isObject, type Key, methodOf, prototypeOf, writtenOn } from './classes.js';
+import { type Class, isObject, type Key, lineageOf, prototypeOf, writtenOn } from './classes.js';
 import { declarationOf, declare } from './declaration.js';
+import type { Interceptor, InterceptorSpec } from './interceptor.js';
 
-/** One call on its way to a method. */
-export interface Call {
-  readonly member: string | symbol;
-  readonly args: readonly unknown[];
-  /** The contract that lists the member, if one does. */
-  readonly contract: Class | undefined;
-  /** The object whose method will run: a fragment, a component, or a composite for its own method. */
-  readonly target: object;
-  /** Runs the next interceptor or the method, with the same arguments unless others are given. */
-  readonly proceed: (args?: readonly unknown[]) => unknown;
+/** What a standard decorator is told. */
+interface MemberContext {
+  readonly kind: string;
+  readonly name: Key;
+  readonly static?: boolean;
+  readonly addInitializer?: (initializer: (this: object) => void) => void;
 }
 
-/** Runs around a call. What `intercept` returns is the call's result. */
-export interface Interceptor {
-  intercept(call: Call): unknown;
-}
+const NO_MEMBERS: readonly Key[] = [];
 
 let standardDecoratorsSeen = false;
 
-/** Puts interceptors around every method of a composite, fragment or component, or around one method. */
+/** Under standard decorators: the members of an instance that have `@Intercept`. */
+const markedMembers = new WeakMap<object, Key[]>();
+
+/** Puts interceptors around every method of a composite, fragment or component, or around one member. */
 export function Intercept(
-  ...interceptors: Class<Interceptor>[]
+  ...interceptors: InterceptorSpec[]
 ): (target: object, context?: unknown, descriptor?: unknown) => void {
   return (target, context) => {
     if (typeof context === 'string' || typeof context === 'symbol') {
-      const methods = (declare(target.constructor).methodInterceptors ??= new Map<Key, Class[]>());
-      methods.set(context, [...interceptors, ...(methods.get(context) ?? [])]);
-    } else {
-      // A standard method decorator never sees its class, so it marks the method itself.
-      standardDecoratorsSeen ||= isObject(context) && context.kind === 'method';
-      (declare(target).interceptors ??= []).unshift(...interceptors);
+      if (typeof target === 'function') declare(target).interceptedStatic = context;
+      else {
+        const methods = (declare(target.constructor).methodInterceptors ??= new Map<
+          Key,
+          InterceptorSpec[]
+        >());
+        methods.set(context, [...interceptors, ...(methods.get(context) ?? [])]);
+      }
+      return;
     }
+    if (isObject(context) && context.kind !== 'class') markMember(context as unknown as MemberContext);
+    // A standard decorator of a member never sees its class, so it marks the function itself.
+    if (typeof target === 'function') (declare(target).interceptors ??= []).unshift(...interceptors);
   };
 }
 
-/** The interceptors on single methods. An override keeps those of the method that it overrides. */
-export function methodInterceptorsOf(layers: Iterable<Class>): Map<Key, Class[]> {
-  const found = new Map<Key, Class[]>();
-  const add = (interceptors: Class[] | undefined, key: Key): void => {
-    if (interceptors) found.set(key, [...(found.get(key) ?? []), ...interceptors]);
+/** Another decorator may replace the marked function, and a field has none. This lets that be noticed. */
+function markMember(context: MemberContext): void {
+  standardDecoratorsSeen = true;
+  context.addInitializer?.(function () {
+    if (context.static) declare(this).interceptedStatic = context.name;
+    else markedMembers.set(this, [...markedMembersOf(this), context.name]);
+  });
+}
+
+export function markedMembersOf(instance: object): readonly Key[] {
+  return (standardDecoratorsSeen && markedMembers.get(instance)) || NO_MEMBERS;
+}
+
+/** Gives an interceptor a value, which it finds as `call.options`. It stands wherever an interceptor class does. */
+export function withOptions<Options>(
+  interceptor: Class<Interceptor<Options>>,
+  options: NoInfer<Options>,
+): InterceptorSpec {
+  return { interceptor, options };
+}
+
+/** The interceptors on single members, one list for each layer. An override keeps those of its base. */
+export function methodInterceptorsOf(layers: Iterable<Class>): Map<Key, InterceptorSpec[][]> | undefined {
+  let found: Map<Key, InterceptorSpec[][]> | undefined;
+  const add = (interceptors: InterceptorSpec[] | undefined, key: Key): void => {
+    if (interceptors) (found ??= new Map()).set(key, [...(found.get(key) ?? []), interceptors]);
   };
   for (const layer of layers) {
     declarationOf(layer).methodInterceptors?.forEach(add);
-    if (!standardDecoratorsSeen) continue;
-    for (const key of writtenOn(layer)) {
-      add(declarationOf(methodOf(prototypeOf(layer), key)).interceptors, key);
+    for (const key of standardDecoratorsSeen ? writtenOn(layer) : []) {
+      const { value, get, set } = Object.getOwnPropertyDescriptor(prototypeOf(layer), key) as Record<
+        string,
+        unknown
+      >;
+      for (const marked of [value, get, set]) add(declarationOf(marked).interceptors, key);
     }
   }
   return found;
+}
+
+/** Whether `@Intercept` stands anywhere on a class or its bases. */
+export function hasInterceptors(type: Class): boolean {
+  const lineage = lineageOf(type);
+  const isMarked = (layer: Class): boolean => {
+    const { interceptors, interceptedStatic } = declarationOf(layer);
+    return !!interceptors || interceptedStatic !== undefined;
+  };
+  return lineage.some(isMarked) || !!methodInterceptorsOf(lineage);
 }

@@ -1,5 +1,6 @@
-import type { Class } from './classes.js';
+import type { Class, Key } from './classes.js';
 import type { Id } from '../inversify/request.js';
+import type { InterceptorSpec } from './interceptor.js';
 import type { Route } from './route.js';
 import type { Scope } from './scope.js';
 
@@ -32,13 +33,30 @@ export interface FragmentOptions extends Omit<ComponentOptions, 'scope'> {
   readonly fallback?: boolean;
 }
 
-export interface CompositeOptions extends ComponentOptions {
+export interface CompositeOptions<Member extends Key = Key> extends ComponentOptions {
   /** Who wins when unrelated contracts list the same member. Earlier wins. */
   readonly prefer?: readonly Class[];
   /** Which of a contract's fragments serves this composite. */
   readonly routes?: readonly Route[];
+  /** Interceptors for single members, routed ones too. */
+  readonly intercept?: { readonly [K in Member]?: readonly InterceptorSpec[] };
   /** Handed to `'composite'` fragments as `host.settings`. */
   readonly settings?: unknown;
   /** Overrides the application's dispatch mode. */
   readonly dispatch?: Dispatch;
+}
+
+/** What an identifier stands for. A plain symbol or string does not say. */
+export type ValueOf<I> = [I] extends [Id<infer T>] ? T : never;
+
+export interface ProviderOptions<T = unknown, Needs extends readonly Id[] = readonly Id[]> extends Pick<
+  ComponentOptions,
+  'name' | 'scope' | 'condition'
+> {
+  /** The identifiers whose values `create` gets. */
+  readonly inject?: Needs;
+  /** Makes the value, or a promise of it. */
+  create(...values: { -readonly [Index in keyof Needs]: ValueOf<Needs[Index]> }): T | PromiseLike<T>;
+  /** Runs when the application closes, or the scope ends. It may be asynchronous. */
+  destroy?(value: T): unknown;
 }

@@ -1,5 +1,5 @@
 import tokenize from 'js-tokens';
-import type { Class, Key } from './classes.js';
+import type { Class } from './classes.js';
 
 // The facts about a class that only its source text shows. Compilers, minifiers and coverage tools rewrite
 // that text, so each reading allows for what they make of it.
@@ -47,24 +47,44 @@ export function mayAddMember(type: Class, key: string): boolean {
   );
 }
 
-/** Whether a class gives each instance a function, written in place, as its field `key`. */
-export function hasFunctionField(type: Class, key: Key): boolean {
+/** The fields in which a class gives each instance a function that is written in place. */
+export function functionFieldsOf(type: Class): string[] {
   const { members, ownConstructor } = sourceOf(type);
-  const isKey = (node: Node | undefined): boolean => !!node && unquoted(node.text) === key;
-  const isAssigned = (nodes: readonly Node[], at: number): boolean =>
-    isKey(nodes[at]) && nodes[at + 1]?.text === '=' && isFunction(nodes.slice(at + 2));
-  const isSetIn = (nodes: readonly Node[]): boolean =>
-    nodes.some(({ text, children = [] }, at) => {
-      if (text === 'this') return nodes[at + 1]?.text === '.' && isAssigned(nodes, at + 2);
+  const assignedAt = (nodes: readonly Node[], at: number): string[] =>
+    nodes[at + 1]?.text === '=' && isFunction(nodes.slice(at + 2, at + 6))
+      ? [unquoted(nodes[at]?.text ?? '')]
+      : [];
+  const setIn = (nodes: readonly Node[]): string[] =>
+    nodes.flatMap(({ text, children = [] }, at) => {
+      if (text === 'this') return nodes[at + 1]?.text === '.' ? assignedAt(nodes, at + 2) : [];
       // A compiler's helper: `define(this, "key", value)`.
-      const [target, name, value = []] = text === '(' ? split(children) : [];
-      const isDefined = target?.[0]?.text === 'this' && isKey(name?.[0]);
-      return isDefined ? isFunction(valueIn(value)) : isSetIn(children);
+      const [target, [name] = [], value = []] = text === '(' ? split(children) : [];
+      if (target?.length !== 1 || target[0]?.text !== 'this' || !name) return setIn(children);
+      return isFunction(valueIn(value)) ? [unquoted(name.text)] : [];
     });
-  return (
-    members.some((_, at) => members[at - 1]?.text !== 'static' && isAssigned(members, at)) ||
-    isSetIn(ownConstructor?.body ?? [])
+  const fields = members.flatMap((_, at) =>
+    members[at - 1]?.text === 'static' ? [] : assignedAt(members, at),
   );
+  return [...fields, ...setIn(ownConstructor?.body ?? [])];
+}
+
+/** The members that a constructor or a field's first value reads, other than to call them there and then. */
+export function membersPassedOn(type: Class): string[] {
+  const { members, ownConstructor } = sourceOf(type);
+  const readIn = (nodes: readonly Node[]): string[] => {
+    // What a function reads, it reads later.
+    let isInFunction = false;
+    return nodes.flatMap(({ text, children }, at) => {
+      if (text === '=>' || text === 'function') isInFunction = true;
+      else if (text === ',' || text === ';') isInFunction = false;
+      if (isInFunction) return [];
+      if (children) return text === '{' && nodes === members ? [] : readIn(children);
+      const [dot, name = '', next = '', method] = nodes.slice(at + 1, at + 5).map((node) => node.text);
+      const isUsedInPlace = ['(', '=', '?.'].includes(next) || (next === '.' && method !== 'bind');
+      return text === 'this' && dot === '.' && !isUsedInPlace ? name : [];
+    });
+  };
+  return members.length === 0 ? [] : [...readIn(members), ...readIn(ownConstructor?.body ?? [])];
 }
 
 /** Whether a class reads or writes a `#private` member of its instances. */

@@ -1,17 +1,32 @@
-import { descriptorOf, isClass, isObject, type Key, type Members, type Method } from '../declare/classes.js';
+import {
+  defineMethod,
+  descriptorOf,
+  isClass,
+  isObject,
+  type Key,
+  type Members,
+  type Method,
+} from '../declare/classes.js';
 import type { Id } from '../inversify/request.js';
 import { CompositeError, fail } from '../errors/composite-error.js';
 import { nameOf } from '../errors/wording.js';
+import { mirror } from './mirror.js';
 
 const targets = new WeakMap<object, () => object>();
 const starters = new WeakMap<object, () => unknown>();
 
-/**
- * A proxy for whatever `resolve` returns at each use: something lazy, or the current scoped instance. For the
- * latter, `start` gives the same, or a promise where `resolve` would refuse to wait.
- */
-export function deferred(id: Id, resolve: () => unknown, start?: () => unknown): object {
-  const blank = Object.create(isClass(id) ? id.prototype : Object.prototype) as Members;
+const INSPECT = Symbol.for('nodejs.util.inspect.custom');
+
+interface Extras {
+  /** For a scoped proxy: gives what `resolve` does, or a promise where that would refuse to wait. */
+  readonly start?: () => unknown;
+  /** What `util.inspect` shows. With nothing, it shows the name. */
+  readonly peek?: () => unknown;
+}
+
+/** A proxy for whatever `resolve` returns at each use: something lazy, or the current scoped instance. */
+export function deferred(id: Id, resolve: () => unknown, { start, peek }: Extras = {}): object {
+  const blank = blankFor(id);
   const methods = new Map<Key, Method>();
   /** Spies, for each target. On the target itself, one would call itself through the method that it wraps. */
   let overrides: WeakMap<object, Members> | undefined;
@@ -26,16 +41,32 @@ export function deferred(id: Id, resolve: () => unknown, start?: () => unknown):
     );
   };
 
+  const callable = (): Method => {
+    const value: unknown = target();
+    if (typeof value === 'function') return value as Method;
+    return fail(
+      'INVALID_ARGUMENT',
+      `${nameOf(id)} was called, but is no function.\nCall one of its methods.`,
+    );
+  };
+
   /** A logger may serialise the proxy's holder when there is nothing to stand for. */
-  const toJSON = (): unknown => {
+  const orName = (look: () => unknown): unknown => {
     try {
-      const value = resolve();
-      return isObject(value) && typeof value.toJSON === 'function' ? (value.toJSON as Method)() : value;
+      return look();
     } catch (error) {
       if (error instanceof CompositeError) return `[${nameOf(id)}: ${error.code}]`;
       throw error;
     }
   };
+  const toJSON = (): unknown =>
+    orName(() => {
+      const value = resolve();
+      return isObject(value) && typeof value.toJSON === 'function' ? (value.toJSON as Method)() : value;
+    });
+  const inspect = (): unknown => orName(() => peek?.() ?? `[${nameOf(id)}]`);
+  // Node looks at the target of a Proxy, and goes round its traps.
+  defineMethod(blank, INSPECT, inspect);
 
   const read = (key: Key): unknown => {
     const current = target();
@@ -52,7 +83,7 @@ export function deferred(id: Id, resolve: () => unknown, start?: () => unknown):
         const result = (now[key] as Method)(...args);
         return result === now ? proxy : result;
       };
-      methods.set(key, method);
+      methods.set(key, mirror(method, current[key] as Method));
     }
     return method;
   };
@@ -72,18 +103,21 @@ export function deferred(id: Id, resolve: () => unknown, start?: () => unknown):
     constructor: blank.constructor,
     then: undefined,
     toJSON,
-    [Symbol.toStringTag]: undefined,
+    [INSPECT]: inspect,
+    [Symbol.toStringTag]: typeof blank === 'function' ? 'Object' : undefined,
   };
   const proxy: object = new Proxy(blank, {
     // Inversify looks for `then` on every value that it resolves.
     get: (_, key) => (key === 'then' ? undefined : key in standard ? standard[key] : read(key)),
+    apply: (_, self, args) => callable().apply(self, args),
+    construct: (_, args) => Reflect.construct(callable(), args) as object,
     set: (_, key, value) => Reflect.set(holderOf(key), key, value),
     defineProperty: (_, key, descriptor) => Reflect.defineProperty(holderOf(key), key, descriptor),
     deleteProperty: (_, key) => Reflect.deleteProperty(holderOf(key), key),
     has: (_, key) => key !== 'then' && key in target(),
     ownKeys: () => Reflect.ownKeys(target()),
     getOwnPropertyDescriptor: (_, key) => {
-      if (key in standard) return undefined;
+      if (key in standard || key === 'prototype') return undefined;
       const current = target();
       const own = Reflect.getOwnPropertyDescriptor(current, key);
       if (!own && !isMethod(current, key)) return undefined;
@@ -95,10 +129,23 @@ export function deferred(id: Id, resolve: () => unknown, start?: () => unknown):
   return proxy;
 }
 
+/** A Proxy can be called only if its target can. A class says what its instances are; a symbol may be anything. */
+function blankFor(id: Id): Members {
+  const prototype: object = isClass(id) ? id.prototype : Object.prototype;
+  if (isClass(id) && !(prototype instanceof Function)) return Object.create(prototype) as Members;
+  // A bound function has no property that the traps would be obliged to report.
+  return Object.setPrototypeOf(Object.bind(undefined), prototype) as Members;
+}
+
 /** A function in a field is a value: a callback, a class, or a client with members of its own. */
 function isMethod(object: object, key: Key): boolean {
   const descriptor = descriptorOf(object, key);
   return typeof descriptor?.value === 'function' && !(descriptor.enumerable && Object.hasOwn(object, key));
+}
+
+/** A deferred proxy may pass for a function, but is a value and never a method. */
+export function isFunction(value: unknown): value is Method {
+  return typeof value === 'function' && !isDeferred(value);
 }
 
 export function isDeferred(value: unknown): value is object {

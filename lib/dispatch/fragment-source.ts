@@ -6,9 +6,10 @@ import {
   type Members,
   type Method,
 } from '../declare/classes.js';
-import { hasFunctionField } from '../declare/source-text.js';
+import { functionFieldsOf } from '../declare/source-text.js';
 import type { Link } from '../plan/model.js';
 import { instanceOf, NO_ARGUMENTS, type Candidates } from './candidates.js';
+import { isFunction } from './deferred.js';
 import type { Replacements } from './replacements.js';
 
 /** How a composite gets hold of the fragment of one contract. */
@@ -20,6 +21,8 @@ export interface FragmentSource {
   pick(args: readonly unknown[]): object;
   /** Whether a member is a method. If not, it is read and written live. */
   isMethod(key: Key): boolean;
+  /** The fragments that may serve, or their prototypes. */
+  readonly samples: readonly object[];
 }
 
 export interface Keyed {
@@ -40,6 +43,10 @@ export class FixedSource implements FragmentSource {
     );
   }
 
+  get samples(): readonly object[] {
+    return [this.fixed];
+  }
+
   isMethod(key: Key): boolean {
     return holdsFunction(this.fixed, key);
   }
@@ -53,10 +60,13 @@ export function scopedSource(
   replacements: Replacements,
 ): FragmentSource {
   return {
+    samples: [prototype],
     pick: () => (replacements.patched && replacements.replacement(id, name)) || current(),
     isMethod: (key) =>
       holdsFunction(prototype, key) ||
-      lineageOf(prototype.constructor as Class).some((type) => hasFunctionField(type, key)),
+      lineageOf(prototype.constructor as Class).some((type) =>
+        functionFieldsOf(type).includes(key as string),
+      ),
   };
 }
 
@@ -67,6 +77,7 @@ export function selectingSource(
   samples: readonly object[],
 ): FragmentSource {
   return {
+    samples,
     keyed: typeof select === 'function' ? { select, candidates } : undefined,
     pick:
       typeof select === 'function'
@@ -79,5 +90,5 @@ export function selectingSource(
 
 function holdsFunction(object: object, key: Key): boolean {
   const descriptor = descriptorOf(object, key);
-  return typeof (descriptor ? descriptor.value : (object as Members)[key]) === 'function';
+  return isFunction(descriptor ? descriptor.value : (object as Members)[key]);
 }

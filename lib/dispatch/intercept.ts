@@ -1,22 +1,42 @@
-import { type Class, defineMethod, isClass, type Key, type Method, methodOf } from '../declare/classes.js';
-import type { Call, Interceptor } from '../declare/intercept.js';
-import { fail } from '../errors/composite-error.js';
-import { nameOf } from '../errors/wording.js';
-import type { ClassInterception, Interception } from '../plan/model.js';
+import type { Class, Key, Method } from '../declare/classes.js';
+import type { Call, Interceptor } from '../declare/interceptor.js';
+import type { InterceptorUse } from '../plan/model.js';
 
 /** The instance of each interceptor class that one object needs. */
 export type Interceptors = ReadonlyMap<unknown, Interceptor>;
 
-/** The rest of a call: the interceptors that are left, and then the method. */
-type Next = (args: readonly unknown[]) => unknown;
+interface Step extends InterceptorUse {
+  readonly interceptor: Interceptor;
+}
 
-/** One intercepted method. */
-interface Site extends Interception {
+/** One intercepted member of one object. */
+export interface Site {
   readonly member: Key;
-  readonly available: Interceptors;
+  readonly contract: Class | undefined;
+  readonly service: object;
+  /** Outermost first. There is at least one. */
+  readonly steps: readonly Step[];
   readonly target: (args: readonly unknown[]) => object;
-  /** Makes the last step, for a call that has passed the interceptors `applied`. */
-  readonly last: (applied: readonly Class[]) => Next;
+  readonly methodOf: (target: object) => Method;
+}
+
+const UNREAD = Symbol('unread');
+const sites = new WeakMap<Method, Site>();
+
+export function stepsOf(uses: readonly InterceptorUse[], available: Interceptors): Step[] {
+  return uses.map(({ type, options }) => ({
+    type,
+    options,
+    interceptor: available.get(type) as Interceptor,
+  }));
+}
+
+/** The function that takes a call through the interceptors of a site, and on to its method. */
+export function intercepted(site: Site): Method {
+  const { interceptor } = site.steps[0] as Step;
+  const method: Method = (...args) => interceptor.intercept(new Invocation(site, 0, args, undefined));
+  sites.set(method, site);
+  return method;
 }
 
 /** Three are made on a call with three interceptors, so it has no field initialisers and no closure. */
@@ -25,14 +45,25 @@ class Invocation implements Call {
   declare readonly contract: Class | undefined;
   declare readonly args: readonly unknown[];
   declare private readonly site: Site;
-  declare private readonly next: Next;
+  /** Where the call began. A site has no interceptor twice, so only later ones can repeat one. */
+  declare private readonly first: Site;
+  declare private readonly position: number;
+  declare private readonly outer: Invocation | undefined;
+  declare private optionsRead: unknown;
 
-  constructor(site: Site, next: Next, args: readonly unknown[]) {
+  constructor(site: Site, position: number, args: readonly unknown[], outer: Invocation | undefined) {
     this.member = site.member;
     this.contract = site.contract;
     this.args = args;
     this.site = site;
-    this.next = next;
+    this.first = outer ? outer.first : site;
+    this.position = position;
+    this.outer = outer;
+    this.optionsRead = UNREAD;
+  }
+
+  get service(): object {
+    return this.site.service;
   }
 
   /** Worked out on demand, because an interceptor may change the arguments that choose the fragment. */
@@ -40,73 +71,55 @@ class Invocation implements Call {
     return this.site.target(this.args);
   }
 
+  get options(): unknown {
+    if (this.optionsRead === UNREAD) this.optionsRead = nearestOptions(this.site, this.type, this.args);
+    return this.optionsRead;
+  }
+
+  /** One loop and no helper, so that each interceptor adds just two frames to a stack trace. */
   get proceed(): Call['proceed'] {
-    return (args) => this.next(args ?? this.args);
+    return (given) => {
+      const args = given ?? this.args;
+      let { site, position } = this;
+      let fragment: object | undefined;
+      for (;;) {
+        const step = site.steps[++position];
+        if (step && site !== this.first && this.hasRun(step.type, site, args)) continue;
+        const target = step ? undefined : site.target(args);
+        const method = target && site.methodOf(target);
+        fragment ??= target;
+        // The method may have interceptors of its own.
+        const inner = method && sites.get(method);
+        if (inner) {
+          site = inner;
+          position = -1;
+          continue;
+        }
+        const result = step
+          ? step.interceptor.intercept(new Invocation(site, position, args, this))
+          : method?.apply(target, args as unknown[]);
+        return fragment && (result === fragment || (target && result === target))
+          ? this.site.service
+          : result;
+      }
+    };
+  }
+
+  private get type(): Class {
+    return (this.site.steps[this.position] as Step).type;
+  }
+
+  /** An interceptor runs once, unless the arguments have since chosen a fragment that gives it other options. */
+  private hasRun(type: Class, site: Site, args: readonly unknown[]): boolean {
+    if (this.type !== type) return !!this.outer?.hasRun(type, site, args);
+    if (this.optionsRead === UNREAD) return true;
+    const options = nearestOptions(site, type, args);
+    return options === undefined || options === this.optionsRead;
   }
 }
 
-const sites = new WeakMap<Method, Site>();
-
-export function intercepted(site: Site): Method {
-  const first = chain(site, []);
-  const method: Method = (...args) => first(args);
-  sites.set(method, site);
-  return method;
-}
-
-/** The step that calls a method. If it has interceptors of its own, those in `applied` are left out. */
-export function stepInto(method: Method, target: object, applied: readonly Class[]): Next {
-  const site = sites.get(method);
-  return site ? chain(site, applied) : (args) => method.apply(target, args as unknown[]);
-}
-
-function chain(site: Site, applied: readonly Class[]): Next {
-  const left = site.interceptors.filter((type) => !applied.includes(type));
-  return left.reduceRight<Next>(
-    (next, type) => {
-      const interceptor = site.available.get(type) as Interceptor;
-      return (args) => interceptor.intercept(new Invocation(site, next, args));
-    },
-    site.last([...applied, ...left]),
-  );
-}
-
-/** Puts a fragment's or a component's interceptors on a new instance, which was constructed with `args`. */
-export function interceptInstance(
-  object: object,
-  { methods, arrows }: ClassInterception,
-  available: Interceptors,
-  args: readonly unknown[],
-): void {
-  for (const [key, interception] of methods) interceptMethod(object, key, interception, available);
-  if (arrows) for (const key of arrowsOf(object, args)) interceptMethod(object, key, arrows, available);
-}
-
-/** The fields that hold a plain arrow function. A class, a client or a constructor's argument is data. */
-function arrowsOf(object: object, args: readonly unknown[]): Key[] {
-  return Object.keys(object).filter((key) => {
-    const value = methodOf(object, key);
-    return !!value && !isClass(value) && Object.keys(value).length === 0 && !args.includes(value);
-  });
-}
-
-/** The intercepted method goes on the instance itself, which is why a call through `this` meets it too. */
-export function interceptMethod(
-  object: object,
-  member: Key,
-  { contract, interceptors }: Interception,
-  available: Interceptors,
-): void {
-  const method = methodOf(object, member);
-  if (!method) return;
-  if (!Object.isExtensible(object)) {
-    const what = `${nameOf(object.constructor)} freezes itself, so ${nameOf(member)} cannot be intercepted.`;
-    fail('INVALID_DECLARATION', `${what}\nFreeze it in @postConstruct instead.`);
-  }
-  const last: Site['last'] = (applied) => stepInto(method, object, applied);
-  defineMethod(
-    object,
-    member,
-    intercepted({ member, contract, interceptors, available, target: () => object, last }),
-  );
+function nearestOptions(site: Site, type: Class, args: readonly unknown[]): unknown {
+  const inner = sites.get(site.methodOf(site.target(args)));
+  const nearer = inner && nearestOptions(inner, type, args);
+  return nearer === undefined ? site.steps.find((step) => step.type === type)?.options : nearer;
 }

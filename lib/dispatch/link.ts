@@ -1,8 +1,10 @@
 import { type Class, type Key, type Members, prototypeOf } from '../declare/classes.js';
 import { constructLinked } from '../declare/compose.js';
-import type { Composition } from '../plan/model.js';
-import { interceptMethod, type Interceptors } from './intercept.js';
-import { addNestedFields } from './nested-state.js';
+import type { Composition, Interception } from '../plan/model.js';
+import { refuseUnplanned } from './unintercepted.js';
+import { interceptMember } from './intercept-member.js';
+import type { Interceptors } from './intercept.js';
+import { addNestedFields, addNestedMetadata } from './nested-state.js';
 import { NO_ARGUMENTS } from './candidates.js';
 import { type Linkage, routeMember } from './route-member.js';
 import type { FragmentSource } from './fragment-source.js';
@@ -32,6 +34,7 @@ export function createComposite(wiring: Wiring, args: unknown[]): object {
   // A constructor that never reaches the one of `Compose` is linked afterwards.
   const { service, mend } = linked ?? installRoutes(instance, wiring);
   mend();
+  refuseUnplanned(instance, wiring.composition.members);
   if (!linked || instance === service) return service;
   // The constructor has returned another object, such as a Proxy of its own.
   wirings.set(instance, wiring);
@@ -66,6 +69,11 @@ function installRoutes(object: object, wiring: Wiring): Linked {
     }
   }
 
+  function intercept(key: Key, interception: Interception): void {
+    if (interception.interceptors.length === 0) return;
+    interceptMember({ object: service, key, interception, available: interceptors });
+  }
+
   for (const [key, member] of composition.members) {
     route(key);
     if (!member.written) continue;
@@ -74,7 +82,8 @@ function installRoutes(object: object, wiring: Wiring): Linked {
         ...Object.getOwnPropertyDescriptor(prototypeOf(member.owner), key),
       });
     }
-    if (member.interceptors.length > 0) interceptMethod(service, key, member, interceptors);
+    if (composition.nested.length > 0) addNestedMetadata(service, key, member);
+    intercept(key, member);
   }
   if (dormant.size > 0) {
     Object.assign(handler, optionalMembers(object, dormant, route));
@@ -88,7 +97,7 @@ function installRoutes(object: object, wiring: Wiring): Linked {
       const field = Object.getOwnPropertyDescriptor(object, key);
       if (!field?.writable || !field.enumerable) continue;
       if (field.value === undefined) route(key);
-      else if (member.interceptors.length > 0) interceptMethod(service, key, member, interceptors);
+      else intercept(key, member);
     }
   };
   return { service, mend };

@@ -3,7 +3,7 @@ import { constructLinked } from '../declare/compose.js';
 import { familyOf } from '../declare/declaration.js';
 import { fail } from '../errors/composite-error.js';
 import { list, nameOf } from '../errors/wording.js';
-import type { Composition } from '../plan/model.js';
+import type { Composition, Member } from '../plan/model.js';
 
 /**
  * Runs the constructors of the nested composites on the outer one. Fields show only now, so this is where
@@ -44,4 +44,15 @@ function construct(part: Class, service: object, outer: Class): void {
   if (fields.length === 0) return;
   const what = `${nameOf(part)} has fields (${list(fields.map(nameOf))}) that cannot move into ${nameOf(outer)}.`;
   fail('INVALID_DECLARATION', `${what}\nLet it extend Compose(...), even with one part or none.`);
+}
+
+/** A nested composite is not among the prototypes, where `Reflect.getMetadata(key, service, member)` looks. */
+export function addNestedMetadata(service: object, member: Key, { owner, rivals }: Member): void {
+  const overridden = rivals.filter((rival) => rival.written && familyOf(owner).has(rival.owner));
+  for (const { prototype } of [owner, ...overridden.map((rival) => rival.owner)]) {
+    for (const key of Reflect.getMetadataKeys(prototype, member)) {
+      if (Reflect.hasMetadata(key, service, member)) continue;
+      Reflect.defineMetadata(key, Reflect.getMetadata(key, prototype, member), service, member);
+    }
+  }
 }

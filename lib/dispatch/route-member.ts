@@ -1,8 +1,19 @@
-import { defineMethod, type Key, type Members, type Method } from '../declare/classes.js';
+import {
+  defineMethod,
+  descriptorOf,
+  isWrittenAccessor,
+  type Key,
+  type Members,
+  type Method,
+  methodOf,
+} from '../declare/classes.js';
 import { fail } from '../errors/composite-error.js';
 import { nameOf } from '../errors/wording.js';
 import type { Member } from '../plan/model.js';
-import { intercepted, type Interceptors, stepInto } from './intercept.js';
+import { isFunction } from './deferred.js';
+import { interceptAccess } from './intercept-member.js';
+import { intercepted, type Interceptors, stepsOf } from './intercept.js';
+import { mirror } from './mirror.js';
 import { instanceOf, NO_ARGUMENTS } from './candidates.js';
 import type { Keyed, FragmentSource } from './fragment-source.js';
 import type { Replacements } from './replacements.js';
@@ -24,25 +35,43 @@ export function routeMember(
   linkage: Linkage,
 ): void {
   const method = methodFor(key, member, source, linkage);
+  Object.defineProperty(method, 'name', {
+    value: typeof key === 'string' ? key : `[${key.description ?? ''}]`,
+  });
+  for (const sample of source.samples.toReversed()) {
+    const original = methodOf(sample, key);
+    if (isFunction(original)) mirror(method, original);
+  }
   if (source.isMethod(key)) {
     defineMethod(object, key, method);
     return;
   }
-  Object.defineProperty(object, key, {
+  const descriptor = {
     configurable: true,
     // Listing the keys must not need a scope or a route.
     enumerable: !!source.fixed,
-    get: () => {
+    get: (): unknown => {
       const fragment = source.pick(NO_ARGUMENTS) as Members;
       const value = fragment[key];
       if (value === fragment) return linkage.service;
-      // On a fragment that could not be looked at in advance, a function is a method after all.
-      return typeof value === 'function' && fragment !== source.fixed ? method : value;
+      if (!isFunction(value)) return value;
+      // On a fragment that could not be looked at in advance, a function is a method after all. So is one that
+      // interceptors must see, such as a method that a decorator has made an accessor.
+      const isGuarded =
+        member.interceptors.length > 0 && !isWrittenAccessor(descriptorOf(fragment, key) ?? {});
+      return fragment !== source.fixed || isGuarded ? method : value;
     },
-    set: (value: unknown) => {
+    set: (value: unknown): void => {
       (source.pick(NO_ARGUMENTS) as Members)[key] = value;
     },
-  });
+  };
+  if (member.named.length === 0) Object.defineProperty(object, key, descriptor);
+  else {
+    interceptAccess(
+      { object: linkage.service, key, interception: member, available: linkage.interceptors },
+      descriptor,
+    );
+  }
 }
 
 function methodFor(key: Key, member: Member, source: FragmentSource, linkage: Linkage): Method {
@@ -108,24 +137,14 @@ function interceptedRoute(
   linkage: Linkage,
   captured: Method | undefined,
 ): Method {
-  const { service, replacements, interceptors: available } = linkage;
-  const { contract, interceptors } = member;
-  const { fixed } = source;
+  const { service, replacements, interceptors } = linkage;
   return intercepted({
     member: key,
-    contract,
-    interceptors,
-    available,
+    contract: member.contract,
+    service,
+    steps: stepsOf(member.interceptors, interceptors),
     target: (args) => source.pick(args),
-    last(applied) {
-      const linked = fixed && captured && stepInto(captured, fixed, applied);
-      return (args) => {
-        const isLinked = linked && !replacements.patched;
-        const fragment = isLinked ? fixed : source.pick(args);
-        const result = (isLinked ? linked : stepInto(lookUp(fragment, key, member), fragment, applied))(args);
-        return result === fragment ? service : result;
-      };
-    },
+    methodOf: (fragment) => (captured && !replacements.patched ? captured : lookUp(fragment, key, member)),
   });
 }
 

@@ -16,6 +16,9 @@ type Call = (...args: unknown[]) => unknown;
 export interface ExternalBinding {
   readonly id: Id;
   name?: MetadataName;
+  /** The class or the constant that it is bound to. */
+  type?: unknown;
+  constant?: unknown;
   /** What it injects, as far as the binding shows. */
   injects: readonly Request[];
   /** Whether it is a function that gets the container, and so may use anything. */
@@ -106,8 +109,10 @@ function watchSyntax<Syntax extends object>(
 
 function note(external: ExternalBinding, method: string, first: unknown, second: unknown): void {
   if (method === 'to' || method === 'toSelf') {
-    external.injects = readable(() => injectedBy((first ?? external.id) as Call));
-  } else if (method === 'toService') external.injects = [{ id: first as Id }];
+    external.type = first ?? external.id;
+    external.injects = readable(() => injectedBy(external.type as Call));
+  } else if (method === 'toConstantValue') external.constant = first;
+  else if (method === 'toService') external.injects = [{ id: first as Id }];
   else if (method === 'toResolvedValue') {
     external.injects = readable(() => ((second ?? []) as unknown[]).map(requestIn));
   } else if (method === 'toDynamicValue' || method === 'toFactory') {

@@ -1,14 +1,12 @@
-import { isLifecycleMethod } from '../declare/class-metadata.js';
-import { type Class, type Key, lineageOf, methodOf, prototypeOf } from '../declare/classes.js';
-import { bodiesOf, declarationOf, familyOf } from '../declare/declaration.js';
-import { methodInterceptorsOf } from '../declare/intercept.js';
+import { type Class, type Key, lineageOf } from '../declare/classes.js';
+import { declarationOf, familyOf } from '../declare/declaration.js';
 import { nameOf } from '../errors/wording.js';
 import { append } from './service-index.js';
 import type { Planner } from './planner.js';
+import { interceptionIn } from './interception.js';
 import { planLink, selectable } from './links.js';
 import { checkContract, checkReserved } from './members.js';
 import {
-  type Claim,
   type Composition,
   type Link,
   type Member,
@@ -16,7 +14,7 @@ import {
   type ServiceDefinition,
 } from './model.js';
 import { outermost, rule } from './routing.js';
-import { checkOptions, checkParts, checkState } from './shape.js';
+import { checkIntercepted, checkOptions, checkParts, checkState } from './shape.js';
 
 /** Works out the routing table of a composite. */
 export function planComposition(planner: Planner, service: ServiceDefinition): Composition | undefined {
@@ -26,25 +24,20 @@ export function planComposition(planner: Planner, service: ServiceDefinition): C
   const composites = [...family].filter((part) => declarationOf(part).composite);
   for (const part of composites) checkOptions(planner, part, part === type ? family : familyOf(part));
 
-  const interceptorsOf = interceptionIn(planner, type, family);
+  const interceptorsOf = interceptionIn(type, family, planner.options.intercept);
   const members = new Map<Key, Member>();
   const served = new Map<Class, Key[]>();
   for (const [key, { winner, rivals }] of rule(planner, type, family)) {
     const { owner, written } = winner;
     const contract = written ? undefined : owner;
     const optional = !!declarationOf(contract).members?.get(key);
-    members.set(key, {
-      owner,
-      written,
-      contract,
-      optional,
-      rivals,
-      interceptors: interceptorsOf(key, winner),
-    });
+    const { interceptors, named } = interceptorsOf(key, winner);
+    members.set(key, { owner, written, contract, optional, rivals, interceptors, named });
     if (contract) append(served, contract, key);
   }
 
   checkReserved(planner, type, members);
+  for (const part of composites) checkIntercepted(planner, part, members);
   if (family.size === 1 && members.size === 0) {
     planner.invalid(
       type,
@@ -79,29 +72,6 @@ export function planComposition(planner: Planner, service: ServiceDefinition): C
   };
   checkState(planner, type, composition);
   return composition;
-}
-
-/** A nested composite's interceptors stay on the members that it brings. */
-function interceptionIn(
-  planner: Planner,
-  type: Class,
-  family: ReadonlySet<Class>,
-): (key: Key, claim: Claim) => readonly Class[] {
-  const bodies = [...bodiesOf(family)];
-  const marked = bodies.filter((body) => declarationOf(body).interceptors);
-  const onMethods = methodInterceptorsOf(bodies);
-  if (marked.length + onMethods.size + planner.options.intercept.length === 0) return () => NONE;
-  return (key, { owner, written }) => {
-    const covering = marked.filter((body) => lineageOf(type).includes(body) || familyOf(body).has(owner));
-    const general = [
-      ...planner.options.intercept,
-      ...covering.flatMap((body) => declarationOf(body).interceptors ?? []),
-    ];
-    const isExempt =
-      written && general.length > 0 && (!methodOf(prototypeOf(owner), key) || isLifecycleMethod(type, key));
-    const all = [...(isExempt ? [] : general), ...(onMethods.get(key) ?? [])];
-    return all.length > 1 ? [...new Set(all)] : all;
-  };
 }
 
 /** Innermost first. A composite that another one extends is left out, as that one's constructor runs it. */

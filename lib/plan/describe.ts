@@ -1,9 +1,10 @@
-import type { Class, Key } from '../declare/classes.js';
+import { type Class, type Key, lineageOf } from '../declare/classes.js';
 import { familyOf } from '../declare/declaration.js';
+import { functionFieldsOf } from '../declare/source-text.js';
 import { nameOf, nameWith, quote } from '../errors/wording.js';
 import type { ServiceIndex } from './service-index.js';
 import { selectable } from './links.js';
-import type { Claim, Link, Member, ServiceDefinition } from './model.js';
+import type { Claim, ClassInterception, InterceptorUse, Link, Member, ServiceDefinition } from './model.js';
 
 /** The plan of an application, as JSON. It holds no settings and no configuration values but entry names. */
 export interface Description {
@@ -25,6 +26,7 @@ export interface ServiceDescription {
   /** `build` is needed first, `use` is needed later, and `find` is looked up if it is there. */
   dependencies: { id: number; kind: 'build' | 'use' | 'find' }[];
   dispatch?: 'proxy' | 'direct';
+  /** Each member of a composite, or each intercepted method of a component. */
   routes?: RouteDescription[];
 }
 
@@ -54,7 +56,9 @@ export function describe(
       const to = ids.get(edge.to);
       if (to !== undefined && !dependencies.has(to)) dependencies.set(to, { id: to, kind: edge.kind });
     }
-    const provides = offers.filter((offer) => kind !== 'fragment' || offer.id !== type);
+    const provides = offers.filter(
+      (offer) => (kind !== 'fragment' && !service.provider) || offer.id !== type,
+    );
     return {
       id,
       name: label,
@@ -63,6 +67,8 @@ export function describe(
       ...(file && { file }),
       provides: provides.map((offer) => nameWith(offer.id, offer.name)),
       dependencies: [...dependencies.values()],
+      ...(kind === 'component' &&
+        service.interception && { routes: describeMethods(type, service.interception) }),
       ...(composition && {
         dispatch: composition.dispatch,
         routes: [...composition.members].map(([key, member]) =>
@@ -72,6 +78,23 @@ export function describe(
     };
   });
   return { application, services };
+}
+
+function describeMethods(type: Class, { methods, arrows }: ClassInterception): RouteDescription[] {
+  const lineage = lineageOf(type);
+  const fields = arrows ? lineage.flatMap(functionFieldsOf).map((key) => [key, arrows] as const) : [];
+  return [...new Map([...fields, ...methods])].map(([key, { interceptors }]) => ({
+    member: nameOf(key),
+    declaredBy: nameOf(lineage.find((layer) => Object.hasOwn(layer.prototype, key)) ?? type),
+    choice: 'written',
+    interceptors: namesOf(interceptors),
+    fragments: [],
+    passedOver: [],
+  }));
+}
+
+function namesOf(interceptors: readonly InterceptorUse[]): string[] {
+  return interceptors.map(({ type }) => nameOf(type));
 }
 
 function describeRoute(
@@ -91,7 +114,7 @@ function describeRoute(
         : typeof link.select === 'function'
           ? 'key'
           : 'firstThat',
-    interceptors: member.interceptors.map(nameOf),
+    interceptors: namesOf(member.interceptors),
     fragments: [],
     passedOver: member.rivals.map((rival) => ({
       name: nameOf(rival.owner),
@@ -108,8 +131,8 @@ function describeRoute(
       const when = name === undefined ? link.select && fallback && 'fallback' : quote(name);
       const inner = service.interception?.methods
         .get(key)
-        ?.interceptors.filter((type) => !member.interceptors.includes(type));
-      const interceptors = inner?.map(nameOf) ?? [];
+        ?.interceptors.filter(({ type }) => !member.interceptors.some((outer) => outer.type === type));
+      const interceptors = namesOf(inner ?? []);
       route.fragments.push({
         id: ids.get(service),
         name: service.label,

@@ -75,8 +75,8 @@ export function contractsOf({ offers, type }: ServiceDefinition): Class[] {
 }
 
 /** Whether an instance may have a member that its prototype lacks. */
-function mayGain({ type, dependencies, composition }: ServiceDefinition, key: Key): boolean {
-  if (typeof key === 'symbol' || composition?.members.has(key)) return true;
+function mayGain({ type, dependencies, composition, provider }: ServiceDefinition, key: Key): boolean {
+  if (typeof key === 'symbol' || provider || composition?.members.has(key)) return true;
   return (
     dependencies.some(({ place }) => place === key) ||
     lineageOf(type).some((layer) => mayAddMember(layer, key))

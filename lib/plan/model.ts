@@ -1,6 +1,6 @@
 import type { ClassMetadata, Injection } from '../declare/class-metadata.js';
 import type { Class, Key } from '../declare/classes.js';
-import type { Dispatch, FragmentOptions } from '../declare/options.js';
+import type { Dispatch, FragmentOptions, ProviderOptions } from '../declare/options.js';
 import type { Choice } from '../declare/route.js';
 import type { Entry, Token } from '../declare/tokens.js';
 import type { Id, Request } from '../inversify/request.js';
@@ -18,6 +18,8 @@ export interface ServiceDefinition {
   readonly implicit: boolean;
   readonly dependsOn: readonly Id[];
   readonly metadata: ClassMetadata;
+  /** Set if `provide` has declared it. Its `create` stands for the constructor. */
+  readonly provider: ProviderOptions | undefined;
   readonly offers: readonly Offer[];
 
   // `plan.ts` sets the rest, once every service is known.
@@ -68,9 +70,17 @@ export interface Dependency extends Injection, Reference {
   readonly target: Reference | undefined;
 }
 
+export interface InterceptorUse {
+  readonly type: Class;
+  readonly options: unknown;
+}
+
+/** The interceptors of one member, outermost first. */
 export interface Interception {
   readonly contract: Class | undefined;
-  readonly interceptors: readonly Class[];
+  readonly interceptors: readonly InterceptorUse[];
+  /** Those that name this very member. They alone run when a property is read or written. */
+  readonly named: readonly InterceptorUse[];
 }
 
 /** The interceptors that go on the instances of a fragment or a component. */

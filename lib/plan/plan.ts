@@ -5,7 +5,8 @@ import { checkMetadataFormat } from '../inversify/metadata.js';
 import { planComposition } from './composition.js';
 import { checkConstrained, checkTargets, planDependencies, planDependsOn } from './dependencies.js';
 import { edgesOf } from './edges.js';
-import { interceptionOf, planInterceptors } from './interception.js';
+import { interceptionOf } from './interception.js';
+import { checkStatic, planInterceptors } from './interceptors.js';
 import { checkContract, checkMembers } from './members.js';
 import type { ServiceDefinition } from './model.js';
 import { checkLatecomers, isOverridden, privateOffer, settleOffers } from './offers.js';
@@ -26,6 +27,7 @@ export function plan(
   const { index } = planner;
   for (const type of classes) {
     checkContract(planner, type);
+    checkStatic(planner, type);
     if (!index.running?.offers(type).some(({ service }) => service.type === type)) {
       addServicesOf(planner, type);
     }

@@ -1,4 +1,5 @@
 import type { Class } from '../declare/classes.js';
+import type { InterceptorSpec } from '../declare/interceptor.js';
 import type { Config, Dispatch } from '../declare/options.js';
 import type { ErrorCode, Problem } from '../errors/composite-error.js';
 import { pathOf } from '../errors/wording.js';
@@ -12,7 +13,7 @@ export interface PlanOptions {
   /** `compositeModule` has none. */
   readonly config: Config | undefined;
   readonly dispatch: Dispatch;
-  readonly intercept: readonly Class[];
+  readonly intercept: readonly InterceptorSpec[];
   /** What a test has put in place of a registered class. With no name, it stands for all of them. */
   readonly swaps: readonly { readonly id: Id; readonly name: string | undefined }[];
   /** Where scanning has found each class. */

@@ -12,7 +12,7 @@ import { NONE, type Offer, type ServiceDefinition } from './model.js';
 
 /** One decorator's request to register a class under an identifier. */
 interface Role {
-  readonly id: Class;
+  readonly id: Id;
   readonly options: FragmentOptions;
 }
 
@@ -23,12 +23,12 @@ const INJECTABLE_SCOPES = { Singleton: 'singleton', Transient: 'transient', Requ
 
 /** Adds the services that the decorators on `type` ask for: none, one, or one for each entry. */
 export function addServicesOf(planner: Planner, type: Class, implicit = false): void {
-  const { composite, component, marks } = declarationOf(type);
+  const { composite, component, provider, marks } = declarationOf(type);
   const declared = rolesOf(planner, type);
   const roles = declared.filter((role) => isActive(planner, type, role, composite ?? component));
   if (roles.length === 0) return;
 
-  const kind = composite ? 'composite' : component ? 'component' : 'fragment';
+  const kind = composite ? 'composite' : component || provider ? 'component' : 'fragment';
   const option = agreed(planner, type, declared, 'scope') ?? undefined;
   const forEach = agreed(planner, type, declared, 'forEach');
   if (!checkOptions(planner, type, roles, option, forEach)) return;
@@ -87,12 +87,13 @@ export function define(
   const service: { -readonly [K in keyof ServiceDefinition]: ServiceDefinition[K] } = {
     kind,
     type,
-    label: facts.label ?? nameWith(type, entry?.name),
+    label: facts.label ?? nameWith(type, entry?.name ?? declarationOf(type).provider?.options.name),
     scope,
     entry,
     implicit,
     dependsOn: dependsOn.length > 0 ? dependsOn : NONE,
     metadata,
+    provider: declarationOf(type).provider?.options,
     offers: NONE,
     primary: undefined as never,
     dependencies: NONE,
@@ -126,7 +127,8 @@ function scopeFrom({ scope = 'Singleton' }: ClassMetadata): ServiceDefinition['s
 }
 
 function rolesOf(planner: Planner, type: Class): Role[] {
-  const { composite, component, sources, interceptors, fragments = [] } = declarationOf(type);
+  const { composite, component, provider, sources, interceptors, fragments = [] } = declarationOf(type);
+  if (provider) return [provider];
   if (composite && component) {
     planner.invalid(type, `${nameOf(type)} has both @CompositeService and @Component.`, 'Remove @Component.');
   }
@@ -193,7 +195,20 @@ function checkOptions(
       'Use "singleton", "transient", "composite" or createScope().',
     );
   }
-  if (scope === 'composite' && (declarationOf(type).composite ?? declarationOf(type).component)) {
+  const { composite, component, provider } = declarationOf(type);
+  if (provider && typeof provider.options.create !== 'function') {
+    return refuse('is provided with no create function', 'Write provide(id, { create: () => value }).');
+  }
+  if (provider?.options.destroy && scope === 'transient') {
+    return refuse(
+      'is transient, so its destroy would never run',
+      'Give it another scope, or remove destroy.',
+    );
+  }
+  if (provider && (provider.id as unknown) === undefined) {
+    return refuse('was given to provide', CIRCULAR_IMPORT);
+  }
+  if (scope === 'composite' && (composite || component || provider)) {
     return refuse('has the scope "composite"', 'That scope is for fragments alone.');
   }
   for (const { options } of roles) {

@@ -1,8 +1,8 @@
 import { type Injection, metadataOf, type Place } from '../declare/class-metadata.js';
-import { type Class, isClass, lineageOf } from '../declare/classes.js';
+import { type Class, isClass, type Key, lineageOf } from '../declare/classes.js';
 import { declarationOf, familyOf, parentsOf } from '../declare/declaration.js';
 import { usesPrivateMembers } from '../declare/source-text.js';
-import { CIRCULAR_IMPORT, nameOf, quote } from '../errors/wording.js';
+import { CIRCULAR_IMPORT, list, nameOf, quote } from '../errors/wording.js';
 import type { Planner } from './planner.js';
 import type { Composition } from './model.js';
 
@@ -55,6 +55,20 @@ export function checkOptions(planner: Planner, type: Class, family: ReadonlySet<
   }
 }
 
+/** Checks that the `intercept` option of a composite, or of one nested in it, names members that it has. */
+export function checkIntercepted(planner: Planner, type: Class, members: ReadonlyMap<Key, unknown>): void {
+  const { intercept } = declarationOf(type).composite ?? {};
+  for (const key of intercept ? Reflect.ownKeys(intercept) : []) {
+    if (members.has(key) && Array.isArray(intercept?.[key])) continue;
+    const what = `The intercept option of ${nameOf(type)} names ${nameOf(key)}`;
+    if (members.has(key)) planner.invalid(type, `${what} with no list.`, 'Put its interceptors in an array.');
+    else {
+      const fix = `Its members are ${list([...members.keys()].map(nameOf))}.`;
+      planner.invalid(type, `${what}, which is not one of its members.`, fix);
+    }
+  }
+}
+
 /** Refuses the fields and constructors that could not work, so that none is silently undefined. */
 export function checkState(planner: Planner, type: Class, { nested, dispatch }: Composition): void {
   for (const part of nested) {
@@ -96,7 +110,7 @@ function checkInjectedProperties(planner: Planner, type: Class, nested: readonly
 }
 
 /** Follows constructors, not prototypes: a generated composite has the prototype but never calls `super`. */
-function extendsCompose(type: unknown): boolean {
+export function extendsCompose(type: unknown): boolean {
   return isClass(type) && (!!declarationOf(type).parts || extendsCompose(Object.getPrototypeOf(type)));
 }
 

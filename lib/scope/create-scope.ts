@@ -1,68 +1,61 @@
-import type { Id } from '../inversify/request.js';
+import { ready } from '../build/failures.js';
+import { trackOpenScopes } from '../declare/open-scopes.js';
 import {
   DRIVER,
-  type ScopedService,
+  type HttpMessage,
   type Scope,
   type ScopeDriver,
+  type ScopedService,
   type ScopeHandle,
   type ScopeValues,
 } from '../declare/scope.js';
 import { fail } from '../errors/composite-error.js';
 import { nameOf, quote } from '../errors/wording.js';
-import { ready } from '../build/failures.js';
-import { isPromise } from '../build/steps.js';
-import { ScopeInstance, type Nesting, storage } from './scope-instance.js';
-
-const NOT_GIVEN = Symbol('not given');
+import type { Id } from '../inversify/request.js';
+import { NONE } from '../plan/model.js';
+import { emitWithin, messageOf, whenClosed } from './http.js';
+import { Build, currentOf, type Nesting, nestingOf, nestingWith, storage, tracker } from './nesting.js';
+import { isConstructing, ScopeInstance } from './scope-instance.js';
+import { GivenValues, NOT_GIVEN, Provided } from './values.js';
+import { endQuietly, runToEnd } from './work.js';
 
 /**
  * Makes a lifetime, such as a request or a tenant, to give as the `scope` of a class. `provides` lists
- * the identifiers whose values come with each `run` or `open`.
+ * the identifiers whose values come with each `run` or `open`, or later with `set`.
  */
 export function createScope(
   name: string,
   { provides = [] }: { readonly provides?: readonly Id[] } = {},
 ): Scope {
+  trackOpenScopes(tracker);
   const services = new Set<ScopedService>();
   const called = `the scope ${quote(name)}`;
+  const provided = new Provided(called, provides);
 
-  function currentFor(what: Id | ScopedService): ScopeInstance {
-    let nesting = storage.getStore();
-    while (nesting && nesting.scope !== scope) nesting = nesting.outer;
-    if (nesting?.instance.isOpen) return nesting.instance;
+  function currentFor(what: Id | ScopedService, nesting = storage.getStore()): ScopeInstance {
+    const instance = currentOf(scope, nesting) as ScopeInstance | undefined;
+    if (instance?.isOpen) return instance;
     const label = typeof what === 'object' ? what.label : nameOf(what);
     return fail(
       'OUT_OF_SCOPE',
-      nesting
+      instance
         ? `${label} was used after ${called} had ended.\nAwait the work inside scope.run(...).`
-        : `${label} was used outside ${called}.\nWrap the call in scope.run(...).`,
+        : `${label} was used outside ${called}.\nWrap the call in scope.run(...). In what outlives the scope, ` +
+            'use it in a method, not in a constructor or @postConstruct.',
     );
   }
 
-  function open(values: ScopeValues = []): ScopeInstance {
-    const given = provides.map(() => NOT_GIVEN as unknown);
-    for (const entry of values) {
-      const index = provides.indexOf(entry[0]);
-      if (index < 0) {
-        fail(
-          'INVALID_ARGUMENT',
-          `${nameOf(entry[0])} has a value, but ${called} does not provide it.\nAdd it to provides.`,
-        );
-      }
-      given[index] = entry[1];
-    }
-    return new ScopeInstance(name, given);
+  function givenValue(id: Id): unknown {
+    const nesting = storage.getStore();
+    return currentFor(id, nesting).values.get(id, isConstructing(nesting));
   }
 
-  const enter = <T>(instance: ScopeInstance, fn: () => T): T =>
-    storage.run({ scope, instance, outer: without(scope, storage.getStore()), building: undefined }, fn);
-
   function value(id: Id): unknown {
-    const found = currentFor(id).values[provides.indexOf(id)];
+    const found = givenValue(id);
     if (found !== NOT_GIVEN) return found;
     return fail(
       'MISSING_DEPENDENCY',
-      `${nameOf(id)} has no value in ${called}.\nPass [[${nameOf(id)}, value]] to run or open.`,
+      `${nameOf(id)} has no value in ${called}.\nPass [[${nameOf(id)}, value]] to run or open, or call scope.set first.`,
     );
   }
 
@@ -83,88 +76,79 @@ export function createScope(
         );
   }
 
+  const isOpenIn = (nesting: Nesting | undefined): boolean =>
+    !!(nestingOf(scope, nesting)?.instance as ScopeInstance | undefined)?.isOpen;
+  const open = (values: ScopeValues = NONE): ScopeInstance =>
+    new ScopeInstance(scope, new GivenValues(provided, values));
+
   const driver: ScopeDriver = {
     provides,
     value,
-    instance: (service, create) => currentFor(service).get(service, create),
+    instance(service, create) {
+      const nesting = storage.getStore();
+      return currentFor(service, nesting).get(service, create, nesting as Nesting);
+    },
     onEnd: (service, stop) => currentFor(service).onEnd(service, stop),
     admit(service) {
       services.add(service);
       return () => services.delete(service);
     },
+    isAround: () => isOpenIn(Build.homeIn(storage.getStore())),
+    valueOr(proxy, id, holder) {
+      // A proxy is no reading of the scope, but a value is.
+      const { values } = nestingOf(scope, storage.getStore())?.instance as ScopeInstance;
+      const found = values.valueOr(proxy, id, holder);
+      return found === proxy ? proxy : value(id);
+    },
+    hold: provided.hold.bind(provided),
+    hasBeenPlain: provided.hasBeenPlain.bind(provided),
+    checkHeld: provided.checkHeld.bind(provided),
   };
 
   const scope: Scope & { [DRIVER]: ScopeDriver } = {
     [DRIVER]: driver,
     name,
-    run(fn, values) {
+    run(fn: () => unknown, values?: ScopeValues): never {
       const instance = open(values);
-      return enter(instance, () => runToEnd(instance, fn));
+      return storage.run(nestingWith(instance), runToEnd, fn, instance) as never;
     },
-    open(values): ScopeHandle {
+    runRequest<T>(request: HttpMessage, response: HttpMessage, next: () => T, values?: ScopeValues): T {
+      const [incoming, outgoing] = [messageOf(request), messageOf(response)];
       const instance = open(values);
-      let closing: Promise<void> | undefined;
-      const close = (): Promise<void> =>
-        closing?.catch(() => undefined) ?? (closing = enter(instance, async () => instance.end()));
-      return {
-        run: (fn) =>
-          closing
-            ? fail('OUT_OF_SCOPE', `A closed handle of ${called} was used.\nOpen another.`)
-            : enter(instance, fn),
-        close,
-        [Symbol.asyncDispose]: close,
-      };
+      const nesting = nestingWith(instance);
+      emitWithin(incoming, nesting);
+      emitWithin(outgoing, nesting);
+      whenClosed(incoming, outgoing, () => void storage.run(nesting, endQuietly, instance));
+      return storage.run(nesting, next);
     },
+    open: (values) => handleOf(open(values), called),
     get: <T>(id: Id<T>) =>
       (provides.includes(id)
         ? value(id)
         : ready(serviceFor(id).get(), nameOf(id), 'Use scope.getAsync.')) as T,
     getAsync: async <T>(id: Id<T>) => (await (provides.includes(id) ? value(id) : serviceFor(id).get())) as T,
+    find<T>(id: Id<T>): T | undefined {
+      if (!isOpenIn(storage.getStore())) return undefined;
+      return provides.includes(id) && givenValue(id) === NOT_GIVEN ? undefined : scope.get(id);
+    },
+    set(id, given) {
+      currentFor(id).values.set(id, given);
+    },
   };
   return scope;
 }
 
-/** A job that schedules its own next run would otherwise keep a chain of all its earlier instances. */
-function without(scope: object, nesting: Nesting | undefined): Nesting | undefined {
-  if (!nesting || nesting.scope === scope) return nesting?.outer;
+function handleOf(instance: ScopeInstance, called: string): ScopeHandle {
+  let closing: Promise<void> | undefined;
+  const close = (): Promise<void> =>
+    closing?.catch(() => undefined) ??
+    (closing = storage.run(nestingWith(instance), async () => instance.end()));
   return {
-    scope: nesting.scope,
-    instance: nesting.instance,
-    outer: without(scope, nesting.outer),
-    building: undefined,
-  };
-}
-
-function runToEnd<T>(instance: ScopeInstance, fn: () => T): T {
-  let result: T;
-  try {
-    result = fn();
-  } catch (error) {
-    void endQuietly(instance);
-    throw error;
-  }
-  if (!isPromise(result)) {
-    instance.end()?.catch(warn);
-    return result;
-  }
-  return Promise.resolve(result).then(
-    (value) => instance.end()?.then(() => value) ?? value,
-    async (error: unknown) => {
-      await endQuietly(instance);
-      throw error;
+    run(fn: () => unknown): never {
+      if (closing) fail('OUT_OF_SCOPE', `A closed handle of ${called} was used.\nOpen another.`);
+      return storage.run(nestingWith(instance), runToEnd, fn) as never;
     },
-  ) as T;
-}
-
-/** The error of the work itself must reach the caller, so a failure to stop becomes a warning. */
-async function endQuietly(instance: ScopeInstance): Promise<void> {
-  try {
-    await instance.end();
-  } catch (error) {
-    warn(error);
-  }
-}
-
-function warn(error: unknown): void {
-  process.emitWarning(error as Error);
+    close,
+    [Symbol.asyncDispose]: close,
+  };
 }

@@ -1,32 +1,27 @@
-import { AsyncLocalStorage } from 'node:async_hooks';
 import { usedTooEarly } from '../build/failures.js';
 import { isPromise, run, type Steps } from '../build/steps.js';
 import type { ScopedService } from '../declare/scope.js';
 import { failIfAny, type Problem, problemsOf } from '../errors/composite-error.js';
-import { NONE } from '../plan/model.js';
+import { Build, type Nesting, type Opened, storage } from './nesting.js';
+import type { GivenValues } from './values.js';
 
-/** The scopes that the running code is in, innermost first. */
-export interface Nesting {
-  readonly scope: object;
-  readonly instance: ScopeInstance;
-  readonly outer: Nesting | undefined;
-  /** The classes whose start has led to the current work. */
-  readonly building: readonly ScopedService[] | undefined;
+let constructors = 0;
+
+/** Whether the running code is part of the start of a scoped object. */
+export function isConstructing(nesting: Nesting | undefined): boolean {
+  return constructors > 0 || nesting?.building?.isDone === false;
 }
 
-/** One for all scopes, because each storage in use adds to the cost of every promise. */
-export const storage = new AsyncLocalStorage<Nesting>();
-
 /** One request, session or tenant: its values, and what has been built in it. */
-export class ScopeInstance {
+export class ScopeInstance implements Opened {
   /** An object, or its promise while it starts. It is gone when the scope has ended. */
   #built: Map<ScopedService, unknown> | undefined = new Map();
+  #builds: Map<ScopedService, Build> | undefined;
   #stops: Map<ScopedService, () => unknown> | undefined;
 
   constructor(
-    private readonly name: string,
-    /** In the order of the scope's `provides`. */
-    public values: readonly unknown[],
+    readonly scope: Opened['scope'],
+    readonly values: GivenValues,
   ) {}
 
   get isOpen(): boolean {
@@ -39,20 +34,24 @@ export class ScopeInstance {
   }
 
   /** A start that fails leaves nothing behind, so the next use tries again. */
-  get(service: ScopedService, create: () => unknown): unknown {
+  get(service: ScopedService, create: () => unknown, nesting: Nesting): unknown {
     const built = this.#built as Map<ScopedService, unknown>;
     const known = built.get(service);
-    if (known instanceof Promise) refuseDeadlock(service);
-    if (known) return known;
-    const created = service.mayWait ? building(service, create) : create();
-    const kept = isPromise(created) ? this.#whileStarting(service, created) : created;
-    built.set(service, kept);
-    return kept;
+    if (known === undefined && !built.has(service)) {
+      const started = this.#start(service, create, nesting);
+      built.set(service, started);
+      return started;
+    }
+    this.#builds?.get(service)?.refuseIfForeign();
+    const path = known instanceof Promise && nesting.building?.path;
+    // A start that waits for itself would hang the request.
+    if (path && path.includes(service)) usedTooEarly(path, service);
+    return known;
   }
 
   onEnd(service: ScopedService, stop: () => unknown): () => unknown {
     (this.#stops ??= new Map()).set(service, stop);
-    const nesting = storage.getStore() as Nesting;
+    const nesting = storage.getStore();
     return () => storage.run(nesting, stop);
   }
 
@@ -63,21 +62,35 @@ export class ScopeInstance {
     return undefined;
   }
 
-  #whileStarting(service: ScopedService, created: PromiseLike<unknown>): Promise<unknown> {
+  #start(service: ScopedService, create: () => unknown, nesting: Nesting): unknown {
+    // A start that cannot wait, with no other scope in sight, can go wrong in neither way that a `Build` notices.
+    const build = service.mayWait || nesting.outer ? new Build(service, this) : undefined;
+    if (build) (this.#builds ??= new Map()).set(service, build);
+    let created: unknown;
+    constructors++;
+    try {
+      created = build ? build.run(nesting, create) : create();
+    } finally {
+      constructors--;
+      if (build && !(created instanceof Promise)) build.isDone = true;
+    }
+    if (!(created instanceof Promise)) return created;
+
     // The end must wait for it.
     this.#stops ??= new Map();
-    const starting = Promise.resolve(created);
-    starting.then(
-      (object) => this.#built?.set(service, object),
-      () => this.#built?.delete(service),
-    );
-    return starting;
+    void created
+      .then(
+        (object) => this.#built?.set(service, object),
+        () => this.#built?.delete(service),
+      )
+      .then(() => build && (build.isDone = true));
+    return created;
   }
 
   /** A timer or a socket made in the scope keeps this object, but must not keep what was in it. */
   #release(): void {
-    this.#built = this.#stops = undefined;
-    this.values = NONE;
+    this.#built = this.#builds = this.#stops = undefined;
+    this.values.release();
   }
 
   /** The scope stays open meanwhile: a `@preDestroy` may use what stops after it, or even start it. */
@@ -100,17 +113,6 @@ export class ScopeInstance {
       }
     }
     this.#release();
-    failIfAny(problems, `The scope "${this.name}" ended with failures`);
+    failIfAny(problems, `The scope "${this.scope.name}" ended with failures`);
   }
-}
-
-function building(service: ScopedService, create: () => unknown): unknown {
-  const { scope, instance, outer, building: earlier = [] } = storage.getStore() as Nesting;
-  return storage.run({ scope, instance, outer, building: [...earlier, service] }, create);
-}
-
-/** A start that waits for itself would hang the request. */
-function refuseDeadlock(service: ScopedService): void {
-  const path = storage.getStore()?.building ?? [];
-  if (path.includes(service)) usedTooEarly(path, service);
 }

@@ -2,6 +2,7 @@
 import { type Class, defineMethod, type Key, methodOf } from '../declare/classes.js';
 import { behind } from '../dispatch/deferred.js';
 import { wiringOf } from '../dispatch/fragment-of.js';
+import { mirror } from '../dispatch/mirror.js';
 
 export interface RecordedCall {
   readonly member: string | symbol;
@@ -37,7 +38,7 @@ export function record(service: object): Recording {
       if (!stopped) calls.push(call);
       return note(call, () => method.apply(composite, args));
     };
-    defineMethod(composite, member, recorder);
+    defineMethod(composite, member, mirror(recorder, method));
     restorers.push(() => {
       // A spy or another recording may sit on top by now. Then this one stays under it, switched off.
       if (methodOf(composite, member) !== recorder) return;

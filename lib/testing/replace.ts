@@ -5,6 +5,7 @@ import type { Id } from '../inversify/request.js';
 import { fragmentIdOf } from '../declare/contract.js';
 import { declarationOf } from '../declare/declaration.js';
 import type { Implementation } from '../declare/decorators.js';
+import { acceptAsDouble } from '../dispatch/unintercepted.js';
 import type { Replacement } from '../dispatch/replacements.js';
 import { fail } from '../errors/composite-error.js';
 import { list, nameOf, nameWith, quote } from '../errors/wording.js';
@@ -63,5 +64,6 @@ export function swap(given: Id, fragment: object, { name }: Target = {}): Replac
   }
   const id = isClass(given) ? fragmentIdOf(given) : given;
   assertFragment(fragment, id as Class, () => `The swap for ${nameOf(id)}`);
+  acceptAsDouble(fragment);
   return { id, name, fragment };
 }

@@ -75,6 +75,19 @@ test('only the customer who placed an order can read it', async (t) => {
   t.deepEqual(await other.orders(), []);
 });
 
+test('only staff can delete an order, even their own', async (t) => {
+  const owner = await visitor.signUp();
+  const { body: order } = await owner.order();
+  const remove = (role?: string) =>
+    new Client(shop.url, owner.customerId, role).send('DELETE', `/orders/${order.id}`);
+
+  const refused = { status: 403, body: { error: 'X-Role: This needs the role staff.' } };
+  t.deepEqual([await remove(), await remove('guest')], [refused, refused]);
+  t.deepEqual(await owner.orders(), [order]);
+  t.like([await remove('staff'), await remove('staff')], [{ status: 204 }, { status: 404 }]);
+  t.deepEqual(await owner.orders(), []);
+});
+
 test('each receipt is built from its own order, locale and user', async (t) => {
   const [north, south] = [await visitor.signUp(0, 'North'), await visitor.signUp(0, 'South')];
   const [tea, mugs] = [(await north.order()).body, (await south.order({ item: 'mug' })).body];

@@ -1,10 +1,7 @@
 import { build } from 'esbuild';
 import { globSync } from 'tinyglobby';
 
-const specs = globSync([
-  'spec/{plan,dispatch,build,declare,app,testing}/*.spec.ts',
-  'spec/node/scope*.spec.ts',
-]).sort();
+const specs = globSync(['spec/{plan,dispatch,build,declare,app,scope,testing}/*.spec.ts']).sort();
 
 await build({
   stdin: { contents: specs.map((spec) => `import './${spec}';`).join('\n'), resolveDir: '.' },

@@ -7,6 +7,7 @@ import { createScope } from 'inversify-composite/node';
 /** Who the request says that it comes from. A real shop would verify a token instead. */
 export abstract class Credentials {
   abstract readonly customerId: string | undefined;
+  abstract readonly role?: string | undefined;
 }
 
 export const perRequest = createScope('request', { provides: [Credentials] });
@@ -19,7 +20,10 @@ export class RequestScope implements ExpressInterceptor {
     _: Response,
     next: () => Promise<InterceptorTransformObject>,
   ): Promise<void> {
-    const credentials: Credentials = { customerId: request.get('X-Customer-Id') };
+    const credentials: Credentials = {
+      customerId: request.get('X-Customer-Id'),
+      role: request.get('X-Role'),
+    };
     await perRequest.run(next, [[Credentials, credentials]]);
   }
 }

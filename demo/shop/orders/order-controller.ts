@@ -1,6 +1,7 @@
 import {
   Body,
   Controller,
+  Delete,
   Get,
   HttpStatusCode,
   Params,
@@ -50,6 +51,14 @@ export class OrderController {
     const customer = await this.user.customer();
     if (order?.customerId !== customer.id) throw new Refusal('NOT_FOUND', `You have no order ${id}.`);
     return order;
+  }
+
+  /** For staff alone: `OrderService` guards `delete`. */
+  @Delete('/:id')
+  @StatusCode(HttpStatusCode.NO_CONTENT)
+  async remove(@Params({ name: 'id' }) id: string): Promise<void> {
+    const existed = await this.orders.delete(parse('id', Id, id));
+    if (!existed) throw new Refusal('NOT_FOUND', `There is no order ${id}.`);
   }
 
   @Get('/:id/receipt')

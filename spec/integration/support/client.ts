@@ -20,12 +20,14 @@ export class Client {
   constructor(
     readonly url: string,
     readonly customerId?: number | string,
+    readonly role?: string,
   ) {}
 
   /** A string is sent as it is, so that it can be malformed. */
   async send<Body = Refused>(method: string, path: string, body?: object | string): Promise<Answer<Body>> {
     const headers = new Headers({ 'Content-Type': 'application/json' });
     if (this.customerId !== undefined) headers.set('X-Customer-Id', String(this.customerId));
+    if (this.role !== undefined) headers.set('X-Role', this.role);
     const response = await fetch(this.url + path, {
       method,
       headers,

@@ -1,0 +1,86 @@
+import { isObject } from '../declare/classes.js';
+import { openScopes } from '../declare/open-scopes.js';
+import { driverOf, type Scope } from '../declare/scope.js';
+import { currentOf, isDeferred } from '../dispatch/deferred.js';
+import {
+  isScoped,
+  isTransient,
+  type Offer,
+  type Reference,
+  referencesOf,
+  type ServiceDefinition,
+} from '../plan/model.js';
+import type { Runtime } from './runtime.js';
+import { isPromise } from './steps.js';
+
+/** Changes the values of a service's inputs in place. Returns whether any is now a promise. */
+type Unwrap = (values: unknown[]) => boolean;
+
+/**
+ * The container gives a proxy for whatever is scoped. A class in the same scope gets the instance behind it, and
+ * any class that the scope outlasts gets a value that is no object as it is.
+ */
+export function unwrapperOf(
+  runtime: Runtime,
+  service: ServiceDefinition,
+  inputs: readonly Reference[],
+): Unwrap | undefined {
+  if (!inputs.some(({ offer }) => offer && isScoped(offer.service))) return undefined;
+  const hosted = service.composition?.hosted.flatMap(referencesOf) ?? [];
+  const steps = inputs.flatMap((input, position) => {
+    const target = input.offer?.service;
+    if (!target || !isScoped(target)) return [];
+    if (target.scope === service.scope && !hosted.includes(input)) return { position, unwrap: currentOf };
+    if (!mayBePlain(target) || service.prerequisites.includes(input)) return [];
+    return { position, unwrap: (proxy: unknown) => valueOrProxy(runtime, target, proxy, service) };
+  });
+  return (values) => {
+    let mustWait = false;
+    for (const { position, unwrap } of steps) {
+      values[position] = unwrap(values[position]);
+      mustWait ||= isPromise(values[position]);
+    }
+    return mustWait;
+  };
+}
+
+/** Tells a scope that something which outlasts it has a proxy for one of its values. */
+export function holdProxy({ contextId }: Runtime, target: ServiceDefinition, holder?: string): void {
+  if (mayBePlain(target)) driverOf(target.scope as Scope).hold(idOf(target), contextId, holder);
+}
+
+function mayBePlain(service: ServiceDefinition): boolean {
+  return isScoped(service) && (service.kind === 'value' || !!service.provider);
+}
+
+function valueOrProxy(
+  runtime: Runtime,
+  target: ServiceDefinition,
+  proxy: unknown,
+  holder: ServiceDefinition,
+): unknown {
+  if (!isDeferred(proxy)) return proxy;
+  const driver = driverOf(target.scope as Scope);
+  if (driver.isAround()) {
+    if (target.kind === 'value') return driver.valueOr(proxy, idOf(target), holder.label);
+    const made = madeNow(proxy);
+    if (!isPromise(made) && made !== proxy) return isObject(made) ? proxy : currentOf(proxy);
+  }
+  // One transient that is built out of place must not have every later request refused. Reading says what is wrong.
+  if (isTransient(holder) && driver.hasBeenPlain(idOf(target))) return currentOf(proxy);
+  holdProxy(runtime, target, holder.label);
+  return proxy;
+}
+
+/** Only making a provider's value shows what it is. If that fails now, the proxy tries again when it is used. */
+function madeNow(proxy: object): unknown {
+  try {
+    return openScopes.aside(() => currentOf(proxy));
+  } catch {
+    return proxy;
+  }
+}
+
+function idOf({ offers }: ServiceDefinition): Offer['id'] {
+  return (offers[0] as Offer).id;
+}

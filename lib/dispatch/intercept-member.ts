@@ -1,0 +1,92 @@
+import { defineMethod, descriptorOf, isWrittenAccessor, type Key, type Method } from '../declare/classes.js';
+import { fail } from '../errors/composite-error.js';
+import { nameOf } from '../errors/wording.js';
+import type { Interception, InterceptorUse } from '../plan/model.js';
+import { isFunction } from './deferred.js';
+import { intercepted, type Interceptors, stepsOf } from './intercept.js';
+import { mirror } from './mirror.js';
+
+/** One member of an object, and the interceptors that go on it. */
+export interface Interceptable {
+  readonly object: object;
+  readonly key: Key;
+  readonly interception: Interception;
+  readonly available: Interceptors;
+}
+
+/** The intercepted member goes on the instance itself, which is why a call through `this` meets it too. */
+export function interceptMember(
+  member: Interceptable,
+  descriptor = descriptorOf(member.object, member.key),
+): void {
+  const { object, key, interception } = member;
+  const value: unknown = descriptor?.value;
+  const isAccessor = !!descriptor && !('value' in descriptor);
+  if (!isFunction(value) && !isAccessor) {
+    if (interception.named.length === 0) return;
+    const what = `${nameOf(object.constructor)} has @Intercept on ${nameOf(key)}, which is no method.`;
+    fail('INVALID_DECLARATION', `${what}\nMake it a method, or a getter and a setter.`);
+  }
+  if (!Object.isExtensible(object)) {
+    const what = `${nameOf(object.constructor)} freezes itself, so ${nameOf(key)} cannot be intercepted.`;
+    fail('INVALID_DECLARATION', `${what}\nFreeze it in @postConstruct instead.`);
+  }
+  if (isFunction(value)) defineMethod(object, key, interceptedMethod(member, value));
+  else if (descriptor && isWrittenAccessor(descriptor)) interceptAccess(member, descriptor);
+  else interceptWhatever(member, descriptor as PropertyDescriptor);
+}
+
+export function interceptedMethod(member: Interceptable, method: Method): Method {
+  return mirror(around(member, member.interception.interceptors, method), method);
+}
+
+/** Reading and writing are calls too, for the interceptors that name this very member. */
+export function interceptAccess(member: Interceptable, descriptor: PropertyDescriptor): void {
+  const { named } = member.interception;
+  const { get, set, enumerable } = descriptor as { get?: Method; set?: Method; enumerable?: boolean };
+  const wrap = (access?: Method): Method | undefined =>
+    access && named.length > 0 ? around(member, named, access) : access;
+  Object.defineProperty(member.object, member.key, {
+    configurable: true,
+    enumerable,
+    get: wrap(get),
+    set: wrap(set),
+  });
+}
+
+/** A decorator has made this accessor: of a method, as `autobind` does, or of a property. Its value tells which. */
+function interceptWhatever(member: Interceptable, descriptor: PropertyDescriptor): void {
+  const { object, key, interception } = member;
+  const { get, set, enumerable } = descriptor as { get?: Method; set?: Method; enumerable?: boolean };
+  const access = (method: Method): Method =>
+    interception.named.length > 0 ? around(member, interception.named, method) : method;
+  const read = (): unknown => {
+    const value = get?.call(object);
+    if (isFunction(value)) {
+      defineMethod(object, key, interceptedMethod(member, value));
+      return Reflect.get(object, key);
+    }
+    // The getter may have put its value in our place.
+    const own = Object.getOwnPropertyDescriptor(object, key);
+    if (own && own.get !== read && interception.named.length > 0) {
+      interceptWhatever(member, 'value' in own ? { get: () => value } : own);
+    }
+    return access(() => value)();
+  };
+  Object.defineProperty(object, key, { configurable: true, enumerable, get: read, set: set && access(set) });
+}
+
+function around(
+  { object, key, interception, available }: Interceptable,
+  uses: readonly InterceptorUse[],
+  method: Method,
+): Method {
+  return intercepted({
+    member: key,
+    contract: interception.contract,
+    service: object,
+    steps: stepsOf(uses, available),
+    target: () => object,
+    methodOf: () => method,
+  });
+}

@@ -1,0 +1,74 @@
+import { type Class, isClass, type Key, lineageOf } from '../declare/classes.js';
+import { bodiesOf, declarationOf, familyOf } from '../declare/declaration.js';
+import { isScope } from '../declare/scope.js';
+import { functionFieldsOf, membersPassedOn } from '../declare/source-text.js';
+import { nameOf } from '../errors/wording.js';
+import { answersTo, isDefined, refer, reportMissing } from './lookup.js';
+import { type Interception, NONE, type Reference, type ServiceDefinition } from './model.js';
+import type { Planner } from './planner.js';
+import { addComponent, addServicesOf, addValuesOf } from './services.js';
+import { extendsCompose } from './shape.js';
+
+/** Finds the interceptors that a service needs, and registers those that no source lists. */
+export function planInterceptors(planner: Planner, service: ServiceDefinition): readonly Reference[] {
+  const { composition, interception } = service;
+  checkStatics(planner, service);
+  const members = composition?.members ?? interception?.methods;
+  if (!members) return NONE;
+  const used = [...(interception?.arrows?.interceptors ?? NONE)];
+  for (const { interceptors } of members.values()) used.push(...interceptors);
+  if (used.length === 0) return NONE;
+
+  checkPassedOn(planner, service, members);
+  return [...new Set(used.map(({ type }) => type))].flatMap((id) => {
+    if (!isDefined(planner, service, id, '@Intercept')) return [];
+    if (answersTo(planner, { id }).length === 0) register(planner, id);
+    const found = refer(planner, service, { id });
+    if (!found) reportMissing(planner, service, { id }, '@Intercept');
+    return found ?? [];
+  });
+}
+
+function register(planner: Planner, type: Class): void {
+  if (!isClass(type) || planner.index.exclusions(type).length > 0) return;
+  if (declarationOf(type).component) addServicesOf(planner, type, true);
+  else if (!declarationOf(type).members) addComponent(planner, type);
+  const scope = declarationOf(type).component?.scope;
+  if (isScope(scope)) addValuesOf(planner, scope);
+}
+
+function checkStatics(planner: Planner, { type, composition }: ServiceDefinition): void {
+  for (const layer of composition?.nested.length ? bodiesOf(familyOf(type)) : lineageOf(type)) {
+    checkStatic(planner, layer);
+  }
+}
+
+/** Interceptors belong to an application, and a static method to none. */
+export function checkStatic(planner: Planner, type: Class): void {
+  const key = declarationOf(type).interceptedStatic;
+  if (key === undefined) return;
+  const what = `${nameOf(type)} has @Intercept on the static member ${nameOf(key)}.`;
+  planner.invalid(type, what, 'Make it a method of the instance.');
+}
+
+/** A function that the constructor hands out before it has its interceptors would be called without them. */
+function checkPassedOn(
+  planner: Planner,
+  service: ServiceDefinition,
+  members: ReadonlyMap<Key, Interception>,
+): void {
+  const { type, composition, interception } = service;
+  const layers = composition ? [...bodiesOf(familyOf(type))] : lineageOf(type);
+  for (const key of new Set(layers.flatMap(membersPassedOn))) {
+    const isField = layers.some((layer) => functionFieldsOf(layer).includes(key));
+    const covering = members.get(key) ?? (isField ? interception?.arrows : undefined);
+    if (!covering?.interceptors.length || (!isField && (!composition || extendsCompose(type)))) continue;
+    planner.invalid(
+      type,
+      `The constructor of ${nameOf(type)} passes ${key} on before its interceptors are in place.`,
+      isField
+        ? `Make ${key} a method, or pass it on in @postConstruct.`
+        : 'Extend Compose(...), even with one part or none.',
+    );
+  }
+}
