@@ -49,6 +49,11 @@ export interface CompositeOptions<Member extends Key = Key> extends ComponentOpt
 /** What an identifier stands for. A plain symbol or string does not say. */
 export type ValueOf<I> = [I] extends [Id<infer T>] ? T : never;
 
+/** The condition keeps the compiler from inferring `inject` from the parameters of `create`. */
+type ValuesOf<Needs> = Needs extends infer Given extends readonly Id[]
+  ? { -readonly [Index in keyof Given]: ValueOf<Given[Index]> }
+  : never;
+
 export interface ProviderOptions<T = unknown, Needs extends readonly Id[] = readonly Id[]> extends Pick<
   ComponentOptions,
   'name' | 'scope' | 'condition'
@@ -56,7 +61,7 @@ export interface ProviderOptions<T = unknown, Needs extends readonly Id[] = read
   /** The identifiers whose values `create` gets. */
   readonly inject?: Needs;
   /** Makes the value, or a promise of it. */
-  create(...values: { -readonly [Index in keyof Needs]: ValueOf<Needs[Index]> }): T | PromiseLike<T>;
+  readonly create: (...values: ValuesOf<Needs>) => T | PromiseLike<T>;
   /** Runs when the application closes, or the scope ends. It may be asynchronous. */
-  destroy?(value: T): unknown;
+  readonly destroy?: (value: T) => unknown;
 }

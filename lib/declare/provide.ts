@@ -18,6 +18,6 @@ export function provide<
 >(id: I, options: ProviderOptions<T, Needs>): Source {
   // A class of its own carries the declaration, so that it is found, listed and registered as classes are.
   const type = Object.defineProperty(class {}, 'name', { value: nameOf(id) });
-  declare(type).provider = { id, options };
+  declare(type).provider = { id, options: options as unknown as ProviderOptions };
   return type;
 }
