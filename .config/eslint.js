@@ -16,6 +16,8 @@ const layers = [
   'scan',
   'node',
   'testing',
+  'analyse',
+  'generate',
   'cli',
 ];
 const core = layers.slice(0, layers.indexOf('scope'));

@@ -1,5 +1,5 @@
-import type { Job } from './model.js';
-import { HELP, jobFrom } from './usage.js';
+import { hasCompiler } from '../../analyse/compiler.js';
+import { HELP, type Job, jobFrom } from './usage.js';
 
 /** Runs `inversify-composite generate` with the arguments after that word. Resolves to the exit code. */
 export async function generate(args: string[]): Promise<number> {
@@ -21,14 +21,4 @@ export async function generate(args: string[]): Promise<number> {
   // These two import ts-morph, and so cannot be imported before it is known to be there.
   if (job.mode === 'watch') return (await import('./watch.js')).watch(job);
   return (await import('./run.js')).runOnce(job);
-}
-
-async function hasCompiler(): Promise<boolean> {
-  try {
-    await import('ts-morph');
-    return true;
-  } catch (error) {
-    if ((error as NodeJS.ErrnoException).code === 'ERR_MODULE_NOT_FOUND') return false;
-    throw error;
-  }
 }

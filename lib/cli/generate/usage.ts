@@ -1,6 +1,12 @@
 import { resolve, sep } from 'node:path';
 import { parseArgs } from 'node:util';
-import type { Job } from './model.js';
+import type { Target } from '../../generate/target.js';
+
+/** What the command line asks for. */
+export interface Job extends Target {
+  readonly project: string;
+  readonly mode: 'write' | 'check' | 'watch';
+}
 
 export const HELP = `Usage: inversify-composite generate --out <file> [options]
 

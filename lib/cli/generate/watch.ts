@@ -1,7 +1,7 @@
 import { ts } from 'ts-morph';
-import type { Job } from './model.js';
-import { Programs } from './program.js';
+import { Programs } from '../../analyse/program.js';
 import { run, show } from './run.js';
+import type { Job } from './usage.js';
 
 /** Long enough for an editor's save or a branch switch to count as one change. */
 const SETTLE_MS = 100;

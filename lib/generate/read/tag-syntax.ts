@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import type { Findings, Position } from './findings.js';
+import type { Findings, Position } from '../../analyse/findings.js';
 
 /** A value in a tag, and where it stands. Only a tag's own options can tell whether a bare name is allowed. */
 export interface Written extends Position {

@@ -1,6 +1,6 @@
 import { ts } from 'ts-morph';
-import type { Findings } from './findings.js';
-import { formatOf } from './header.js';
+import { Findings } from './findings.js';
+import { formatOf } from './marker.js';
 
 /** An `import` or `export ... from` in one of the project's files. */
 interface Dependency {
@@ -42,17 +42,6 @@ export function isExternal(program: ts.Program, file: ts.SourceFile): boolean {
   return program.isSourceFileDefaultLibrary(file) || program.isSourceFileFromExternalLibrary(file);
 }
 
-/** Follows imports and re-exports to what was declared. */
-export function originOf(checker: ts.TypeChecker, symbol: ts.Symbol): ts.Symbol {
-  return checker.getMergedSymbol(
-    symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol,
-  );
-}
-
-export function declarationsOf(symbol: ts.Symbol): ts.Declaration[] {
-  return symbol.declarations ?? [];
-}
-
 function importIn(node: ts.Statement): { literal: ts.Expression | undefined; typeOnly: boolean } | undefined {
   if (ts.isImportDeclaration(node)) {
     return {
@@ -65,4 +54,14 @@ function importIn(node: ts.Statement): { literal: ts.Expression | undefined; typ
     return { literal: node.moduleReference.expression, typeOnly: node.isTypeOnly };
   }
   return undefined;
+}
+
+/** The first syntax error of each file. After one, whatever else an analysis says may be a mere echo of it. */
+export function syntaxErrorsIn({ program, files }: Sources): Findings {
+  const findings = new Findings();
+  for (const file of files) {
+    const [diagnostic] = program.getSyntacticDiagnostics(file);
+    if (diagnostic) findings.diagnostic(diagnostic, file.fileName, 'Correct the syntax.');
+  }
+  return findings;
 }

@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
+import type { Address } from '../model.js';
+import { claim, pascalCase, withoutExtension } from '../names.js';
 import { isIdentifier, stringLiteral, wrapped } from './literals.js';
-import type { Address } from './model.js';
-import { claim, pascalCase, withoutExtension } from './names.js';
 import type { Speller } from './specifiers.js';
 
 const LIBRARY = 'inversify-composite';

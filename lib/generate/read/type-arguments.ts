@@ -1,8 +1,8 @@
 import { ts } from 'ts-morph';
-import { clausesOf } from './heritage.js';
-import { isSymbol } from './members.js';
-import { ancestorsOf, type Fragment, type Identifier, type Part, type Role } from './model.js';
-import { declarationsOf, type Sources } from './sources.js';
+import { clausesOf, declarationsOf } from '../../analyse/declarations.js';
+import { isSymbol, propertyOf } from '../../analyse/properties.js';
+import type { Sources } from '../../analyse/sources.js';
+import { ancestorsOf, type Fragment, type Identifier, type Part, type Role } from '../model.js';
 
 interface Offer extends Role {
   readonly fragment: Fragment;
@@ -78,7 +78,7 @@ function isRoutedTo(checker: ts.TypeChecker, family: Family, contract: Part, mem
   const owners = family.filter(
     ({ part, members }) =>
       !overridden.has(part) &&
-      propertyOf(checker, part, member) &&
+      propertyOf(checker.getDeclaredTypeOfSymbol(part.symbol), member) &&
       (members?.some(({ key }) => (typeof key === 'string' ? key === member.name : isSymbol(member))) ??
         true),
   );
@@ -102,7 +102,7 @@ function misfitOf(
   isRouted: (member: ts.Symbol) => boolean,
 ): string | undefined {
   for (const member of checker.getDeclaredTypeOfSymbol(composite.symbol).getProperties()) {
-    const written = propertyOf(checker, fragment, member);
+    const written = propertyOf(checker.getDeclaredTypeOfSymbol(fragment.symbol), member);
     // The type `this` differs between the two, whatever the arguments are.
     if (!written || !isRouted(member) || declarationsOf(member).some(mentionsThis)) continue;
     const [actual, wanted] = [checker.getTypeOfSymbol(written), checker.getTypeOfSymbol(member)];
@@ -110,17 +110,6 @@ function misfitOf(
     return `its ${checker.symbolToString(member)} is ${checker.typeToString(actual)}, not ${checker.typeToString(wanted)}`;
   }
   return undefined;
-}
-
-function propertyOf(
-  checker: ts.TypeChecker,
-  { symbol }: Part | Fragment,
-  member: ts.Symbol,
-): ts.Symbol | undefined {
-  return checker
-    .getDeclaredTypeOfSymbol(symbol)
-    .getProperties()
-    .find(({ escapedName }) => escapedName === member.escapedName);
 }
 
 function isGeneric({ symbol }: Part | Fragment): boolean {

@@ -1,12 +1,12 @@
 import type { ts } from 'ts-morph';
+import { declaredNameOf, decoratorsOn, isAbstract } from '../../analyse/declarations.js';
+import type { Findings } from '../../analyse/findings.js';
+import { isExternal, type Sources } from '../../analyse/sources.js';
+import { ancestorsOf, type Data, type Fragment, type Part, type Role } from '../model.js';
 import type { Addresses } from './addresses.js';
 import type { Candidate } from './candidates.js';
-import type { Findings } from './findings.js';
-import { declaredNameOf, decoratorsOn, isAbstract } from './heritage.js';
 import { contractsOf, type Implementation } from './implementations.js';
-import { ancestorsOf, type Data, type Fragment, type Part, type Role } from './model.js';
 import type { Parts } from './parts.js';
-import { isExternal, type Sources } from './sources.js';
 import { dataOptionsOf } from './tag-options.js';
 
 /** Turns implementations into the fragments that the generated module registers. */

@@ -1,4 +1,4 @@
-import type { Data } from './model.js';
+import type { Data } from '../model.js';
 
 const WIDTH = 110;
 

@@ -1,6 +1,6 @@
+import type { CompositeOptions, Fragment, Identifier, Member, Named, Part } from '../model.js';
 import type { Imports } from './imports.js';
 import { objectLiteral, propertiesOf, stringLiteral, wrapped } from './literals.js';
-import type { CompositeOptions, Fragment, Identifier, Member, Named, Part } from './model.js';
 
 /** What a statement needs to know of the module that it goes into. */
 export interface Module {

@@ -1,5 +1,6 @@
 import { ts } from 'ts-morph';
-import { declarationsOf, isExternal, originOf, type Sources } from './sources.js';
+import { declarationsOf, originOf } from '../../analyse/declarations.js';
+import { isExternal, type Sources } from '../../analyse/sources.js';
 import { type Tag, tagsOn, warnOfIgnoredTags } from './tags.js';
 
 export interface Candidate<Node> {

@@ -1,16 +1,17 @@
 import { ts } from 'ts-morph';
-import type { Addresses } from './addresses.js';
 import {
   clausesOf,
+  declarationsOf,
   declaredNameOf,
   decoratorsOn,
   isAbstract,
   isImplements,
   isUnresolved,
   namedTypesIn,
-} from './heritage.js';
-import type { Part } from './model.js';
-import { declarationsOf, isExternal, type Sources } from './sources.js';
+} from '../../analyse/declarations.js';
+import { isExternal, type Sources } from '../../analyse/sources.js';
+import type { Part } from '../model.js';
+import type { Addresses } from './addresses.js';
 
 /** The contracts and composites found so far. Each comes after those that it extends. */
 export class Parts {

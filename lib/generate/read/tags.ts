@@ -1,5 +1,6 @@
 import { ts } from 'ts-morph';
-import type { Findings, Position } from './findings.js';
+import type { Findings, Position } from '../../analyse/findings.js';
+import type { Fragment } from '../model.js';
 import { readOptions, type Written } from './tag-syntax.js';
 
 export interface Tag extends Position {

@@ -1,10 +1,11 @@
 import { ts } from 'ts-morph';
+import { declarationsOf, isUnresolved } from '../../analyse/declarations.js';
+import { isOptional, isPrivate, isSymbol, propertyOf } from '../../analyse/properties.js';
+import type { Sources } from '../../analyse/sources.js';
 import { quote } from '../../errors/wording.js';
+import type { Identifier, Member, Part } from '../model.js';
 import type { Addresses } from './addresses.js';
-import { isUnresolved } from './heritage.js';
 import type { Implementation } from './implementations.js';
-import type { Identifier, Member, Part } from './model.js';
-import { declarationsOf, type Sources } from './sources.js';
 
 /**
  * Lists the members that go to the fragment of `part`: those that none of its parts has, and the
@@ -18,19 +19,17 @@ export function membersOf(
 ): Pick<Identifier, 'members' | 'hasUnlisted'> {
   const { checker } = sources;
   const typeOf = ({ symbol }: { symbol: ts.Symbol }): ts.Type => checker.getDeclaredTypeOfSymbol(symbol);
-  const has = (type: ts.Type, { escapedName }: ts.Symbol): boolean =>
-    type.getProperties().some((property) => property.escapedName === escapedName);
   const inherited = new Set(part.parts.flatMap((base) => typeOf(base).getProperties().map(keyOf)));
 
   const isListed = (property: ts.Symbol): boolean => {
-    const isWrittenIn = (fragment: Implementation): boolean => has(typeOf(fragment), property);
+    const isWrittenIn = (fragment: Implementation): boolean => !!propertyOf(typeOf(fragment), property);
     if (isPrivate(property)) return false;
     if (implementations.length === 0) return !inherited.has(keyOf(property));
     // A member list cannot mark a symbol as optional, so one that no fragment has must stay out.
     if (isSymbol(property) && isOptional(property) && !implementations.some(isWrittenIn)) return false;
     return (
       !inherited.has(keyOf(property)) ||
-      implementations.every((one) => !one.excerpt || (has(one.excerpt, property) && isWrittenIn(one)))
+      implementations.every((one) => !one.excerpt || (propertyOf(one.excerpt, property) && isWrittenIn(one)))
     );
   };
 
@@ -89,21 +88,4 @@ function checkShape({ checker, findings }: Sources, part: Part, type: ts.Type): 
 
 function keyOf({ escapedName }: ts.Symbol): ts.__String {
   return escapedName;
-}
-
-/** The compiler escapes a written name that starts like this, so only a symbol's does. */
-export function isSymbol({ escapedName }: ts.Symbol): boolean {
-  return (escapedName as string).startsWith('__@');
-}
-
-function isOptional({ flags }: ts.Symbol): boolean {
-  return (flags & ts.SymbolFlags.Optional) !== 0;
-}
-
-function isPrivate({ name, valueDeclaration: node }: ts.Symbol): boolean {
-  if (!node || !ts.isClassLike(ts.isParameter(node) ? node.parent.parent : node.parent)) return false;
-  return (
-    name.startsWith('#') ||
-    (ts.getCombinedModifierFlags(node) & ts.ModifierFlags.NonPublicAccessibilityModifier) !== 0
-  );
 }

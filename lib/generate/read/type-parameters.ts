@@ -1,7 +1,7 @@
 import { ts } from 'ts-morph';
+import { declarationsOf } from '../../analyse/declarations.js';
+import type { Address, Identifier, Snippet } from '../model.js';
 import type { Addresses } from './addresses.js';
-import type { Address, Identifier, Snippet } from './model.js';
-import { declarationsOf } from './sources.js';
 
 /** The type parameters of an interface, with constraints and defaults that hold in another module. */
 export function typeParametersOf(

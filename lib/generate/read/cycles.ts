@@ -1,6 +1,7 @@
 import { ts } from 'ts-morph';
-import { describePlace } from './findings.js';
-import { originOf, type Sources } from './sources.js';
+import { symbolAt } from '../../analyse/declarations.js';
+import { describePlace } from '../../analyse/findings.js';
+import type { Sources } from '../../analyse/sources.js';
 
 /** The files that import one of `targets` as they load, directly or not. */
 export function importersOf(sources: Sources, targets: readonly string[]): Set<string> {
@@ -22,8 +23,7 @@ export function warnOfCycles(sources: Sources, out: string, imported: readonly s
     ({ fileName }) => loaded.has(fileName) && importers.has(fileName),
   )) {
     for (const name of file.statements.filter(ts.isClassDeclaration).flatMap(readWhileLoading)) {
-      const symbol = checker.getSymbolAtLocation(name);
-      const declaration = symbol && originOf(checker, symbol).valueDeclaration;
+      const declaration = symbolAt(checker, name)?.valueDeclaration;
       if (!declaration || !(ts.isClassDeclaration(declaration) || ts.isVariableDeclaration(declaration))) {
         continue;
       }

@@ -1,22 +1,23 @@
 import type { ts } from 'ts-morph';
+import { decoratorsOn, lastNameIn } from '../../analyse/declarations.js';
+import type { Sources } from '../../analyse/sources.js';
+import type { Identifier, Model, Part } from '../model.js';
+import { exportNames } from '../names.js';
+import { outputsOf, type Target } from '../target.js';
 import { Addresses } from './addresses.js';
 import { findCandidates } from './candidates.js';
 import { importersOf, warnOfCycles } from './cycles.js';
 import { fragmentsOf, warnOfNamesakes, warnOfUnmarked } from './fragments.js';
-import { decoratorsOn, lastNameIn } from './heritage.js';
 import { findImplementations, type Implementation } from './implementations.js';
 import { membersOf } from './members.js';
-import { type Identifier, type Job, type Model, outputsOf, type Part } from './model.js';
-import { exportNames } from './names.js';
 import { Parts } from './parts.js';
-import type { Sources } from './sources.js';
 import { compositeOptionsOf, dataOptionsOf } from './tag-options.js';
 import type { Tag } from './tags.js';
 import { warnOfTypeArguments } from './type-arguments.js';
 import { typeParametersOf } from './type-parameters.js';
 
 /** Works out what to declare. The model is fit to print only if this adds no error to the findings. */
-export function analyse(sources: Sources, job: Job): Model {
+export function readModel(sources: Sources, target: Target): Model {
   const { checker, findings } = sources;
   const addresses = new Addresses(sources);
   const parts = new Parts(sources, addresses);
@@ -39,7 +40,7 @@ export function analyse(sources: Sources, job: Job): Model {
     }
   }
 
-  const implementations = findImplementations(sources, parts, classes, job.suffix);
+  const implementations = findImplementations(sources, parts, classes, target.suffix);
   const served = new Map<Part, Implementation[]>();
   for (const one of implementations) {
     if (one.handWritten || addresses.of(one.symbol)) {
@@ -74,21 +75,21 @@ export function analyse(sources: Sources, job: Job): Model {
     decorated.has(names.get(part) ?? part.name) || !!served.get(part)?.some(({ handWritten }) => handWritten);
   const withRole = new Set(fragments.flatMap(({ roles }) => roles.map(({ contract }) => contract)));
   const isServed = (part: Part): boolean => withRole.has(part) || hasDecorated(part);
-  warnOfUnmarked(sources, addresses, parts, classes, { unserved, isServed, suffix: job.suffix });
+  warnOfUnmarked(sources, addresses, parts, classes, { unserved, isServed, suffix: target.suffix });
   warnOfTypeArguments(sources, identifiers, fragments, hasDecorated);
 
   const implementers = new Set(implementations.map(({ symbol }) => symbol));
   const idle = classes.filter(({ symbol }) => !implementers.has(symbol));
-  warnOfNamesakes(idle, unserved, job.suffix, findings);
+  warnOfNamesakes(idle, unserved, target.suffix, findings);
   warnOfCycles(
     sources,
-    job.out,
+    target.out,
     fragments.flatMap(({ address }) => address.file ?? []),
   );
   return {
     identifiers,
     fragments,
     names,
-    dependents: importersOf(sources, outputsOf(job)),
+    dependents: importersOf(sources, outputsOf(target)),
   };
 }

@@ -1,7 +1,8 @@
 import { ts } from 'ts-morph';
-import { formatOf } from './header.js';
-import type { Address } from './model.js';
-import { declarationsOf, isExternal, originOf, type Sources } from './sources.js';
+import { declarationsOf, originOf, symbolAt } from '../../analyse/declarations.js';
+import { formatOf } from '../../analyse/marker.js';
+import { isExternal, type Sources } from '../../analyse/sources.js';
+import type { Address } from '../model.js';
 
 type Exports = Map<ts.Symbol, Address['path']>;
 
@@ -26,7 +27,7 @@ export class Addresses {
     const address = this.#ofName(name);
     if (address) return address;
     const { findings } = this.#sources;
-    if (!this.#symbolAt(name)?.declarations) findings.unresolved(name);
+    if (!symbolAt(this.#sources.checker, name)?.declarations) findings.unresolved(name);
     else findings.error(name, `The generated module cannot import ${name.getText()}.`, 'Export it.');
     return undefined;
   }
@@ -39,14 +40,8 @@ export class Addresses {
         : [];
     const owner = left && this.#ofName(left);
     if (owner && right) return { ...owner, path: [...owner.path, right.text] };
-    const symbol = this.#symbolAt(name);
+    const symbol = symbolAt(this.#sources.checker, name);
     return symbol && this.of(symbol);
-  }
-
-  #symbolAt(name: ts.Node): ts.Symbol | undefined {
-    const { checker } = this.#sources;
-    const symbol = checker.getSymbolAtLocation(name);
-    return symbol && originOf(checker, symbol);
   }
 
   #inOwnFile(symbol: ts.Symbol): Address | undefined {
@@ -84,7 +79,7 @@ export class Addresses {
       return { path: [symbol.name] };
     }
     const block = declarationsOf(symbol)[0]?.parent;
-    const namespace = block && ts.isModuleBlock(block) ? this.#symbolAt(block.parent.name) : undefined;
+    const namespace = block && ts.isModuleBlock(block) ? symbolAt(checker, block.parent.name) : undefined;
     const owner = namespace && this.#inGlobalScope(namespace);
     return owner && { path: [...owner.path, symbol.name] };
   }

@@ -1,5 +1,4 @@
 import { ts } from 'ts-morph';
-import { declarationsOf, originOf } from './sources.js';
 
 /** The entries of the `extends` and `implements` clauses of every declaration of `symbol`. */
 export function clausesOf(symbol: ts.Symbol): ts.ExpressionWithTypeArguments[] {
@@ -48,8 +47,24 @@ export function decoratorsOn(
   return (ts.getDecorators(node) ?? [])
     .map(({ expression }) => expression)
     .filter(ts.isCallExpression)
-    .filter(({ expression }) => {
-      const symbol = checker.getSymbolAtLocation(expression);
-      return lastNameIn(expression) === name || (symbol && originOf(checker, symbol).name === name);
-    });
+    .filter(
+      ({ expression }) => lastNameIn(expression) === name || symbolAt(checker, expression)?.name === name,
+    );
+}
+
+/** Follows imports and re-exports to what was declared. */
+export function originOf(checker: ts.TypeChecker, symbol: ts.Symbol): ts.Symbol {
+  return checker.getMergedSymbol(
+    symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol,
+  );
+}
+
+export function declarationsOf(symbol: ts.Symbol): ts.Declaration[] {
+  return symbol.declarations ?? [];
+}
+
+/** What a name refers to, past any imports and re-exports. */
+export function symbolAt(checker: ts.TypeChecker, name: ts.Node): ts.Symbol | undefined {
+  const symbol = checker.getSymbolAtLocation(name);
+  return symbol && originOf(checker, symbol);
 }

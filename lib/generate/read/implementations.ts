@@ -1,6 +1,4 @@
-import { ts } from 'ts-morph';
-import type { Candidate } from './candidates.js';
-import { Findings } from './findings.js';
+import type { ts } from 'ts-morph';
 import {
   clausesOf,
   declaredNameOf,
@@ -10,10 +8,12 @@ import {
   isUnresolved,
   lastNameIn,
   namedTypesIn,
-} from './heritage.js';
-import type { Part } from './model.js';
+} from '../../analyse/declarations.js';
+import { Findings } from '../../analyse/findings.js';
+import type { Sources } from '../../analyse/sources.js';
+import type { Fragment, Part } from '../model.js';
+import type { Candidate } from './candidates.js';
 import type { Parts } from './parts.js';
-import type { Sources } from './sources.js';
 
 /** A class's promise to implement an interface. */
 interface Claim {

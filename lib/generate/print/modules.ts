@@ -1,7 +1,8 @@
-import { HEADER } from './header.js';
+import { HEADER } from '../../analyse/marker.js';
+import type { Identifier, Model, Named } from '../model.js';
+import type { Target } from '../target.js';
 import { Imports } from './imports.js';
 import { stringLiteral, wrapped } from './literals.js';
-import type { Identifier, Job, Model, Named } from './model.js';
 import type { Speller } from './specifiers.js';
 import { type Module, printDeclaration, printIdentifier, printRoles } from './statements.js';
 
@@ -14,7 +15,7 @@ const ON_WAITING =
 /** The text of each module to write, by path. */
 export function printModules(
   model: Model,
-  { out, identifiers: apart }: Job,
+  { out, identifiers: apart }: Target,
   spell: Speller,
 ): Map<string, string> {
   const main = moduleFor(model, out, apart, spell);

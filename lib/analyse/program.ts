@@ -13,8 +13,8 @@ export class Programs {
   #parsed = new Map<string, ts.SourceFile>();
   #options = '';
 
-  /** `standIns` gives the text for the generated modules, so that no output depends on an earlier one. */
-  create({ fileNames, options }: Config, standIns: ReadonlyMap<string, string>): ts.Program {
+  /** `standIns` gives the text of some files, in place of what is on disk. */
+  create({ fileNames, options }: Config, standIns: ReadonlyMap<string, string> = new Map()): ts.Program {
     const earlier = JSON.stringify(options) === this.#options ? this.#parsed : undefined;
     this.#options = JSON.stringify(options);
     this.#parsed = new Map();

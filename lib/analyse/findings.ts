@@ -40,6 +40,7 @@ export class Findings {
   }
 }
 
+/** `file:line:column`, with the file relative to the working directory. */
 export function describePlace(place: Place): string {
   if (typeof place === 'string') return relative('', place);
   const { file, offset } =

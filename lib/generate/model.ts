@@ -1,14 +1,5 @@
 import type { ts } from 'ts-morph';
 
-/** What the command line asks for. Paths are absolute. */
-export interface Job {
-  readonly project: string;
-  readonly out: string;
-  readonly identifiers: string | undefined;
-  readonly suffix: string;
-  readonly mode: 'write' | 'check' | 'watch';
-}
-
 /** How another module gets at a declaration. With neither `file` nor `specifier`, it is a global. */
 export interface Address {
   readonly file?: string;
@@ -84,8 +75,4 @@ export function ancestorsOf(part: Part): Set<Part> {
   const ancestors = new Set(part.parts);
   for (const ancestor of ancestors) for (const parent of ancestor.parts) ancestors.add(parent);
   return ancestors;
-}
-
-export function outputsOf({ out, identifiers }: Job): string[] {
-  return identifiers ? [identifiers, out] : [out];
 }

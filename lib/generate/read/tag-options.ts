@@ -1,8 +1,9 @@
 import { ts } from 'ts-morph';
+import { originOf } from '../../analyse/declarations.js';
+import type { Findings } from '../../analyse/findings.js';
+import type { Sources } from '../../analyse/sources.js';
 import { list, quote } from '../../errors/wording.js';
-import type { Findings } from './findings.js';
-import { ancestorsOf, type CompositeOptions, type Data, type Part } from './model.js';
-import { originOf, type Sources } from './sources.js';
+import { ancestorsOf, type CompositeOptions, type Data, type Fragment, type Part } from '../model.js';
 import type { Written } from './tag-syntax.js';
 import type { Tag } from './tags.js';
 

@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import { ts } from 'ts-morph';
-import { withoutExtension } from './names.js';
-import type { Sources } from './sources.js';
+import type { Sources } from '../../analyse/sources.js';
+import { withoutExtension } from '../names.js';
 
 /** Spells the import of the file `to` in the file `from`. */
 export type Speller = (from: string, to: string) => string;
