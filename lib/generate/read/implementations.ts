@@ -11,7 +11,7 @@ import {
 } from '../../analyse/declarations.js';
 import { Findings } from '../../analyse/findings.js';
 import type { Sources } from '../../analyse/sources.js';
-import type { Fragment, Part } from '../model.js';
+import type { Part } from '../model.js';
 import type { Candidate } from './candidates.js';
 import type { Parts } from './parts.js';
 

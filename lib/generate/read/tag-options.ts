@@ -3,7 +3,7 @@ import { originOf } from '../../analyse/declarations.js';
 import type { Findings } from '../../analyse/findings.js';
 import type { Sources } from '../../analyse/sources.js';
 import { list, quote } from '../../errors/wording.js';
-import { ancestorsOf, type CompositeOptions, type Data, type Fragment, type Part } from '../model.js';
+import { ancestorsOf, type CompositeOptions, type Data, type Part } from '../model.js';
 import type { Written } from './tag-syntax.js';
 import type { Tag } from './tags.js';
 

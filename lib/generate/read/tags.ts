@@ -1,6 +1,5 @@
 import { ts } from 'ts-morph';
 import type { Findings, Position } from '../../analyse/findings.js';
-import type { Fragment } from '../model.js';
 import { readOptions, type Written } from './tag-syntax.js';
 
 export interface Tag extends Position {
