@@ -6,6 +6,7 @@ import { glob } from 'tinyglobby';
 import { type Scanned, type Source, sourceFor } from '../declare/sources.js';
 import { type Problem, reasonOf } from '../errors/composite-error.js';
 import { importExports } from './import-module.js';
+import { TEST_GLOBS } from './test-files.js';
 
 const MODULE = /\.[cm]?[jt]sx?$/;
 const TYPESCRIPT = /\.[cm]?tsx?$/;
@@ -14,7 +15,7 @@ const DECLARATION = /\.d\.([^./]+\.)?[cm]?ts$/;
 /** Each of these is skipped unless a glob names it. */
 const SKIPPED: readonly [named: RegExp, ignore: string[]][] = [
   [/node_modules/, ['**/node_modules/**']],
-  [/(?<![a-z])(tests?|spec)(?![a-z])/, ['**/*.{spec,test}.*', '**/{test,tests,spec,__tests__,__mocks__}/**']],
+  [/(?<![a-z])(tests?|spec)(?![a-z])/, TEST_GLOBS],
 ];
 
 /**
