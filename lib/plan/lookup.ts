@@ -94,12 +94,14 @@ export function explainMissing(
 }
 
 function howToProvide(id: Id, isTagged: boolean): string {
-  const { members, composite, component } = declarationOf(id);
+  const { members, composite, component, twin } = declarationOf(id);
   const name = nameOf(id);
   const orScope = 'If it comes with each request, list a scope that provides it.';
   if (isTagged) return `Bind ${name} with that tag before start.`;
   if (!isClass(id)) return `Bind ${name} before start. ${orScope}`;
   if (composite ?? component) return `List ${name} in the sources.`;
+  // A binding under the identifier of a composite stands for all of it, and not for its own fragment.
+  if (twin) return `Mark a class with @Fragment(${name}) and list it in the sources.`;
   if (members) {
     return `Mark a class with @Fragment(${name}) and list it in the sources, or bind ${name} before start.`;
   }
