@@ -42,7 +42,7 @@ function importRules(layer, index) {
 }
 
 export default defineConfig(
-  globalIgnores(['.cache', 'dist', 'coverage', '.stryker-tmp']),
+  globalIgnores(['.cache', 'dist', 'coverage', '.stryker-tmp', '**/fixtures/**/*.generated.ts']),
   js.configs.recommended,
   tseslint.configs.strictTypeChecked,
   {

@@ -44,3 +44,24 @@ export const declarations: object = registrar(() => {
   Fragment(Find)(MemoryStore);
   Fragment(Save)(MemoryStore);
 });
+
+// The compiler refuses a line below when the source has changed in a way that this module must follow.
+// Run "inversify-composite generate" again.
+declare type Unchanged<Member extends 'stale: run generate again'> = Member;
+declare type Fits<Actual extends Wanted, Wanted> = Actual;
+declare type Keys<Key> = Key extends string | number ? `${Key}` : Key;
+declare type Changed<Type, Known> =
+  | Exclude<Keys<keyof Type>, Keys<Known>>
+  | Exclude<Keys<Known>, Keys<keyof Type>>
+  | (Type extends ((...args: never) => unknown) | (new (...args: never) => unknown) ? 'a signature' : never);
+declare const upToDate: [
+  Unchanged<Changed<typeof Find.prototype, 'findById' | 'findAll'>>,
+  Unchanged<Changed<typeof Save.prototype, 'save'>>,
+  Unchanged<Changed<typeof Rename.prototype, 'rename'>>,
+  Unchanged<Changed<typeof UserService.prototype, keyof typeof Find.prototype | keyof typeof Save.prototype | keyof typeof Rename.prototype>>,
+  Fits<typeof RenameImpl, new (...args: never) => unknown>,
+  Fits<typeof MemoryStore, new (...args: never) => unknown>,
+  Fits<typeof MemoryStore.prototype, Pick<typeof UserService.prototype, 'findById' | 'findAll'>>,
+  Fits<typeof MemoryStore.prototype, Pick<typeof UserService.prototype, 'save'>>,
+  Fits<typeof RenameImpl.prototype, Pick<typeof UserService.prototype, 'rename'>>,
+];

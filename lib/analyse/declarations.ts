@@ -1,15 +1,48 @@
 import { ts } from 'ts-morph';
 
-/** The entries of the `extends` and `implements` clauses of every declaration of `symbol`. */
-export function clausesOf(symbol: ts.Symbol): ts.ExpressionWithTypeArguments[] {
-  return declarationsOf(symbol)
-    .filter((node) => ts.isInterfaceDeclaration(node) || ts.isClassLike(node))
-    .flatMap((node) => node.heritageClauses ?? [])
-    .flatMap((clause) => clause.types);
+/** What the declarations of `symbol` extend and implement. For a type alias, that is its right side. */
+export function clausesOf(symbol: ts.Symbol): ts.TypeNode[] {
+  return declarationsOf(symbol).flatMap((node): readonly ts.TypeNode[] => {
+    if (ts.isTypeAliasDeclaration(node)) return [node.type];
+    if (!ts.isInterfaceDeclaration(node) && !ts.isClassLike(node)) return [];
+    return (node.heritageClauses ?? []).flatMap((clause) => clause.types);
+  });
 }
 
-export function isImplements(clause: ts.ExpressionWithTypeArguments): boolean {
-  return (clause.parent as ts.HeritageClause).token === ts.SyntaxKind.ImplementsKeyword;
+export function isImplements({ parent }: ts.TypeNode): boolean {
+  return ts.isHeritageClause(parent) && parent.token === ts.SyntaxKind.ImplementsKeyword;
+}
+
+/** `Find` in `Find<User>`. Any other kind of type is its own name. */
+export function nameIn(node: ts.TypeNode): ts.Node {
+  if (ts.isExpressionWithTypeArguments(node)) return node.expression;
+  return ts.isTypeReferenceNode(node) ? node.typeName : node;
+}
+
+export function isAlias({ flags }: ts.Symbol): boolean {
+  return (flags & ts.SymbolFlags.TypeAlias) !== 0;
+}
+
+export function isClass({ flags }: ts.Symbol): boolean {
+  return (flags & ts.SymbolFlags.Class) !== 0;
+}
+
+/** The type parameters of each declaration of an interface, class or alias that has some. */
+export function parameterListsOf(symbol: ts.Symbol): (readonly ts.TypeParameterDeclaration[])[] {
+  return declarationsOf(symbol)
+    .filter(
+      (node) => ts.isInterfaceDeclaration(node) || ts.isClassLike(node) || ts.isTypeAliasDeclaration(node),
+    )
+    .flatMap(({ typeParameters }) => (typeParameters ? [typeParameters] : []));
+}
+
+export function isGeneric(symbol: ts.Symbol): boolean {
+  return parameterListsOf(symbol).length > 0;
+}
+
+/** Where to point for a message about `symbol`. */
+export function placeOf(symbol: ts.Symbol): ts.Declaration {
+  return declarationsOf(symbol)[0] as ts.Declaration;
 }
 
 /** The interfaces and classes that a type stands for, through aliases and intersections. */

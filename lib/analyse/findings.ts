@@ -24,15 +24,6 @@ export class Findings {
     this.warnings.add(`${describePlace(place)}: warning: ${what}\n  ${fix}`);
   }
 
-  unresolved(node: ts.Node): void {
-    this.hasUnresolved = true;
-    this.error(
-      node,
-      `Cannot resolve ${node.getText()}.`,
-      'Correct the name or its import, or install its package.',
-    );
-  }
-
   /** Passes on what the compiler found. `file` is blamed if the compiler names none. */
   diagnostic({ file: source, start = 0, messageText }: ts.Diagnostic, file: string, fix: string): void {
     const what = ts.flattenDiagnosticMessageText(messageText, ' ');

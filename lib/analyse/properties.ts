@@ -5,6 +5,20 @@ export function propertyOf(type: ts.Type, { escapedName }: ts.Symbol): ts.Symbol
   return type.getProperties().find((property) => property.escapedName === escapedName);
 }
 
+/** The same, of the interface, class or alias `owner`. */
+export function memberOf(
+  checker: ts.TypeChecker,
+  owner: ts.Symbol,
+  member: ts.Symbol,
+): ts.Symbol | undefined {
+  return propertyOf(checker.getDeclaredTypeOfSymbol(owner), member);
+}
+
+/** The members of an interface, class or alias, the inherited ones too. */
+export function declaredMembersOf(checker: ts.TypeChecker, symbol: ts.Symbol): ts.Symbol[] {
+  return checker.getDeclaredTypeOfSymbol(symbol).getProperties();
+}
+
 /** The compiler escapes a written name that starts like this, so only a symbol's does. */
 export function isSymbol({ escapedName }: ts.Symbol): boolean {
   return (escapedName as string).startsWith('__@');

@@ -5,6 +5,7 @@ import { formatOf } from './marker.js';
 /** An `import` or `export ... from` in one of the project's files. */
 interface Dependency {
   readonly from: ts.SourceFile;
+  readonly literal: ts.StringLiteral;
   readonly specifier: string;
   readonly module: ts.Symbol | undefined;
   readonly typeOnly: boolean;
@@ -32,7 +33,13 @@ export function sourcesOf(program: ts.Program, folder: string, findings: Finding
     from.statements.flatMap((statement): Dependency | [] => {
       const { literal, typeOnly = false } = importIn(statement) ?? {};
       if (!literal || !ts.isStringLiteral(literal)) return [];
-      return { from, specifier: literal.text, module: checker.getSymbolAtLocation(literal), typeOnly };
+      return {
+        from,
+        literal,
+        specifier: literal.text,
+        module: checker.getSymbolAtLocation(literal),
+        typeOnly,
+      };
     }),
   );
   return { program, checker, folder, files, dependencies, findings };

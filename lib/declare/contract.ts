@@ -49,11 +49,15 @@ function hasInstance(this: Class, value: unknown): boolean {
   return isClass(type) && !!declarationOf(type).composite && familyOf(type).has(this);
 }
 
+/** A generated module sets this on the contract for a `Pick` or `Omit`, to what serves the picked members. */
+const EXCERPT_OF = Symbol.for('inversify-composite.excerptOf');
+
 /**
  * The identifier under which the fragments of `contract` are registered: the contract itself, unless it
  * is a composite too and so stands for that. Its fragments need not have the methods written on it.
  */
 export function fragmentIdOf(contract: Class): Class {
+  if (Object.hasOwn(contract, EXCERPT_OF)) return Reflect.get(contract, EXCERPT_OF) as Class;
   const { members, composite } = declarationOf(contract);
   if (!members || !composite) return contract;
   const declaration = declare(contract);

@@ -2,6 +2,7 @@ import { Findings } from '../analyse/findings.js';
 import type { Programs } from '../analyse/program.js';
 import { type Sources, sourcesOf, syntaxErrorsIn } from '../analyse/sources.js';
 import type { Config } from '../analyse/tsconfig.js';
+import { warnOfBrokenImport } from '../analyse/unresolved.js';
 import type { Model } from './model.js';
 import { printModules, printStandIn } from './print/modules.js';
 import { type Speller, spellerFor } from './print/specifiers.js';
@@ -34,6 +35,8 @@ export function generateModules(target: Target, config: Config, programs: Progra
   const { sources, model, spell } = reading;
   const findings = syntax.errors.size > 0 ? syntax : sources.findings;
   if (findings.errors.size === 0 && model.names.size === 0) {
+    // With no other cause in sight, any import may be the one that was to bring the tags.
+    for (const { literal } of sources.dependencies) warnOfBrokenImport(sources, literal);
     const fix = 'Put /** @CompositeService */ above an interface in a file that the project includes.';
     findings.error(config.file, 'There is nothing to generate.', fix);
   }

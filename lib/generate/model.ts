@@ -28,8 +28,8 @@ export interface Member {
 
 export interface CompositeOptions {
   readonly data: ReadonlyMap<string, Data>;
-  readonly prefer: readonly Part[];
-  readonly routes: ReadonlyMap<Part, string>;
+  readonly prefer: readonly Piece[];
+  readonly routes: ReadonlyMap<Piece, string>;
 }
 
 /** A contract or a composite. */
@@ -40,14 +40,40 @@ export interface Part extends Named {
   readonly parts: readonly Part[];
 }
 
+/** The contract for a `Pick` or `Omit`. It lists some members of `source`, and has no fragment of its own. */
+export interface Excerpt extends Named {
+  readonly source: Part;
+  readonly members: readonly Member[];
+}
+
+/** What `Compose` is given. */
+export type Piece = Part | Excerpt;
+
+export interface TypeParameter {
+  readonly name: string;
+  readonly bounds: Snippet;
+  /** Whether its constraint or default names a type that cannot be imported. */
+  readonly isHidden: boolean;
+}
+
 /** All that is written for one interface. */
 export interface Identifier {
   readonly part: Part;
-  readonly typeParameters: readonly { readonly name: string; readonly bounds: Snippet }[];
+  readonly typeParameters: readonly TypeParameter[];
   readonly members: readonly Member[];
+  readonly excerpts: readonly Excerpt[];
   /** Whether the interface has members that its own fragment does not serve. */
   readonly hasUnlisted: boolean;
+  /** Whether it has a symbol member of its own that may be in no list. */
+  readonly hasUnrouted: boolean;
   readonly composite: CompositeOptions | undefined;
+}
+
+/** Members that a fragment serves in a composite, with the types that the composite promises. */
+export interface Fit {
+  readonly composite: Part;
+  readonly fragment: Fragment;
+  readonly keys: readonly string[];
 }
 
 /** One call of `Fragment`. */
@@ -64,6 +90,7 @@ export interface Fragment extends Named {
 export interface Model {
   readonly identifiers: readonly Identifier[];
   readonly fragments: readonly Fragment[];
+  readonly fits: readonly Fit[];
   /** The name under which each generated identifier and each fragment is exported. */
   readonly names: ReadonlyMap<Named, string>;
   /** The files that import a generated module, and so may be half loaded while it runs. */
@@ -75,4 +102,13 @@ export function ancestorsOf(part: Part): Set<Part> {
   const ancestors = new Set(part.parts);
   for (const ancestor of ancestors) for (const parent of ancestor.parts) ancestors.add(parent);
   return ancestors;
+}
+
+export function isExcerpt(piece: Piece): piece is Excerpt {
+  return 'source' in piece;
+}
+
+/** The part whose fragment a piece gets. */
+export function sourceOf(piece: Piece): Part {
+  return isExcerpt(piece) ? piece.source : piece;
 }

@@ -1,24 +1,35 @@
 import { posix } from 'node:path';
+import { groupBy } from './group-by.js';
 import type { Address, Named } from './model.js';
 
 /**
  * Gives each export its own name. Namesakes all get a prefix from where they live, so that adding a
  * second `Find` breaks the imports of the first, and never silently points them at the other.
+ * Those in `minor` leave the plain name to any other.
  */
-export function exportNames(items: readonly Named[], folder: string): Map<Named, string> {
-  const groups = new Map<string, Named[]>();
-  for (const item of items) groups.set(item.name, [...(groups.get(item.name) ?? []), item]);
-  const taken = new Set(groups.keys());
+export function exportNames(
+  items: readonly Named[],
+  folder: string,
+  minor: ReadonlySet<Named>,
+): Map<Named, string> {
+  const taken = new Set(items.map(({ name }) => name));
   const names = new Map<Named, string>();
-  for (const [name, group] of groups) {
-    const homes = group.map(({ address }) => homeOf(address, folder));
+  const major = groupBy(
+    items.filter((item) => !minor.has(item)),
+    ({ name }) => name,
+  );
+  const lesser = groupBy(minor, ({ name }) => name);
+  for (const [name, group] of [...major, ...lesser]) {
+    const rivals = group === lesser.get(name) ? (major.get(name) ?? []) : [];
+    const homes = [...group, ...rivals].map(({ address }) => homeOf(address, folder));
     const telling = homes.map((home) => home.filter((step) => !homes.every((other) => other.includes(step))));
     const prefixesOf = (depth: number): string[] => telling.map((steps) => pascalCase(steps.slice(-depth)));
     const deepest = Math.max(...telling.map(({ length }) => length));
     let depth = 1;
-    while (depth < deepest && new Set(prefixesOf(depth)).size < group.length) depth++;
-    prefixesOf(depth).forEach((prefix, index) => {
-      names.set(group[index] as Named, group.length > 1 ? claim(prefix + name, taken) : name);
+    while (depth < deepest && new Set(prefixesOf(depth)).size < homes.length) depth++;
+    const prefixes = prefixesOf(depth);
+    group.forEach((item, index) => {
+      names.set(item, homes.length > 1 ? claim(`${prefixes[index] as string}${name}`, taken) : name);
     });
   }
   return names;

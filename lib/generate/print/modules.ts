@@ -1,9 +1,10 @@
 import { HEADER } from '../../analyse/marker.js';
-import type { Identifier, Model, Named } from '../model.js';
+import { type Identifier, isExcerpt, type Model, type Named, sourceOf } from '../model.js';
 import type { Target } from '../target.js';
 import { Imports } from './imports.js';
 import { stringLiteral, wrapped } from './literals.js';
 import type { Speller } from './specifiers.js';
+import { printStalenessChecks } from './staleness.js';
 import { type Module, printDeclaration, printIdentifier, printRoles } from './statements.js';
 
 const ON_HOISTING = `// Each identifier is a class to the compiler, and a function at run time. A function is
@@ -24,13 +25,15 @@ export function printModules(
     ...printIdentifier(identifier, home),
     ...(mustWait(identifier, model) ? [] : printDeclaration(identifier, home)),
   ]);
-  const names = model.identifiers.map(({ part }) => home.nameOf(part));
-  const blocks = [[ON_HOISTING], ...identifiers, [wrapped('export { ', names, ' };')]];
-  if (!apart) return new Map([[out, assemble(main, [...blocks, ...printRegistrar(model, main)])]]);
+  // The other module may have to declare an excerpt, which is otherwise nobody's business.
+  const exported = model.identifiers.flatMap(({ part, excerpts }) => [part, ...(apart ? excerpts : [])]);
+  const blocks = [[ON_HOISTING], ...identifiers, [wrapped('export { ', exported.map(home.nameOf), ' };')]];
+  const rest = [...printRegistrar(model, main), printStalenessChecks(model, main)];
+  if (!apart) return new Map([[out, assemble(main, [...blocks, ...rest])]]);
   const reexport = `export * from ${stringLiteral(spell(out, apart))};`;
   return new Map([
     [apart, assemble(home, blocks)],
-    [out, assemble(main, [[reexport], ...printRegistrar(model, main)])],
+    [out, assemble(main, [[reexport], ...rest])],
   ]);
 }
 
@@ -83,11 +86,19 @@ function printRegistrar(model: Model, module: Module): string[][] {
 }
 
 /** Whether declaring it reads a symbol or a class from a module that may be half loaded. */
-function mustWait({ part, members, composite }: Identifier, { dependents }: Model): boolean {
-  const parts = [...part.parts, ...(composite?.prefer ?? []), ...(composite?.routes.keys() ?? [])];
+function mustWait({ part, members, excerpts, composite }: Identifier, { dependents }: Model): boolean {
+  const pieces = [
+    ...part.parts,
+    ...excerpts,
+    ...(composite?.prefer ?? []),
+    ...(composite?.routes.keys() ?? []),
+  ];
   return [
-    ...parts.filter(({ handWritten }) => handWritten).map(({ address }) => address),
-    ...members.map(({ key }) => key),
+    ...pieces
+      .map(sourceOf)
+      .filter(({ handWritten }) => handWritten)
+      .map(({ address }) => address),
+    ...[...members, ...excerpts.flatMap((excerpt) => excerpt.members)].map(({ key }) => key),
   ].some((read) => typeof read !== 'string' && read.file !== undefined && dependents.has(read.file));
 }
 
@@ -99,7 +110,7 @@ function moduleFor({ names }: Model, file: string, apart: string | undefined, sp
     imports,
     nameOf,
     refer: (part) => {
-      if (part.handWritten) return imports.value(part.address);
+      if (!isExcerpt(part) && part.handWritten) return imports.value(part.address);
       return apart ? imports.value({ file: apart, path: [nameOf(part)] }, nameOf(part)) : nameOf(part);
     },
   };

@@ -1,4 +1,4 @@
-import type { CompositeOptions, Fragment, Identifier, Member, Named, Part } from '../model.js';
+import type { CompositeOptions, Fragment, Identifier, Member, Named, Piece } from '../model.js';
 import type { Imports } from './imports.js';
 import { objectLiteral, propertiesOf, stringLiteral, wrapped } from './literals.js';
 
@@ -7,12 +7,12 @@ export interface Module {
   readonly imports: Imports;
   readonly nameOf: (item: Named) => string;
   /** An expression for the identifier of a contract or composite. */
-  readonly refer: (part: Part) => string;
+  readonly refer: (piece: Piece) => string;
 }
 
 /** The type and the value that are exported under an interface's name. */
 export function printIdentifier(identifier: Identifier, { imports, nameOf }: Module): string[] {
-  const { part, typeParameters, members, hasUnlisted } = identifier;
+  const { part, typeParameters, members, excerpts, hasUnlisted } = identifier;
   const name = nameOf(part);
   const bare = angled(typeParameters.map((parameter) => parameter.name));
   const bounded = angled(
@@ -30,29 +30,47 @@ export function printIdentifier(identifier: Identifier, { imports, nameOf }: Mod
     const rest = listed.length > 0 ? `${imports.global(['Exclude'])}<${all}, ${listed.join(' | ')}>` : all;
     body = `{\n  static readonly '~inherited': ${rest};\n}`;
   }
+  // A doc comment, because only that is kept in a declaration file.
+  const excuse = typeParameters.some(({ isHidden }) => isHidden)
+    ? ['/** @ts-ignore The bounds of these type parameters are not exported. */']
+    : [];
   // The function comes first, or the compiler would not hoist its export in CommonJS. The class is
   // not abstract, because Babel refuses an abstract one beside a function.
   return [
+    ...excerpts.flatMap((excerpt) => {
+      const fields = excerpt.members.map(
+        ({ key, optional }) =>
+          `[${typeof key === 'string' ? stringLiteral(key) : imports.type(key)}]${optional ? '?' : ''}: unknown`,
+      );
+      return [
+        `function ${nameOf(excerpt)}(): void {}`,
+        `declare class ${nameOf(excerpt)} { ${fields.join('; ')} }`,
+      ];
+    }),
     `function ${name}(): void {}`,
+    ...excuse,
     `declare class ${name}${bounded} ${body}`,
+    ...excuse,
     `interface ${name}${bounded} extends ${imports.type(part.address)}${bare} {}`,
   ];
 }
 
 /** What `extends Compose(...)`, `@Contract` and `@CompositeService` would do to a class. */
 export function printDeclaration(identifier: Identifier, module: Module): string[] {
-  const { part, members, composite } = identifier;
+  const { part, members, excerpts, composite } = identifier;
   const { imports, refer } = module;
   const name = refer(part);
-  const statements = [];
-  if (part.parts.length > 0) {
+  const statements = excerpts.flatMap((excerpt) => [
+    printContract(refer(excerpt), excerpt.members, imports),
+    // The runtime reads this in `fragmentIdOf`.
+    `${imports.global(['Reflect'])}.set(${refer(excerpt)}, ${imports.global(['Symbol'])}.for('inversify-composite.excerptOf'), ${refer(excerpt.source)});`,
+  ]);
+  const pieces = [...part.parts, ...excerpts];
+  if (pieces.length > 0) {
     const open = `${imports.global(['Object'])}.setPrototypeOf(${name}.prototype, ${imports.library('Compose')}(`;
-    statements.push(wrapped(open, part.parts.map(refer), ').prototype);'));
+    statements.push(wrapped(open, pieces.map(refer), ').prototype);'));
   }
-  if (isContract(identifier)) {
-    const list = members.map((member) => printMember(member, imports));
-    statements.push(wrapped(`${imports.library('Contract')}(`, list, `)(${name});`));
-  }
+  if (isContract(identifier)) statements.push(printContract(name, members, imports));
   if (composite) {
     statements.push(`${imports.library('CompositeService')}(${printOptions(composite, module)})(${name});`);
   }
@@ -65,6 +83,11 @@ export function printRoles({ roles }: Fragment, type: string, { imports, refer }
     const rest = options.size > 0 ? `, ${objectLiteral(propertiesOf(options))}` : '';
     return `${imports.library('Fragment')}(${refer(contract)}${rest})(${type});`;
   });
+}
+
+function printContract(name: string, members: readonly Member[], imports: Imports): string {
+  const list = members.map((member) => printMember(member, imports));
+  return wrapped(`${imports.library('Contract')}(`, list, `)(${name});`);
 }
 
 function printMember({ key, optional }: Member, imports: Imports): string {

@@ -1,7 +1,9 @@
 import { ts } from 'ts-morph';
 import { declarationsOf, originOf, symbolAt } from '../../analyse/declarations.js';
+import type { Place } from '../../analyse/findings.js';
 import { formatOf } from '../../analyse/marker.js';
 import { isExternal, type Sources } from '../../analyse/sources.js';
+import { reportUnresolved } from '../../analyse/unresolved.js';
 import type { Address } from '../model.js';
 
 type Exports = Map<ts.Symbol, Address['path']>;
@@ -22,23 +24,31 @@ export class Addresses {
     return this.#inGlobalScope(symbol) ?? this.#inPackage(symbol) ?? direct;
   }
 
-  /** The address of `a` or `a.b.c`. Reports a name that has none. */
+  /**
+   * The address of `a` or `a.b.c`. Reports a name that has none, unless it stands in a package, where the
+   * user could not mend it.
+   */
   ofName(name: ts.Node): Address | undefined {
-    const address = this.#ofName(name);
-    if (address) return address;
-    const { findings } = this.#sources;
-    if (!symbolAt(this.#sources.checker, name)?.declarations) findings.unresolved(name);
-    else findings.error(name, `The generated module cannot import ${name.getText()}.`, 'Export it.');
+    const { checker, program } = this.#sources;
+    const address = this.find(name);
+    if (address || isExternal(program, name.getSourceFile())) return address;
+    if (!symbolAt(checker, name)?.declarations) reportUnresolved(this.#sources, name);
+    else this.reportUnexported(name, name.getText());
     return undefined;
   }
 
-  #ofName(name: ts.Node): Address | undefined {
+  reportUnexported(place: Place, name: string): void {
+    this.#sources.findings.error(place, `The generated module cannot import ${name}.`, 'Export it.');
+  }
+
+  /** The same, with no report. */
+  find(name: ts.Node): Address | undefined {
     const [left, right] = ts.isQualifiedName(name)
       ? [name.left, name.right]
       : ts.isPropertyAccessExpression(name)
         ? [name.expression, name.name]
         : [];
-    const owner = left && this.#ofName(left);
+    const owner = left && this.find(left);
     if (owner && right) return { ...owner, path: [...owner.path, right.text] };
     const symbol = symbolAt(this.#sources.checker, name);
     return symbol && this.of(symbol);

@@ -2,6 +2,7 @@ import { ts } from 'ts-morph';
 import { symbolAt } from '../../analyse/declarations.js';
 import { describePlace } from '../../analyse/findings.js';
 import type { Sources } from '../../analyse/sources.js';
+import { groupBy } from '../group-by.js';
 
 /** The files that import one of `targets` as they load, directly or not. */
 export function importersOf(sources: Sources, targets: readonly string[]): Set<string> {
@@ -64,11 +65,8 @@ function edgesOf({ dependencies }: Sources): Edge[] {
 }
 
 function reachable(edges: readonly Edge[], starts: readonly string[]): Set<string> {
-  const next = new Map<string, string[]>();
-  for (const [from, to] of edges) {
-    if (!next.get(from)?.push(to)) next.set(from, [to]);
-  }
+  const next = groupBy(edges, ([from]) => from);
   const reached = new Set(starts);
-  for (const file of reached) for (const other of next.get(file) ?? []) reached.add(other);
+  for (const file of reached) for (const [, other] of next.get(file) ?? []) reached.add(other);
   return reached;
 }

@@ -1,13 +1,22 @@
 import type { ts } from 'ts-morph';
-import { declaredNameOf, decoratorsOn, isAbstract } from '../../analyse/declarations.js';
+import { declaredNameOf, decoratorsOn } from '../../analyse/declarations.js';
 import type { Findings } from '../../analyse/findings.js';
-import { isExternal, type Sources } from '../../analyse/sources.js';
+import { groupBy } from '../group-by.js';
 import { ancestorsOf, type Data, type Fragment, type Part, type Role } from '../model.js';
 import type { Addresses } from './addresses.js';
-import type { Candidate } from './candidates.js';
-import { contractsOf, type Implementation } from './implementations.js';
-import type { Parts } from './parts.js';
+import { type Implementation, isGenerated } from './implementations.js';
 import { dataOptionsOf } from './tag-options.js';
+
+export interface Offer extends Role {
+  readonly fragment: Fragment;
+}
+
+/** A role that a class could have for a contract that its own extends. */
+interface Inherited {
+  readonly fragment: Fragment;
+  readonly role: Role;
+  readonly yields: boolean;
+}
 
 /** Turns implementations into the fragments that the generated module registers. */
 export function fragmentsOf(
@@ -17,13 +26,13 @@ export function fragmentsOf(
   findings: Findings,
 ): Fragment[] {
   const fragments = new Map<ts.Symbol, Fragment>();
-  const inherited: [Fragment, Role][] = [];
-  for (const { node, symbol, tags, contract, excerpt, handWritten } of implementations) {
-    if (handWritten) continue;
+  const inherited: Inherited[] = [];
+  for (const { node, symbol, tags, contract, excerpt, reason } of implementations.filter(isGenerated)) {
+    const yields = reason === 'name without I';
     const name = declaredNameOf(symbol);
     const address = addresses.of(symbol);
     if (!address) {
-      if (tags.length > 0) findings.error(node, `The generated module cannot import ${name}.`, 'Export it.');
+      if (tags.length > 0) addresses.reportUnexported(node, name);
       else findings.warn(node, `${name} is not exported, and so is no fragment.`, 'Export it, or rename it.');
       continue;
     }
@@ -32,13 +41,13 @@ export function fragmentsOf(
     const variants =
       tags.length > 0 ? tags.map((tag) => dataOptionsOf(tag, findings)) : [new Map<string, Data>()];
     for (const options of variants) {
-      fragment.roles.push({ contract, options });
+      const fallback = new Map([...options, ['fallback', true]]);
+      // As a fallback it also gives way to a binding or a fragment that only the start will show.
+      fragment.roles.push({ contract, options: yields ? fallback : options });
       for (const ancestor of excerpt ? [] : ancestorsOf(contract)) {
-        if (!unserved.has(ancestor)) continue;
-        inherited.push([
-          fragment,
-          { contract: ancestor, options: new Map([...options, ['fallback', true]]) },
-        ]);
+        if (unserved.has(ancestor)) {
+          inherited.push({ fragment, role: { contract: ancestor, options: fallback }, yields });
+        }
       }
     }
   }
@@ -47,59 +56,40 @@ export function fragmentsOf(
 }
 
 /** A class also serves an inherited contract that has no fragment, unless another class could as well. */
-function addFallbacks(inherited: readonly [Fragment, Role][]): void {
-  for (const offer of inherited) {
-    const [fragment, role] = offer;
-    const rivals = inherited.filter(
-      ([, { contract, options }]) =>
-        contract === role.contract && options.get('name') === role.options.get('name'),
-    );
-    if (rivals[0] === offer && rivals.every(([rival]) => rival === fragment)) fragment.roles.push(role);
+function addFallbacks(inherited: readonly Inherited[]): void {
+  for (const offers of groupBy(inherited, ({ role }) => role.contract).values()) {
+    for (const rivals of groupBy(offers, ({ role }) => role.options.get('name')).values()) {
+      const firm = rivals.filter(({ yields }) => !yields);
+      const [first, ...others] = firm.length > 0 ? firm : rivals;
+      if (first && others.every(({ fragment }) => fragment === first.fragment)) {
+        first.fragment.roles.push(first.role);
+      }
+    }
   }
 }
 
-/** Points out a class that has a fragment's name, when the contract of that name has no fragment. */
-export function warnOfNamesakes(
-  classes: readonly Candidate<ts.ClassDeclaration>[],
-  unserved: readonly Part[],
-  suffix: string,
-  findings: Findings,
-): void {
-  const wanted = new Map(unserved.map((part) => [part.name + suffix, part]));
-  for (const { node, symbol } of classes) {
-    const contract = wanted.get(declaredNameOf(symbol));
-    if (!contract || isAbstract(node)) continue;
-    const what = `${contract.name + suffix} is no fragment, because it does not say that it implements ${contract.name}.`;
-    findings.warn(node, what, `Add "implements ${contract.name}", or rename it.`);
-  }
+/** Each role of each fragment, by contract. */
+export function offersOf(fragments: readonly Fragment[]): Map<Part, Offer[]> {
+  const offers = fragments.flatMap((fragment) => fragment.roles.map((role) => ({ ...role, fragment })));
+  return groupBy(offers, ({ contract }) => contract);
 }
 
-/** Points out a class that could serve a contract with no fragment, but has neither the name nor the tag. */
-export function warnOfUnmarked(
-  sources: Sources,
+/** The classes whose decorator has no options, and which so serve whenever they are listed. They have no roles. */
+export function decoratedFragmentsOf(
+  checker: ts.TypeChecker,
+  implementations: readonly Implementation[],
   addresses: Addresses,
-  parts: Parts,
-  classes: readonly Candidate<ts.ClassDeclaration>[],
-  {
-    unserved,
-    isServed,
-    suffix,
-  }: { unserved: readonly Part[]; isServed: (part: Part) => boolean; suffix: string },
-): void {
-  const { checker, program, findings } = sources;
-  const lacking = new Set(unserved.filter((part) => !isServed(part)));
-  if (lacking.size === 0) return;
-  for (const { node, symbol, tags } of classes) {
-    if (tags.length > 0 || isAbstract(node) || isExternal(program, node.getSourceFile())) continue;
-    if (['Fragment', 'CompositeService'].some((name) => decoratorsOn(checker, node, name).length > 0)) {
+): Map<Part, Fragment[]> {
+  const found = new Map<Part, Fragment[]>();
+  for (const { node, symbol, contract, reason, isTest } of implementations) {
+    const address = reason === 'decorator' && !isTest && addresses.of(symbol);
+    if (!address || decoratorsOn(checker, node, 'Fragment').some((call) => call.arguments.length > 1)) {
       continue;
     }
-    for (const contract of contractsOf(sources, parts, symbol)) {
-      const missed = [contract, ...ancestorsOf(contract)].find((part) => lacking.has(part));
-      if (!missed || isServed(contract) || !addresses.of(symbol)) continue;
-      const name = declaredNameOf(symbol);
-      const fix = `Put /** @Fragment */ above ${name}, or name it ${contract.name + suffix}.`;
-      findings.warn(node, `${missed.name} has no fragment, although ${name} implements it.`, fix);
-    }
+    found.set(contract, [
+      ...(found.get(contract) ?? []),
+      { name: declaredNameOf(symbol), address, symbol, roles: [] },
+    ]);
   }
+  return found;
 }

@@ -1,137 +1,174 @@
 import type { ts } from 'ts-morph';
-import {
-  clausesOf,
-  declaredNameOf,
-  decoratorsOn,
-  isAbstract,
-  isImplements,
-  isUnresolved,
-  lastNameIn,
-  namedTypesIn,
-} from '../../analyse/declarations.js';
-import { Findings } from '../../analyse/findings.js';
+import { declaredNameOf, isAbstract } from '../../analyse/declarations.js';
+import { declaredMembersOf, memberOf, propertyOf } from '../../analyse/properties.js';
 import type { Sources } from '../../analyse/sources.js';
-import type { Part } from '../model.js';
-import type { Candidate } from './candidates.js';
+import { groupBy } from '../group-by.js';
+import { ancestorsOf, type Part } from '../model.js';
+import { type ByHand, decoratedContractsOf } from './by-hand.js';
+import type { ClassCandidate } from './candidates.js';
+import { type Claim, claimsOf, contractsOf, nearestContracts, withBases } from './claims.js';
 import type { Parts } from './parts.js';
 
-/** A class's promise to implement an interface. */
-interface Claim {
-  readonly symbol: ts.Symbol;
-  /** The interface's name where it is declared, and where the class mentions it. */
-  readonly names: readonly string[];
-  /** For `implements Pick<Find, 'findAll'>` and the like: that type. */
-  readonly excerpt?: ts.Type;
-}
-
 /** A class that serves a contract. */
-export interface Implementation extends Candidate<ts.ClassDeclaration> {
+export interface Implementation extends ClassCandidate {
   readonly contract: Part;
   readonly excerpt: ts.Type | undefined;
-  /** It has a `@Fragment` decorator, and so registers itself. */
-  readonly handWritten: boolean;
+  /** Why it does. The generated module registers neither a decorated class nor one that is bound by hand. */
+  readonly reason: 'tag' | 'name' | 'name without I' | 'decorator' | 'bound by hand';
 }
 
-/** Decides which classes are fragments, and of what. A tagged class may add to `parts`. */
+/** What decides whether a class is a fragment. */
+export interface Conventions {
+  readonly parts: Parts;
+  readonly byHand: ByHand;
+  readonly suffix: string;
+}
+
+export function isGenerated({ reason }: Implementation): boolean {
+  return reason !== 'decorator' && reason !== 'bound by hand';
+}
+
+/** Decides which classes serve what. This may add to `parts`. */
 export function findImplementations(
   sources: Sources,
-  parts: Parts,
-  classes: readonly Candidate<ts.ClassDeclaration>[],
-  suffix: string,
+  conventions: Conventions,
+  classes: readonly ClassCandidate[],
 ): Implementation[] {
-  const { checker, findings } = sources;
-  const nearestContracts = (claim: Claim): Claim[] => nearestIn(checker, parts, claim);
-
-  const tagged = classes.filter(({ tags }) => tags.length > 0);
-  const strangers = tagged
+  const { checker } = sources;
+  const { parts, byHand } = conventions;
+  const strangers = classes
+    .filter(({ tags }) => tags.length > 0)
     .map(({ symbol }) => claimsOf(sources, symbol))
-    .filter((claims) => claims.flatMap(nearestContracts).length === 0);
+    .filter((claims) => nearestContracts(checker, parts, claims).length === 0);
   for (const { symbol } of strangers.flat()) parts.add(symbol);
 
-  return classes.flatMap((candidate) => {
-    const { node, symbol, tags } = candidate;
-    const [tag] = tags;
-    const name = declaredNameOf(symbol);
-    const decorated = decoratorsOn(checker, node, 'Fragment').flatMap((call) => call.arguments.slice(0, 1));
-    const handWritten = decorated.length > 0;
-    let claims: Claim[] = [];
-    if (tag) {
-      claims = claimsOf(sources, symbol).flatMap(nearestContracts);
-      if (handWritten) findings.error(tag, `${name} has @Fragment as a tag and as a decorator.`, 'Keep one.');
-      if (isAbstract(node)) {
-        findings.error(tag, `${name} is abstract.`, 'Move the tag to a class that extends it.');
-      }
-      if (claims.length === 0) {
-        findings.error(
-          tag,
-          `${name} implements no interface.`,
-          'Name the one that it serves after "implements".',
-        );
-      }
-    } else if (handWritten || (name.endsWith(suffix) && !isAbstract(node))) {
-      const wanted = handWritten ? decorated.map(lastNameIn) : [name.slice(0, -suffix.length)];
-      claims = withBases(checker, claimsOf(sources, symbol)).filter(({ names }) =>
-        names.some((known) => wanted.includes(known)),
-      );
-      claims = claims.flatMap(nearestContracts);
+  // What an interface picks from may bring more fragments, and further picks.
+  for (;;) {
+    const { size } = parts.found;
+    const all = classes.flatMap((candidate) => implementationsBy(sources, conventions, candidate));
+    const found = withoutNeedless(checker, byHand, all);
+    const served = groupBy(found, ({ contract }) => contract);
+    for (const part of [...parts.found.values()]) {
+      if (!servesItself(checker, conventions, part, served.get(part))) parts.addPicked(part);
     }
-    const served = new Map<Part, Implementation>();
-    for (const { symbol: claimed, excerpt } of claims) {
-      const contract = parts.found.get(claimed) as Part;
-      // A package's declaration file would not show that the class is decorated already.
-      const mayBeDecorated = contract.handWritten && node.getSourceFile().isDeclarationFile;
-      served.set(contract, { ...candidate, contract, excerpt, handWritten: handWritten || mayBeDecorated });
-    }
-    return [...served.values()];
-  });
-}
-
-/** The contracts that a class implements in full, and so would serve if it had the tag. */
-export function contractsOf(sources: Sources, parts: Parts, symbol: ts.Symbol): Part[] {
-  // A name that does not resolve is no error in a class that is no fragment.
-  return claimsOf({ ...sources, findings: new Findings() }, symbol)
-    .filter(({ excerpt }) => !excerpt)
-    .flatMap((claim) => nearestIn(sources.checker, parts, claim))
-    .map((claim) => parts.found.get(claim.symbol) as Part);
-}
-
-function nearestIn(checker: ts.TypeChecker, parts: Parts, claim: Claim): Claim[] {
-  if (parts.found.has(claim.symbol)) return [claim];
-  return basesOf(checker, claim).flatMap((base) => nearestIn(checker, parts, base));
-}
-
-/** What a class and the classes that it extends say that they implement. */
-function claimsOf(sources: Sources, symbol: ts.Symbol, seen = new Set([symbol])): Claim[] {
-  const { checker, findings } = sources;
-  return clausesOf(symbol).flatMap((clause) => {
-    const type = checker.getTypeAtLocation(clause);
-    const named = namedTypesIn(type);
-    if (!isImplements(clause)) {
-      const bases = named.filter((base) => !seen.has(base) && seen.add(base));
-      return bases.flatMap((base) => claimsOf(sources, base, seen));
-    }
-    if (isUnresolved(type)) findings.unresolved(clause.expression);
-    const whole = type.aliasTypeArguments?.[0];
-    if (named.length > 0 || !whole) return named.map((claimed) => claimOn(claimed, clause));
-    return namedTypesIn(whole).map((claimed) => ({ ...claimOn(claimed, clause), excerpt: type }));
-  });
-}
-
-function claimOn(symbol: ts.Symbol, clause: ts.ExpressionWithTypeArguments): Claim {
-  return { symbol, names: [declaredNameOf(symbol), lastNameIn(clause.expression)] };
-}
-
-function basesOf(checker: ts.TypeChecker, { symbol, excerpt }: Claim): Claim[] {
-  if (excerpt) return [];
-  // Unlike the clauses, the checker's list has no cycles.
-  const bases = checker.getBaseTypes(checker.getDeclaredTypeOfSymbol(symbol) as ts.InterfaceType);
-  return bases.flatMap(namedTypesIn).map((base) => ({ symbol: base, names: [declaredNameOf(base)] }));
-}
-
-function withBases(checker: ts.TypeChecker, claims: readonly Claim[]): Claim[] {
-  const all = new Map(claims.map((claim) => [claim.symbol, claim]));
-  for (const claim of all.values()) {
-    for (const base of basesOf(checker, claim)) if (!all.has(base.symbol)) all.set(base.symbol, base);
+    if (parts.found.size === size) return found;
   }
-  return [...all.values()];
+}
+
+/** Whether a fragment will have a member that it may leave to another. */
+export function promises(
+  checker: ts.TypeChecker,
+  { symbol, excerpt }: Implementation,
+  member: ts.Symbol,
+): boolean {
+  return !excerpt || (!!propertyOf(excerpt, member) && !!memberOf(checker, symbol, member));
+}
+
+/** If so, what it picks from may be mere data, which must not be held to the rules for a contract. */
+function servesItself(
+  checker: ts.TypeChecker,
+  { parts, byHand }: Conventions,
+  part: Part,
+  implementations: readonly Implementation[] | undefined,
+): boolean {
+  if (!implementations) {
+    return byHand.hasDecorated(part) || (byHand.isBound(part) && !parts.isComposite(part));
+  }
+  return ownMembersOf(checker, part).every((member) =>
+    implementations.every((one) => promises(checker, one, member)),
+  );
+}
+
+function ownMembersOf(checker: ts.TypeChecker, { symbol, parts }: Part): ts.Symbol[] {
+  return declaredMembersOf(checker, symbol).filter(
+    (member) => !parts.some((base) => memberOf(checker, base.symbol, member)),
+  );
+}
+
+function implementationsBy(
+  sources: Sources,
+  { parts, byHand, suffix }: Conventions,
+  candidate: ClassCandidate,
+): Implementation[] {
+  const { checker, findings } = sources;
+  const { node, symbol, tags, isTest } = candidate;
+  const name = declaredNameOf(symbol);
+  const served = new Map<Part, Implementation>();
+  const serve = (claims: readonly Claim[], reason: Implementation['reason']): void => {
+    for (const { symbol: claimed, excerpt } of nearestContracts(checker, parts, claims)) {
+      const contract = parts.found.get(claimed) as Part;
+      const one = { ...candidate, contract, excerpt, reason };
+      // A package's declaration file would not show that the class is decorated already.
+      if (contract.handWritten && node.getSourceFile().isDeclarationFile) one.reason = 'decorator';
+      if (byHand.isTagged(claimed)) one.reason = 'bound by hand';
+      served.set(contract, one);
+    }
+  };
+  const claimsNamed = (wanted: readonly string[]): Claim[] =>
+    withBases(checker, claimsOf(sources, symbol)).filter(({ names }) =>
+      names.some((known) => wanted.includes(known)),
+    );
+
+  const [tag] = tags;
+  const decorated = decoratedContractsOf(checker, node);
+  if (tag) {
+    serve(claimsOf(sources, symbol), 'tag');
+    if (decorated.length > 0) {
+      findings.error(tag, `${name} has @Fragment as a tag and as a decorator.`, 'Keep one.');
+    }
+    if (isAbstract(node)) {
+      findings.error(tag, `${name} is abstract.`, 'Move the tag to a class that extends it.');
+    }
+    if (served.size === 0) {
+      findings.error(
+        tag,
+        `${name} implements no interface.`,
+        'Name the one that it serves after "implements", and export it.',
+      );
+    } else if ([...served.values()].every(({ reason }) => reason === 'bound by hand')) {
+      findings.error(
+        tag,
+        `${name} implements only what has the tag @BoundByHand.`,
+        'Keep one of the two tags.',
+      );
+    }
+  } else if (decorated.length > 0) serve(claimsNamed(decorated), 'decorator');
+  else if (byHand.isTagged(symbol)) {
+    // No binding can serve the members of a composite, so they stay with its parts.
+    const contracts = contractsOf(sources, parts, symbol).filter((part) => !parts.isComposite(part));
+    return contracts.map((contract) => ({
+      ...candidate,
+      contract,
+      excerpt: undefined,
+      reason: 'bound by hand',
+    }));
+  } else if (name.endsWith(suffix) && !isAbstract(node) && !isTest) {
+    const stem = name.slice(0, -suffix.length);
+    serve(claimsNamed([`I${stem}`]), 'name without I');
+    serve(claimsNamed([stem]), 'name');
+  }
+  return [...served.values()];
+}
+
+/** `FindImpl` serves `IFind` only if a member of that would otherwise have no fragment. */
+function withoutNeedless(
+  checker: ts.TypeChecker,
+  byHand: ByHand,
+  all: readonly Implementation[],
+): Implementation[] {
+  const others = all.filter(
+    ({ reason, isTest }) => reason !== 'name without I' && (reason === 'tag' || !isTest),
+  );
+  const served = new Set(others.map(({ contract }) => contract));
+  const hasFallback = (part: Part): boolean => {
+    const heirs = others.filter(
+      (one) => isGenerated(one) && !one.excerpt && ancestorsOf(one.contract).has(part),
+    );
+    return new Set(heirs.map(({ symbol }) => symbol)).size === 1;
+  };
+  const isLacking = (part: Part): boolean => {
+    if (served.has(part) || byHand.hasDecorated(part) || byHand.isTagged(part.symbol)) return false;
+    return (ownMembersOf(checker, part).length > 0 && !hasFallback(part)) || part.parts.some(isLacking);
+  };
+  return all.filter(({ reason, contract }) => reason !== 'name without I' || isLacking(contract));
 }

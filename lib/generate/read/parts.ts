@@ -1,21 +1,39 @@
 import { ts } from 'ts-morph';
+import { basesIn, excerptedIn, extendedBy } from '../../analyse/bases.js';
 import {
   clausesOf,
   declarationsOf,
   declaredNameOf,
   decoratorsOn,
   isAbstract,
+  isAlias,
+  isClass,
   isImplements,
   isUnresolved,
-  namedTypesIn,
+  nameIn,
+  placeOf,
 } from '../../analyse/declarations.js';
 import { isExternal, type Sources } from '../../analyse/sources.js';
-import type { Part } from '../model.js';
+import { reportUnresolved } from '../../analyse/unresolved.js';
+import { ancestorsOf, type Part } from '../model.js';
 import type { Addresses } from './addresses.js';
+import type { Candidate } from './candidates.js';
+import { dataOptionsOf } from './tag-options.js';
+import type { Tag } from './tags.js';
+
+/** A `Pick` or `Omit` in an `extends` clause: the interface that it is of, and the type of the clause. */
+export interface Picked {
+  readonly source: Part;
+  readonly type: ts.Type;
+}
 
 /** The contracts and composites found so far. Each comes after those that it extends. */
 export class Parts {
   readonly found = new Map<ts.Symbol, Part>();
+  /** The tag of each interface that is a composite. */
+  readonly compositeTags = new Map<ts.Symbol, Tag>();
+  readonly #tagged = new Set<ts.Symbol>();
+  readonly #picked = new Map<Part, Picked[]>();
   readonly #open = new Set<ts.Symbol>();
   readonly #sources: Sources;
   readonly #addresses: Addresses;
@@ -25,30 +43,77 @@ export class Parts {
     this.#addresses = addresses;
   }
 
+  addTagged({ symbol, tags }: Candidate): void {
+    const { findings } = this.#sources;
+    const name = declaredNameOf(symbol);
+    this.#tagged.add(symbol);
+    this.add(symbol);
+    if (isAlias(symbol) && !this.found.has(symbol)) this.#addresses.reportUnexported(placeOf(symbol), name);
+    for (const tag of tags) {
+      if (!isAlias(symbol) && symbol.valueDeclaration && this.found.get(symbol)?.handWritten !== false) {
+        findings.error(tag, `${name} is a class as well.`, `Put @${tag.name} on the class, as a decorator.`);
+      } else if (tag.name === 'Contract') dataOptionsOf(tag, findings);
+      else if (this.compositeTags.has(symbol)) {
+        findings.error(tag, `${name} has this tag twice.`, 'Keep one.');
+      } else this.compositeTags.set(symbol, tag);
+    }
+  }
+
+  isTagged({ symbol }: Part): boolean {
+    return this.#tagged.has(symbol);
+  }
+
+  isComposite({ symbol }: Part): boolean {
+    return this.compositeTags.has(symbol);
+  }
+
+  /** Adds the interfaces that `part` takes members from with `Pick` or `Omit`. */
+  addPicked(part: Part): void {
+    if (part.handWritten || this.#picked.has(part)) return;
+    const { checker } = this.#sources;
+    const picked = clausesOf(part.symbol).flatMap((clause) => {
+      const whole = excerptedIn(checker, clause);
+      if (whole && isUnresolved(checker.getTypeAtLocation(whole))) {
+        reportUnresolved(this.#sources, nameIn(whole));
+      }
+      return basesIn(checker, clause)
+        .filter(({ symbol, isExcerpt }) => isExcerpt && this.#addresses.of(symbol))
+        .flatMap(({ symbol }) => this.add(symbol))
+        .filter((source) => !this.#leadsTo(source, part))
+        .map((source) => ({ source, type: checker.getTypeAtLocation(clause) }));
+    });
+    this.#picked.set(part, picked);
+  }
+
+  pickedBy(part: Part): readonly Picked[] {
+    return this.#picked.get(part) ?? [];
+  }
+
   /**
    * Adds a type with all that it extends, and returns what stands for it in a `Compose`. For an ordinary
-   * class, or an interface that its package keeps to itself, that is only its bases.
+   * class, an alias that is not exported, or an interface that its package keeps to itself, that is only its bases.
    */
   add(symbol: ts.Symbol): Part[] {
     const known = this.found.get(symbol);
     if (known) return [known];
     const { program, findings } = this.#sources;
     const name = declaredNameOf(symbol);
-    const node = declarationsOf(symbol)[0] as ts.Declaration;
+    const node = placeOf(symbol);
     if (this.#open.has(symbol)) {
       findings.error(node, `${name} extends itself.`, 'Remove it from one of the extends clauses.');
       return [];
     }
-    const handWritten = this.#isHandWritten(symbol);
+    const handWritten = this.isHandWritten(symbol);
     this.#open.add(symbol);
     const parts = handWritten ? [] : this.#basesOf(symbol);
     this.#open.delete(symbol);
-    if (symbol.flags & ts.SymbolFlags.Class && !handWritten) return parts;
+    if (isClass(symbol) && !handWritten) return parts;
 
     const address = this.#addresses.of(symbol);
     if (!address) {
-      if (isExternal(program, node.getSourceFile())) return parts;
-      findings.error(node, `The generated module cannot import ${name}.`, 'Export it.');
+      if (!isAlias(symbol) && !isExternal(program, node.getSourceFile())) {
+        this.#addresses.reportUnexported(node, name);
+      }
       return parts;
     }
     const part = { name, address, symbol, handWritten, parts };
@@ -57,18 +122,23 @@ export class Parts {
   }
 
   #basesOf(symbol: ts.Symbol): Part[] {
-    const { checker, findings } = this.#sources;
-    const bases = clausesOf(symbol).flatMap((clause) => {
-      if (isImplements(clause)) return [];
-      const type = checker.getTypeAtLocation(clause);
-      if (isUnresolved(type)) findings.unresolved(clause.expression);
-      return namedTypesIn(type).flatMap((base) => this.add(base));
-    });
-    return [...new Set(bases)];
+    const { checker } = this.#sources;
+    for (const clause of clausesOf(symbol)) {
+      if (!isImplements(clause) && isUnresolved(checker.getTypeAtLocation(clause))) {
+        reportUnresolved(this.#sources, nameIn(clause));
+      }
+    }
+    return [...new Set(extendedBy(checker, symbol).flatMap((base) => this.add(base)))];
+  }
+
+  #leadsTo(from: Part, to: Part): boolean {
+    return [from, ...ancestorsOf(from)].some(
+      (part) => part === to || this.pickedBy(part).some(({ source }) => this.#leadsTo(source, to)),
+    );
   }
 
   /** A declaration file shows no decorators, so there an abstract class is taken for a contract. */
-  #isHandWritten(symbol: ts.Symbol): boolean {
+  isHandWritten(symbol: ts.Symbol): boolean {
     const node = declarationsOf(symbol).find(ts.isClassDeclaration);
     if (!node) return false;
     // A class that is a function too is an identifier from another generated module.

@@ -1,95 +1,150 @@
 import type { ts } from 'ts-morph';
-import { decoratorsOn, lastNameIn } from '../../analyse/declarations.js';
+import { isAbstract, isAlias } from '../../analyse/declarations.js';
+import { declaredMembersOf, isSymbol, memberOf } from '../../analyse/properties.js';
 import type { Sources } from '../../analyse/sources.js';
-import type { Identifier, Model, Part } from '../model.js';
+import { groupBy } from '../group-by.js';
+import {
+  type Excerpt,
+  type Fragment,
+  type Identifier,
+  isExcerpt,
+  type Model,
+  type Named,
+  type Part,
+} from '../model.js';
 import { exportNames } from '../names.js';
 import { outputsOf, type Target } from '../target.js';
 import { Addresses } from './addresses.js';
+import { findByHand } from './by-hand.js';
 import { findCandidates } from './candidates.js';
+import { compositeOptionsOf } from './composite-options.js';
 import { importersOf, warnOfCycles } from './cycles.js';
-import { fragmentsOf, warnOfNamesakes, warnOfUnmarked } from './fragments.js';
-import { findImplementations, type Implementation } from './implementations.js';
-import { membersOf } from './members.js';
+import { warnOfRivals, warnOfUnused } from './fragment-slips.js';
+import { decoratedFragmentsOf, fragmentsOf, offersOf } from './fragments.js';
+import { findImplementations, isGenerated } from './implementations.js';
+import { linksOf } from './links.js';
+import { fitOf } from './member-types.js';
+import { checkShape, listingOf } from './members.js';
 import { Parts } from './parts.js';
-import { compositeOptionsOf, dataOptionsOf } from './tag-options.js';
+import { Routing } from './routing.js';
 import type { Tag } from './tags.js';
-import { warnOfTypeArguments } from './type-arguments.js';
 import { typeParametersOf } from './type-parameters.js';
+import { reportWrongEntity } from './wrong-entity.js';
 
 /** Works out what to declare. The model is fit to print only if this adds no error to the findings. */
 export function readModel(sources: Sources, target: Target): Model {
   const { checker, findings } = sources;
   const addresses = new Addresses(sources);
   const parts = new Parts(sources, addresses);
-  const { interfaces, classes } = findCandidates(sources);
+  const candidates = findCandidates(sources);
+  const { classes } = candidates;
+  for (const candidate of candidates.interfaces) parts.addTagged(candidate);
 
-  const compositeTags = new Map<ts.Symbol, Tag>();
-  for (const { node, symbol, tags } of interfaces) {
-    parts.add(symbol);
-    for (const tag of tags) {
-      if (symbol.valueDeclaration && parts.found.get(symbol)?.handWritten !== false) {
-        findings.error(
-          tag,
-          `${node.name.text} is a class as well.`,
-          `Put @${tag.name} on the class, as a decorator.`,
-        );
-      } else if (tag.name === 'Contract') dataOptionsOf(tag, findings);
-      else if (compositeTags.has(symbol)) {
-        findings.error(tag, `${node.name.text} has this tag twice.`, 'Keep one.');
-      } else compositeTags.set(symbol, tag);
-    }
-  }
-
-  const implementations = findImplementations(sources, parts, classes, target.suffix);
-  const served = new Map<Part, Implementation[]>();
-  for (const one of implementations) {
-    if (one.handWritten || addresses.of(one.symbol)) {
-      served.set(one.contract, [...(served.get(one.contract) ?? []), one]);
-    }
-  }
-
-  const generated = [...parts.found.values()].filter(({ handWritten }) => !handWritten);
-  const identifiers = generated.map((part): Identifier => {
-    const tag = compositeTags.get(part.symbol);
-    return {
-      part,
-      typeParameters: typeParametersOf(checker, addresses, part.symbol),
-      ...membersOf(sources, addresses, part, served.get(part) ?? []),
-      composite: tag && compositeOptionsOf(sources, part, tag),
-    };
-  });
-
-  const unserved = identifiers.flatMap(({ part, members }) =>
-    members.length > 0 && !served.has(part) ? part : [],
+  const byHand = findByHand(sources, candidates, namerOf(parts, sources.folder));
+  const conventions = { parts, byHand, suffix: target.suffix };
+  const implementations = findImplementations(sources, conventions, classes);
+  const served = groupBy(
+    implementations.filter((one) => !isGenerated(one) || addresses.of(one.symbol)),
+    ({ contract }) => contract,
   );
+  const routing = new Routing(sources, addresses, { parts, byHand, served });
+  const identifiers = generatedIn(parts).map((part) =>
+    identifierOf(sources, addresses, routing, part, parts.compositeTags.get(part.symbol)),
+  );
+
+  const unserved = identifiers
+    .filter(({ part, members }) => members.length > 0 && !served.has(part) && !byHand.isTagged(part.symbol))
+    .map(({ part }) => part);
   const fragments = fragmentsOf(implementations, new Set(unserved), addresses, findings);
-  const names = exportNames([...generated, ...fragments], sources.folder);
-
-  // A decorated class serves the contract in its decorator, with or without an implements clause.
-  const decorated = new Set(
-    classes
-      .flatMap(({ node }) => decoratorsOn(checker, node, 'Fragment'))
-      .flatMap((call) => call.arguments.slice(0, 1).map(lastNameIn)),
-  );
+  const offers = offersOf(fragments);
   const hasDecorated = (part: Part): boolean =>
-    decorated.has(names.get(part) ?? part.name) || !!served.get(part)?.some(({ handWritten }) => handWritten);
-  const withRole = new Set(fragments.flatMap(({ roles }) => roles.map(({ contract }) => contract)));
-  const isServed = (part: Part): boolean => withRole.has(part) || hasDecorated(part);
-  warnOfUnmarked(sources, addresses, parts, classes, { unserved, isServed, suffix: target.suffix });
-  warnOfTypeArguments(sources, identifiers, fragments, hasDecorated);
+    byHand.hasDecorated(part) ||
+    !!served.get(part)?.some(({ reason, isTest }) => reason === 'decorator' && !isTest);
+  const isServed = (part: Part): boolean => offers.has(part) || served.has(part) || hasDecorated(part);
+  const lacking = new Set(unserved.filter((part) => !isServed(part)));
+  warnOfUnused(sources, addresses, conventions, classes, { lacking, isServed });
+  warnOfRivals(offers, findings);
 
-  const implementers = new Set(implementations.map(({ symbol }) => symbol));
-  const idle = classes.filter(({ symbol }) => !implementers.has(symbol));
-  warnOfNamesakes(idle, unserved, target.suffix, findings);
+  const links = linksOf(checker, routing, identifiers, {
+    offers,
+    decorated: decoratedFragmentsOf(checker, implementations, addresses),
+    hasDecorated,
+  });
+  const busy = new Set(implementations.map(({ symbol }) => symbol));
+  const idle = classes.filter(
+    ({ node, symbol, isTest }) =>
+      !isTest && !isAbstract(node) && !busy.has(symbol) && !byHand.isTagged(symbol),
+  );
+  const fits = links.flatMap((link) =>
+    reportWrongEntity(sources, link, { parts, links, idle }) || !parts.isComposite(link.user)
+      ? []
+      : fitOf(sources, link),
+  );
+
   warnOfCycles(
     sources,
     target.out,
     fragments.flatMap(({ address }) => address.file ?? []),
   );
+  const excerpts = identifiers.flatMap((identifier) => identifier.excerpts);
   return {
     identifiers,
     fragments,
-    names,
+    fits,
+    names: namesOf(parts, sources.folder, fragments, excerpts),
     dependents: importersOf(sources, outputsOf(target)),
+  };
+}
+
+function identifierOf(
+  sources: Sources,
+  addresses: Addresses,
+  routing: Routing,
+  part: Part,
+  tag: Tag | undefined,
+): Identifier {
+  const { checker } = sources;
+  checkShape(sources, part);
+  const { listed, excerpts, table } = routing.of(part);
+  const all = declaredMembersOf(checker, part.symbol);
+  const members = listed.flatMap((member) => listingOf(sources, addresses, part, member));
+  const isLeftOut = (member: ts.Symbol): boolean => {
+    if (part.parts.some(({ symbol }) => memberOf(checker, symbol, member))) return false;
+    const [owner] = table.get(member.escapedName) ?? [];
+    return !owner || (owner === part ? members.length < listed.length : isExcerpt(owner));
+  };
+  return {
+    part,
+    typeParameters: typeParametersOf(checker, addresses, part),
+    members,
+    excerpts,
+    hasUnlisted: members.length < all.length,
+    hasUnrouted: all.filter(isSymbol).some(isLeftOut),
+    composite: tag && compositeOptionsOf(sources, routing, part, tag),
+  };
+}
+
+function generatedIn(parts: Parts): Part[] {
+  return [...parts.found.values()].filter(({ handWritten }) => !handWritten);
+}
+
+function namesOf(
+  parts: Parts,
+  folder: string,
+  fragments: readonly Fragment[] = [],
+  excerpts: readonly Excerpt[] = [],
+): Map<Named, string> {
+  const generated = generatedIn(parts);
+  const minor = new Set([...generated.filter(({ symbol }) => isAlias(symbol)), ...excerpts]);
+  return exportNames([...generated, ...fragments, ...excerpts], folder, minor);
+}
+
+/** The name that a part will be exported under. Namesakes may still be found, so it looks again when any part is. */
+function namerOf(parts: Parts, folder: string): (part: Part) => string {
+  let names = new Map<Named, string>();
+  let known = 0;
+  return (part) => {
+    if (known < parts.found.size) [names, known] = [namesOf(parts, folder), parts.found.size];
+    return names.get(part) ?? part.name;
   };
 }

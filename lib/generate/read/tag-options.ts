@@ -1,9 +1,6 @@
-import { ts } from 'ts-morph';
-import { originOf } from '../../analyse/declarations.js';
 import type { Findings } from '../../analyse/findings.js';
-import type { Sources } from '../../analyse/sources.js';
 import { list, quote } from '../../errors/wording.js';
-import { ancestorsOf, type CompositeOptions, type Data, type Part } from '../model.js';
+import type { Data } from '../model.js';
 import type { Written } from './tag-syntax.js';
 import type { Tag } from './tags.js';
 
@@ -16,6 +13,7 @@ const TEXT: Rule = { expected: 'a string', accepts: (value) => typeof value === 
 
 const RULES: Record<Tag['name'], Record<string, Rule>> = {
   Contract: {},
+  BoundByHand: {},
   Fragment: {
     name: TEXT,
     fallback: oneOf(true, false),
@@ -53,34 +51,7 @@ export function dataOptionsOf(tag: Tag, findings: Findings): Map<string, Data> {
   return data;
 }
 
-export function compositeOptionsOf(sources: Sources, composite: Part, tag: Tag): CompositeOptions {
-  const { checker, findings } = sources;
-  const partNamed = (name: Written['value'], place: Written): Part[] => {
-    const family = [...ancestorsOf(composite)];
-    const inScope =
-      typeof name === 'string' && checker.resolveName(name, tag.file, ts.SymbolFlags.Type, false);
-    const meant = family.filter(({ symbol }) => inScope && symbol === originOf(checker, inScope));
-    const found = meant.length > 0 ? meant : family.filter((part) => part.name === name);
-    if (found.length === 1) return found;
-    const fix =
-      found.length > 1 ? 'Import the one that you mean.' : `It extends ${list(family.map(nameOf))}.`;
-    findings.error(place, `${quote(name)} does not name one of the parts of ${composite.name}.`, fix);
-    return [];
-  };
-  const prefer = tag.options.get('prefer')?.value;
-  const routes = tag.options.get('routes')?.value;
-  return {
-    data: dataOptionsOf(tag, findings),
-    prefer: Array.isArray(prefer) ? prefer.flatMap((item) => partNamed(item.value, item)) : [],
-    routes: new Map(
-      [...(routes instanceof Map ? routes : [])].flatMap(([key, choice]) =>
-        partNamed(key, choice).map((part) => [part, dataOf(choice, findings) as string] as const),
-      ),
-    ),
-  };
-}
-
-function dataOf(written: Written, findings: Findings): Data {
+export function dataOf(written: Written, findings: Findings): Data {
   const { value, isBareName } = written;
   if (Array.isArray(value)) return value.map((item) => dataOf(item, findings));
   if (value instanceof Map) return new Map([...value].map(([key, item]) => [key, dataOf(item, findings)]));
@@ -95,8 +66,4 @@ function oneOf(...choices: (string | boolean)[]): Rule {
     expected: choices.map(quote).join(' or '),
     accepts: (value) => choices.some((choice) => choice === value),
   };
-}
-
-function nameOf({ name }: Part): string {
-  return name;
 }

@@ -1,17 +1,19 @@
 import { ts } from 'ts-morph';
+import { isObjectType } from '../../analyse/bases.js';
+import { symbolAt } from '../../analyse/declarations.js';
 import type { Findings, Position } from '../../analyse/findings.js';
 import { readOptions, type Written } from './tag-syntax.js';
 
+const TAG_NAMES = ['CompositeService', 'Contract', 'Fragment', 'BoundByHand'] as const;
+
 export interface Tag extends Position {
-  readonly name: 'CompositeService' | 'Contract' | 'Fragment';
+  readonly name: (typeof TAG_NAMES)[number];
   readonly options: ReadonlyMap<string, Written>;
 }
 
-const TAG = /(?<=\s)@(CompositeService|Contract|Fragment)(?![\w$-])[ \t]*/g;
+const TAG = new RegExp(String.raw`(?<=\s)@(${TAG_NAMES.join('|')})(?![\w$-])[ \t]*`, 'g');
 const MARGIN = /^\/\*\*|\*+\/$|^[ \t]*\*(?!\/)/gm;
 const SAMPLE_CODE = /```[^]*?```|`.*?`/g;
-/** Starts its line, and is neither a sentence nor a decorator with a contract for its argument. */
-const LONE_TAG = /(?<=^[ \t/*]*)@(\w+)(?=[ \t]*(?:$|\*\/|\{|\(\s*[{)]))/gm;
 
 /** Reads our tags from the doc comments of a declaration. */
 export function tagsOn(node: ts.Node, findings: Findings): Tag[] {
@@ -22,7 +24,7 @@ export function tagsOn(node: ts.Node, findings: Findings): Tag[] {
     const text = file.text.slice(pos, end).replace(MARGIN, blank);
     const tags: Tag[] = [];
     let read = 0;
-    for (const { 0: whole, 1: name, index } of text.replace(SAMPLE_CODE, blank).matchAll(TAG)) {
+    for (const { 0: whole, 1: name, index } of proseOf(text).matchAll(TAG)) {
       const tag = { file, offset: pos + index, name: name as Tag['name'] };
       const start = index + whole.length;
       const rest = text.slice(start);
@@ -51,26 +53,17 @@ export function tagsOn(node: ts.Node, findings: Findings): Tag[] {
   });
 }
 
-/** Points out a tag that would count, were it in a doc comment. `tags` are those that do count. */
-export function warnOfIgnoredTags(
-  node: ts.ClassDeclaration | ts.InterfaceDeclaration,
-  tags: readonly Tag[],
-  findings: Findings,
-): void {
-  const file = node.getSourceFile();
-  const fitting = ts.isClassDeclaration(node) ? ['Fragment'] : ['CompositeService', 'Contract'];
-  for (const { pos, end } of commentsOn(node, file)) {
-    if (file.text.startsWith('/**', pos) || /\n\s*\n/.test(file.text.slice(end, node.getStart()))) continue;
-    for (const { 1: name = '', index } of file.text.slice(pos, end).matchAll(LONE_TAG)) {
-      if (!fitting.includes(name) || tags.some((tag) => tag.name === name)) continue;
-      const what = `@${name} is ignored, because it is not in a doc comment.`;
-      findings.warn({ file, offset: pos + index }, what, `Write it as /** @${name} */, with two stars.`);
-    }
-  }
+/** The tags that a declaration may have. */
+export function tagsThatFit(checker: ts.TypeChecker, node: ts.Node): readonly Tag['name'][] {
+  if (ts.isClassDeclaration(node)) return ['Fragment', 'BoundByHand'];
+  const isInterface =
+    ts.isInterfaceDeclaration(node) ||
+    (ts.isTypeAliasDeclaration(node) && isObjectType(checker, symbolAt(checker, node.name) as ts.Symbol));
+  return isInterface ? ['CompositeService', 'Contract', 'BoundByHand'] : [];
 }
 
 /** A doc comment may stand before the decorators or after them. */
-function commentsOn(node: ts.Node, { text }: ts.SourceFile): ts.CommentRange[] {
+export function commentsOn(node: ts.Node, { text }: ts.SourceFile): ts.CommentRange[] {
   const decorators = ts.canHaveDecorators(node) ? ts.getDecorators(node) : undefined;
   const comments = new Map<number, ts.CommentRange>();
   for (const start of [node.pos, ...(decorators ?? []).map(({ end }) => end)]) {
@@ -82,6 +75,11 @@ function commentsOn(node: ts.Node, { text }: ts.SourceFile): ts.CommentRange[] {
     }
   }
   return [...comments.values()];
+}
+
+/** A comment's text, with sample code blanked out. */
+export function proseOf(comment: string): string {
+  return comment.replace(SAMPLE_CODE, blank);
 }
 
 function blank(text: string): string {

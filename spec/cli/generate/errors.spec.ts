@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
-import test, { type ExecutionContext } from 'ava';
-import { OUT, Project, SMALL } from './project.js';
+import test from 'ava';
+import { OUT, Project, SMALL, warningsFor } from './project.js';
 
 const PRELUDE = 'export interface A { a(): void } export interface B extends A { b(): void }\n';
 const IMPL = 'export class C implements A { a() {} }';
@@ -24,6 +24,30 @@ const MISTAKES: [source: string, message: RegExp][] = [
   ['/** @Contract */ export interface S<T extends ‸Gone> { s(): T }', /Cannot resolve Gone/],
   ['/** ‸@Contract */ export interface S {} export class S {}', /is a class as well/],
   [`${composite('')} /** ‸@CompositeService */ export interface S {}`, /has this tag twice/],
+  [
+    '‸@CompositeService() export interface S extends A {}',
+    /written as a decorator.*\n.*\/\*\* @CompositeService/,
+  ],
+  ['export ‸@Contract interface S {}', /@Contract is written as a decorator/],
+  ['/** @Contract */ ‸type S = { s(): void };', /cannot import S/],
+  ['/** ‸@BoundByHand */ export const s = 1;', /not on a class or an interface/],
+  [`/** @Fragment ‸@BoundByHand */ ${IMPL}`, /@Fragment registers C, and @BoundByHand says not to/],
+  [
+    '/** @BoundByHand */ export interface S {} /** ‸@Fragment */ export class C implements S {}',
+    /implements only what has the tag @BoundByHand/,
+  ],
+  [
+    "import type { P } from '@shop/api'; /** @Contract */ export interface S extends ‸P {}",
+    /Cannot resolve P, because the import of '@shop\/api', at .*:2:24, does not resolve/,
+  ],
+  [
+    "import * as api from './gone.js'; type P = api.P; /** @Contract */ export interface S extends Pick<‸P, 'p'> {}",
+    /the import of '\.\/gone\.js'/,
+  ],
+  [
+    "import type { P } from './barrel.js'; /** @Contract */ export interface S extends ‸P {}",
+    /the import of '@shop\/all', at src.barrel\.ts:1/,
+  ],
   ['/** ‸@Fragment */ export class C {}', /implements no interface/],
   ['/** @Fragment */ export class C implements A, ‸Gone { a() {} }', /Cannot resolve Gone/],
   ['/** @Fragment */ ‸class C implements A { a() {} }', /cannot import C/],
@@ -46,12 +70,12 @@ const MISTAKES: [source: string, message: RegExp][] = [
   [
     `export namespace x { export interface P {} } export namespace y { export interface P {} }
      /** @CompositeService { prefer: [‸P] } */ export interface S extends x.P, y.P {}`,
-    /Import the one that you mean/,
+    /Import the one that you mean.*\.ts:2:22 and .*\.ts:2:67/,
   ],
 ];
 
 test.serial('one run reports every mistake with its position and fix, and leaves the old file whole', (t) => {
-  const project = new Project(t, SMALL);
+  const project = new Project(t, { ...SMALL, 'src/barrel.ts': "export * from '@shop/all';" });
   project.generate();
   const before = project.read();
   MISTAKES.forEach(([source], index) => {
@@ -95,20 +119,6 @@ export interface Unrelated {} export class UnrelatedImpl implements Unrelated {}
   t.regex(stderr, /a\.ts:4:1: warning: BImpl is not exported/);
   t.notRegex(project.read(), /Impl/);
 });
-
-/** Generates from one file for each source, and checks that the warnings are at the ‸ marks and nowhere else. */
-function warningsFor(t: ExecutionContext, sources: readonly string[]): string {
-  const files = sources.map((source, index) => [`src/w${index}.ts`, source.replaceAll('‸', '')] as const);
-  const { code, stderr } = new Project(t, Object.fromEntries(files)).generate();
-  const marks = sources.flatMap((source, index) =>
-    source
-      .split('\n')
-      .flatMap((line, row) => (line.includes('‸') ? `w${index}.ts:${row + 1}:${line.indexOf('‸') + 1}` : [])),
-  );
-  t.is(code, 0, stderr);
-  t.deepEqual(stderr.match(/w\d+\.ts:\d+:\d+(?=: warning)/g)?.sort() ?? [], marks.sort(), stderr);
-  return stderr;
-}
 
 const COUNT = '/** @Contract */ export interface Count { count(): number }\n';
 const COUNTS = '{ count() { return 1; } }';
@@ -196,4 +206,34 @@ test.serial('a project that cannot be read, or that has no tags, is an error tha
     t.is(code, 1);
     t.regex(stderr, expected);
   }
+});
+
+test.serial('a misspelt tag gets a warning, and the tags of other tools do not', (t) => {
+  const stderr = warningsFor(t, [
+    SMALL['src/greet.ts'] as string,
+    '/** ‸@CompositService */ export interface S {}',
+    "/** Prose. ‸@compositeService { name: 'a' } */ export interface S {}",
+    '/**\n * ‸@contract\n */\nexport type S = { s(): void };',
+    '/** ‸@Fragement */ export class C {}',
+    '/** ‸@bound-by-hand */ export class C {}',
+    '/**\n * @abstract\n * @constructor\n * @component\n * `@fragment`\n */\nexport class C {}',
+  ]);
+  t.regex(stderr, /@CompositService is ignored.*\n {2}Did you mean @CompositeService\?/);
+});
+
+test.serial('two fragments with one name, and a re-export that does not resolve, get a warning', (t) => {
+  const rival = (tag: string, name: string): string =>
+    `import type { Count } from './w0.js'; ${tag} export class ${name} implements Count ${COUNTS}`;
+  const named = "/** @Fragment { name: 'sql' } */";
+  const stderr = warningsFor(t, [
+    COUNT,
+    rival('', 'CountImpl').replace('export', '‸export'),
+    rival('', 'CountImpl'),
+    rival(named, 'One').replace('export', '‸export'),
+    rival(named, 'Other'),
+    "export type { Users } from ‸'@shop/api';\nexport { format } from 'untyped';",
+  ]);
+  t.regex(stderr, /Count has 2 fragments with the class name CountImpl: at src.w1\.ts.* and src.w2\.ts/);
+  t.regex(stderr, /the name "sql": at src.w3\.ts.* and src.w4\.ts/);
+  t.regex(stderr, /'@shop\/api' does not resolve/);
 });

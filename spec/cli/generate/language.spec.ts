@@ -1,20 +1,6 @@
 import test from 'ava';
 import { build } from 'esbuild';
-import { type Files, PRINT, Project, SMALL, tsconfig } from './project.js';
-
-/** A program that starts the generated module, and prints the value of `expression`. */
-function main(expression: string, preamble = ''): Files {
-  return {
-    'src/main.ts': `
-      import { bootstrap, EnableCompositeServices } from 'inversify-composite';
-      import * as g from './generated.js';
-      ${PRINT}
-      ${preamble}
-      @EnableCompositeServices(g) class App {}
-      const app = await bootstrap(App);
-      console.log(JSON.stringify(${expression}));`,
-  };
-}
+import { type Files, main, PRINT, Project, SMALL, tsconfig } from './project.js';
 
 const TYPES: Files = {
   'src/model.ts': `

@@ -146,3 +146,31 @@ export interface Greeter extends Greet {}
 export class GreetImpl implements Greet { greet() { return 'hello'; } }
 `,
 };
+
+/** A program that starts the generated module, and prints the value of `expression`. */
+export function main(expression: string, preamble = ''): Files {
+  return {
+    'src/main.ts': `
+      import { bootstrap, EnableCompositeServices } from 'inversify-composite';
+      import * as g from './generated.js';
+      ${PRINT}
+      ${preamble}
+      @EnableCompositeServices(g) class App {}
+      const app = await bootstrap(App);
+      console.log(JSON.stringify(${expression}));`,
+  };
+}
+
+/** Generates from one file for each source, and checks that the warnings are at the ‸ marks and nowhere else. */
+export function warningsFor(t: ExecutionContext, sources: readonly string[]): string {
+  const files = sources.map((source, index) => [`src/w${index}.ts`, source.replaceAll('‸', '')] as const);
+  const { code, stderr } = new Project(t, Object.fromEntries(files)).generate();
+  const marks = sources.flatMap((source, index) =>
+    source
+      .split('\n')
+      .flatMap((line, row) => (line.includes('‸') ? `w${index}.ts:${row + 1}:${line.indexOf('‸') + 1}` : [])),
+  );
+  t.is(code, 0, stderr);
+  t.deepEqual(stderr.match(/w\d+\.ts:\d+:\d+(?=: warning)/g)?.sort() ?? [], marks.sort(), stderr);
+  return stderr;
+}
