@@ -18,7 +18,7 @@ export interface Argument {
 }
 
 /** The argument for each type parameter, in the order of the parameters. */
-export type Bindings = ReadonlyMap<ts.Type, Argument>;
+type Bindings = ReadonlyMap<ts.Type, Argument>;
 
 /** An interface, class or named object type that a clause refers to. */
 export interface Base {

@@ -39,7 +39,8 @@ test.serial('FindImpl serves IFind only when nothing else does', async (t) => {
     'src/a.ts': `${['A', 'B', 'C', 'D'].map(part).join('\n')}
       export class IBImpl implements IB { B() { return 'exact'; } }
       /** @Fragment */ export class Tagged implements IC { C() { return 'tagged'; } }
-      /** @CompositeService */ export interface IAll extends IA, IB, IC, ID {}
+      /** @CompositeService */ export interface IAll extends IA, IB, IC, ID { own(): string }
+      export class AllImpl implements Pick<IAll, 'own'> { own() { return 'own'; } }
       /** @CompositeService */ export interface IOne extends IB {}
       export class OneImpl implements IOne { B() { return 'needless'; } }`,
     'src/main.ts': `
@@ -50,11 +51,11 @@ test.serial('FindImpl serves IFind only when nothing else does', async (t) => {
       @EnableCompositeServices(g, byHand) class App {}
       const app = await bootstrap(App);
       const all = app.get(g.IAll);
-      console.log(JSON.stringify([all.A(), all.B(), all.C(), all.D(), app.get(g.IOne).B()]));`,
+      console.log(JSON.stringify([all.A(), all.B(), all.C(), all.D(), app.get(g.IOne).B(), all.own()]));`,
   });
   t.like(project.generate(), { code: 0, stderr: '' });
   t.is(project.compile(), '');
-  t.deepEqual(await project.run('built/main.js'), ['by name', 'exact', 'tagged', 'bound', 'exact']);
+  t.deepEqual(await project.run('built/main.js'), ['by name', 'exact', 'tagged', 'bound', 'exact', 'own']);
 });
 
 test.serial('a named object type is a part, unless it only spells the members of another', async (t) => {
