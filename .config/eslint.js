@@ -16,6 +16,8 @@ const layers = [
   'scan',
   'node',
   'testing',
+  'analyse',
+  'generate',
   'cli',
 ];
 const core = layers.slice(0, layers.indexOf('scope'));
@@ -40,7 +42,7 @@ function importRules(layer, index) {
 }
 
 export default defineConfig(
-  globalIgnores(['.cache', 'dist', 'coverage', '.stryker-tmp']),
+  globalIgnores(['.cache', 'dist', 'coverage', '.stryker-tmp', '**/fixtures/**/*.generated.ts']),
   js.configs.recommended,
   tseslint.configs.strictTypeChecked,
   {

@@ -1,0 +1,174 @@
+import type { ts } from 'ts-morph';
+import { declaredNameOf, isAbstract } from '../../analyse/declarations.js';
+import { declaredMembersOf, memberOf, propertyOf } from '../../analyse/properties.js';
+import type { Sources } from '../../analyse/sources.js';
+import { groupBy } from '../group-by.js';
+import { ancestorsOf, type Part } from '../model.js';
+import { type ByHand, decoratedContractsOf } from './by-hand.js';
+import type { ClassCandidate } from './candidates.js';
+import { type Claim, claimsOf, contractsOf, nearestContracts, withBases } from './claims.js';
+import type { Parts } from './parts.js';
+
+/** A class that serves a contract. */
+export interface Implementation extends ClassCandidate {
+  readonly contract: Part;
+  readonly excerpt: ts.Type | undefined;
+  /** Why it does. The generated module registers neither a decorated class nor one that is bound by hand. */
+  readonly reason: 'tag' | 'name' | 'name without I' | 'decorator' | 'bound by hand';
+}
+
+/** What decides whether a class is a fragment. */
+export interface Conventions {
+  readonly parts: Parts;
+  readonly byHand: ByHand;
+  readonly suffix: string;
+}
+
+export function isGenerated({ reason }: Implementation): boolean {
+  return reason !== 'decorator' && reason !== 'bound by hand';
+}
+
+/** Decides which classes serve what. This may add to `parts`. */
+export function findImplementations(
+  sources: Sources,
+  conventions: Conventions,
+  classes: readonly ClassCandidate[],
+): Implementation[] {
+  const { checker } = sources;
+  const { parts, byHand } = conventions;
+  const strangers = classes
+    .filter(({ tags }) => tags.length > 0)
+    .map(({ symbol }) => claimsOf(sources, symbol))
+    .filter((claims) => nearestContracts(checker, parts, claims).length === 0);
+  for (const { symbol } of strangers.flat()) parts.add(symbol);
+
+  // What an interface picks from may bring more fragments, and further picks.
+  for (;;) {
+    const { size } = parts.found;
+    const all = classes.flatMap((candidate) => implementationsBy(sources, conventions, candidate));
+    const found = withoutNeedless(checker, byHand, all);
+    const served = groupBy(found, ({ contract }) => contract);
+    for (const part of [...parts.found.values()]) {
+      if (!servesItself(checker, conventions, part, served.get(part))) parts.addPicked(part);
+    }
+    if (parts.found.size === size) return found;
+  }
+}
+
+/** Whether a fragment will have a member that it may leave to another. */
+export function promises(
+  checker: ts.TypeChecker,
+  { symbol, excerpt }: Implementation,
+  member: ts.Symbol,
+): boolean {
+  return !excerpt || (!!propertyOf(excerpt, member) && !!memberOf(checker, symbol, member));
+}
+
+/** If so, what it picks from may be mere data, which must not be held to the rules for a contract. */
+function servesItself(
+  checker: ts.TypeChecker,
+  { parts, byHand }: Conventions,
+  part: Part,
+  implementations: readonly Implementation[] | undefined,
+): boolean {
+  if (!implementations) {
+    return byHand.hasDecorated(part) || (byHand.isBound(part) && !parts.isComposite(part));
+  }
+  return ownMembersOf(checker, part).every((member) =>
+    implementations.every((one) => promises(checker, one, member)),
+  );
+}
+
+function ownMembersOf(checker: ts.TypeChecker, { symbol, parts }: Part): ts.Symbol[] {
+  return declaredMembersOf(checker, symbol).filter(
+    (member) => !parts.some((base) => memberOf(checker, base.symbol, member)),
+  );
+}
+
+function implementationsBy(
+  sources: Sources,
+  { parts, byHand, suffix }: Conventions,
+  candidate: ClassCandidate,
+): Implementation[] {
+  const { checker, findings } = sources;
+  const { node, symbol, tags, isTest } = candidate;
+  const name = declaredNameOf(symbol);
+  const served = new Map<Part, Implementation>();
+  const serve = (claims: readonly Claim[], reason: Implementation['reason']): void => {
+    for (const { symbol: claimed, excerpt } of nearestContracts(checker, parts, claims)) {
+      const contract = parts.found.get(claimed) as Part;
+      const one = { ...candidate, contract, excerpt, reason };
+      // A package's declaration file would not show that the class is decorated already.
+      if (contract.handWritten && node.getSourceFile().isDeclarationFile) one.reason = 'decorator';
+      if (byHand.isTagged(claimed)) one.reason = 'bound by hand';
+      served.set(contract, one);
+    }
+  };
+  const claimsNamed = (wanted: readonly string[]): Claim[] =>
+    withBases(checker, claimsOf(sources, symbol)).filter(({ names }) =>
+      names.some((known) => wanted.includes(known)),
+    );
+
+  const [tag] = tags;
+  const decorated = decoratedContractsOf(checker, node);
+  if (tag) {
+    serve(claimsOf(sources, symbol), 'tag');
+    if (decorated.length > 0) {
+      findings.error(tag, `${name} has @Fragment as a tag and as a decorator.`, 'Keep one.');
+    }
+    if (isAbstract(node)) {
+      findings.error(tag, `${name} is abstract.`, 'Move the tag to a class that extends it.');
+    }
+    if (served.size === 0) {
+      findings.error(
+        tag,
+        `${name} implements no interface.`,
+        'Name the one that it serves after "implements", and export it.',
+      );
+    } else if ([...served.values()].every(({ reason }) => reason === 'bound by hand')) {
+      findings.error(
+        tag,
+        `${name} implements only what has the tag @BoundByHand.`,
+        'Keep one of the two tags.',
+      );
+    }
+  } else if (decorated.length > 0) serve(claimsNamed(decorated), 'decorator');
+  else if (byHand.isTagged(symbol)) {
+    // No binding can serve the members of a composite, so they stay with its parts.
+    const contracts = contractsOf(sources, parts, symbol).filter((part) => !parts.isComposite(part));
+    return contracts.map((contract) => ({
+      ...candidate,
+      contract,
+      excerpt: undefined,
+      reason: 'bound by hand',
+    }));
+  } else if (name.endsWith(suffix) && !isAbstract(node) && !isTest) {
+    const stem = name.slice(0, -suffix.length);
+    serve(claimsNamed([`I${stem}`]), 'name without I');
+    serve(claimsNamed([stem]), 'name');
+  }
+  return [...served.values()];
+}
+
+/** `FindImpl` serves `IFind` only if a member of that would otherwise have no fragment. */
+function withoutNeedless(
+  checker: ts.TypeChecker,
+  byHand: ByHand,
+  all: readonly Implementation[],
+): Implementation[] {
+  const others = all.filter(
+    ({ reason, isTest }) => reason !== 'name without I' && (reason === 'tag' || !isTest),
+  );
+  const served = new Set(others.map(({ contract }) => contract));
+  const hasFallback = (part: Part): boolean => {
+    const heirs = others.filter(
+      (one) => isGenerated(one) && !one.excerpt && ancestorsOf(one.contract).has(part),
+    );
+    return new Set(heirs.map(({ symbol }) => symbol)).size === 1;
+  };
+  const isLacking = (part: Part): boolean => {
+    if (served.has(part) || byHand.hasDecorated(part) || byHand.isTagged(part.symbol)) return false;
+    return (ownMembersOf(checker, part).length > 0 && !hasFallback(part)) || part.parts.some(isLacking);
+  };
+  return all.filter(({ reason, contract }) => reason !== 'name without I' || isLacking(contract));
+}
