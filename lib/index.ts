@@ -9,6 +9,7 @@ export type { Decorator } from './declare/declaration.js';
 export { Intercept, withOptions } from './declare/intercept.js';
 export type { Call, Interceptor } from './declare/interceptor.js';
 export type { ComponentOptions, CompositeOptions, Condition, FragmentOptions } from './declare/options.js';
+export type { Deriver } from './declare/patterns.js';
 export { provide } from './declare/provide.js';
 export { firstThat, type FirstThat, route, type Route } from './declare/route.js';
 export { Component, CompositeService, Fragment, type Implementation } from './declare/decorators.js';

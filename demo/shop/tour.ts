@@ -1,12 +1,16 @@
 import type { Call, Interceptor } from 'inversify-composite';
+import { OrderService } from './orders/order-service.js';
 import { startShop } from './start.js';
+import { SqlFinders } from './store/finders.js';
 
 const served: string[] = [];
+const derived: string[] = [];
 
 /** Given to `bootstrap`, it sees every call through a composite, and the object that the call reaches. */
 class Trace implements Interceptor {
   intercept(call: Call): unknown {
-    served.push(`${call.target.constructor.name}.${String(call.member)}`);
+    const { target, member } = call;
+    (target instanceof SqlFinders ? derived : served).push(`${target.constructor.name}.${String(member)}`);
     return call.proceed();
   }
 }
@@ -20,6 +24,7 @@ async function show(title: string, method: string, path: string, body?: object):
   const answer = await response.text();
   console.log(`\n${title}\n  ${method} ${path} ${json ?? ''}`.trimEnd());
   console.log(`  served by ${served.splice(0).join(', ') || 'no fragment'}`);
+  if (derived.length > 0) console.log(`  derived from its name: ${derived.splice(0).join(', ')}`);
   console.log(`  ${response.status} ${answer}`);
   return answer;
 }
@@ -49,6 +54,9 @@ try {
   );
   await show('The carriers come from application.yaml.', 'POST', '/orders', { ...tea, carrier: 'pigeon' });
   await show('A customer with orders stays.', 'DELETE', `/customers/${customer}`);
+
+  const count = await shop.app.get(OrderService).countByCustomerIdAndMethod(customer, 'card');
+  console.log(`\nNobody wrote this method.\n  countByCustomerIdAndMethod(${customer}, 'card') is ${count}`);
 } finally {
   await shop.close();
 }

@@ -1,6 +1,7 @@
 import { type Class, defineMethod, isClass, isObject, type Key } from './classes.js';
 import type { InheritedKeys } from './compose.js';
 import { declarationOf, declare, familyOf } from './declaration.js';
+import { stateless } from './patterns.js';
 
 /** How each of the keys `K` of `T` is written in a member list. */
 type Listing<T, K extends keyof T> = K extends symbol
@@ -17,21 +18,31 @@ export type Complaint<Text extends string, Members> = [Members] extends [never]
   ? unknown
   : Record<Text, Members>;
 
-type CheckedList<C extends Class, Listed> = Complaint<
-  'add to the @Contract list',
-  Exclude<Listing<C['prototype'], OwnKeys<C>>, Listed>
-> &
-  Complaint<'listed, but not a member', Exclude<Listed, Listing<C['prototype'], keyof C['prototype']>>>;
+/** The compiler cannot tell what a pattern matches. The `check` command can. */
+type Unlisted<C extends Class, Listed> = RegExp extends Listed
+  ? never
+  : Exclude<Listing<C['prototype'], OwnKeys<C>>, Listed>;
+
+type CheckedList<C extends Class, Listed> = Complaint<'add to the @Contract list', Unlisted<C, Listed>> &
+  Complaint<
+    'listed, but not a member',
+    Exclude<Listed, RegExp | Listing<C['prototype'], keyof C['prototype']>>
+  >;
 
 /**
  * Declares an interface, and lists its members: `'name'`, `'optional?'` or a symbol. The compiler checks
- * the list against the class. The class is also the interface's Inversify identifier.
+ * the list against the class. The class is also the interface's Inversify identifier. With a pattern, such as
+ * `/^findBy/`, its fragment is a `Deriver`, which makes the methods whose names match.
  */
-export function Contract<const Listed extends readonly Key[]>(
+export function Contract<const Listed extends readonly (Key | RegExp)[]>(
   ...members: Listed
 ): <C extends Class>(type: C & NoInfer<CheckedList<C, Listed[number]>>, context?: unknown) => void {
   return (type) => {
-    declare(type).members = new Map(members.map(parse));
+    const patterns = members.filter((member) => member instanceof RegExp);
+    declare(type).members = new Map(
+      members.filter((member): member is Key => !(member instanceof RegExp)).map(parse),
+    );
+    if (patterns.length > 0) declare(type).patterns = patterns.map(stateless);
     answerInstanceOf(type);
   };
 }
@@ -60,13 +71,13 @@ const EXCERPT_OF = Symbol.for('inversify-composite.excerptOf');
  */
 export function fragmentIdOf(contract: Class): Class {
   if (Object.hasOwn(contract, EXCERPT_OF)) return Reflect.get(contract, EXCERPT_OF) as Class;
-  const { members, composite } = declarationOf(contract);
+  const { members, patterns, composite } = declarationOf(contract);
   if (!members || !composite) return contract;
   const declaration = declare(contract);
   if (!declaration.twin) {
     declaration.twin = Object.defineProperty(class {}, 'name', { value: contract.name });
     const unwritten = [...members].filter(([key]) => !Object.hasOwn(contract.prototype, key));
-    Object.assign(declare(declaration.twin), { members: new Map(unwritten), twin: contract });
+    Object.assign(declare(declaration.twin), { members: new Map(unwritten), patterns, twin: contract });
   }
   return declaration.twin;
 }

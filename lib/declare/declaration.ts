@@ -10,6 +10,8 @@ export type Decorator<C = Class> = (type: C, context?: unknown) => void;
 export interface Declaration {
   /** Of a contract: each member, and whether it is optional. */
   members?: ReadonlyMap<Key, boolean>;
+  /** Of a contract whose fragment derives methods from their names. */
+  patterns?: readonly RegExp[];
   /** Of the class that `Compose` returns. */
   parts?: readonly unknown[];
   composite?: CompositeOptions;

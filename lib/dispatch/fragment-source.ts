@@ -19,6 +19,8 @@ export interface FragmentSource {
   /** Set when a key from the call chooses. */
   readonly keyed?: Keyed | undefined;
   pick(args: readonly unknown[]): object;
+  /** Each fragment that `pick` may give, as far as they can be listed. */
+  all(): readonly object[];
   /** Whether a member is a method. If not, it is read and written live. */
   isMethod(key: Key): boolean;
   /** The fragments that may serve, or their prototypes. */
@@ -43,6 +45,10 @@ export class FixedSource implements FragmentSource {
     );
   }
 
+  all(): readonly object[] {
+    return [this.pick()];
+  }
+
   get samples(): readonly object[] {
     return [this.fixed];
   }
@@ -61,6 +67,7 @@ export function scopedSource(
 ): FragmentSource {
   return {
     samples: [prototype],
+    all: () => [],
     pick: () => (replacements.patched && replacements.replacement(id, name)) || current(),
     isMethod: (key) =>
       holdsFunction(prototype, key) ||
@@ -78,6 +85,7 @@ export function selectingSource(
 ): FragmentSource {
   return {
     samples,
+    all: () => candidates.locator().all(),
     keyed: typeof select === 'function' ? { select, candidates } : undefined,
     pick:
       typeof select === 'function'

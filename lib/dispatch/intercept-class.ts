@@ -65,8 +65,24 @@ export function constructIntercepted(
   for (const key of arrows ? arrowsOf(object, args) : []) {
     if (!methods.has(key)) interceptMember({ object, key, interception: arrows as Interception, available });
   }
+  if (interception.derived) interceptDerived(object, interception.derived, available);
   markIntercepted(object);
   return object;
+}
+
+function interceptDerived(
+  object: object,
+  patterns: ReadonlyMap<RegExp, Interception>,
+  available: Interceptors,
+): void {
+  const derive = Reflect.get(object, 'derive') as Method;
+  defineMethod(object, 'derive', (key: string) => {
+    const method = derive.call(object, key);
+    const [, interception] = [...patterns].find(([pattern]) => pattern.test(key)) ?? [];
+    return interception && isFunction(method)
+      ? interceptedMethod({ object, key, interception, available }, method)
+      : method;
+  });
 }
 
 function earlyTypeFor(type: Class, interception: ClassInterception): Constructor {

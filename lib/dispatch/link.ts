@@ -1,6 +1,9 @@
-import { type Class, type Key, type Members, prototypeOf } from '../declare/classes.js';
+import { type Class, type Key, prototypeOf } from '../declare/classes.js';
 import { constructLinked } from '../declare/compose.js';
-import type { Composition, Interception } from '../plan/model.js';
+import type { Composition, Interception, Member } from '../plan/model.js';
+import { patternFor } from '../plan/patterns.js';
+import { Derivations } from './derive.js';
+import { derivedMembers, optionalMembers, trapBehind } from './late-members.js';
 import { refuseUnplanned } from './unintercepted.js';
 import { interceptMember } from './intercept-member.js';
 import type { Interceptors } from './intercept.js';
@@ -22,6 +25,8 @@ export interface Wiring {
 const SCAFFOLDING = [Symbol(), Symbol()];
 
 export const wirings = new WeakMap<object, Wiring>();
+/** Of the composites that have patterns. */
+export const derivations = new WeakMap<Wiring, Derivations>();
 
 /** Constructs a composite, with its members in place before its own constructor runs. */
 export function createComposite(wiring: Wiring, args: unknown[]): object {
@@ -55,12 +60,14 @@ function installRoutes(object: object, wiring: Wiring): Linked {
   const handler = Object.create(null) as ProxyHandler<object>;
   const service = direct ? object : new Proxy(hashed(object), handler);
   const linkage: Linkage = { service, direct, interceptors, replacements };
+  const derived = composition.patterns.length > 0 ? deriveIn(object, wiring, linkage) : undefined;
 
   function route(key: Key): void {
     const member = composition.members.get(key);
     const source = member?.contract && sources.get(member.contract);
     if (!source) return;
-    if (member.optional && source.fixed && !(key in source.pick(NO_ARGUMENTS))) {
+    if (member.derived) derived?.require(key, member);
+    else if (member.optional && source.fixed && !(key in source.pick(NO_ARGUMENTS))) {
       Reflect.deleteProperty(object, key);
       dormant.set(key, source);
     } else {
@@ -87,7 +94,7 @@ function installRoutes(object: object, wiring: Wiring): Linked {
   }
   if (dormant.size > 0) {
     Object.assign(handler, optionalMembers(object, dormant, route));
-    if (direct) Object.setPrototypeOf(object, new Proxy(Object.create(prototypeOf(type)) as object, handler));
+    if (direct) trapBehind(object, handler);
   }
   wirings.set(service, wiring);
   if (composition.nested.length > 0) addNestedFields(service, type, composition);
@@ -103,6 +110,24 @@ function installRoutes(object: object, wiring: Wiring): Linked {
   return { service, mend };
 }
 
+function deriveIn(object: object, wiring: Wiring, linkage: Linkage): Derivations {
+  const { type, composition, sources } = wiring;
+  const derived = new Derivations(
+    object,
+    ({ contract }) => sources.get(contract as Class) as FragmentSource,
+    linkage,
+  );
+  // An optional member that is absent stays so.
+  const find = (key: Key): Member | undefined =>
+    composition.members.has(key) ? undefined : patternFor(type, composition, key);
+  trapBehind(
+    object,
+    derivedMembers(object, (key) => derived.attempt(key, find)),
+  );
+  derivations.set(wiring, derived);
+  return derived;
+}
+
 /**
  * A Proxy gets no inline caches, and searches its target's properties on each read. Deleting any but the
  * newest property makes V8 keep them in a hash table, where a hundred cost no more than three.
@@ -111,33 +136,4 @@ function hashed(object: object): object {
   for (const key of SCAFFOLDING) Reflect.defineProperty(object, key, { configurable: true });
   for (const key of SCAFFOLDING) Reflect.deleteProperty(object, key);
   return object;
-}
-
-/**
- * The traps of a composite. Its routes are properties of the Proxy's target, so spies and reflection need
- * none. These add the optional members that a fragment has gained since it was linked.
- */
-function optionalMembers(
-  object: object,
-  dormant: ReadonlyMap<Key, FragmentSource>,
-  route: (key: Key) => void,
-): ProxyHandler<object> {
-  const wake = (key: Key): boolean => {
-    if (!dormant.has(key)) return false;
-    route(key);
-    return !dormant.has(key);
-  };
-  return {
-    get: (target, key, receiver): unknown => {
-      const value: unknown = Reflect.get(target, key, receiver);
-      return value === undefined && wake(key) ? (object as Members)[key] : value;
-    },
-    has: (target, key) => key in target || wake(key),
-    set: (target, key, value, receiver) => {
-      const fragment = dormant.get(key)?.pick(NO_ARGUMENTS);
-      return fragment
-        ? Reflect.set(fragment, key, value) && wake(key)
-        : Reflect.set(target, key, value, receiver);
-    },
-  };
 }

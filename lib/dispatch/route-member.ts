@@ -5,7 +5,7 @@ import {
   type Key,
   type Members,
   type Method,
-  methodOf,
+  methodOf as ownMethodOf,
 } from '../declare/classes.js';
 import { fail } from '../errors/composite-error.js';
 import { nameOf } from '../errors/wording.js';
@@ -26,6 +26,16 @@ export interface Linkage {
   readonly replacements: Replacements;
 }
 
+/** Where the calls of one method go. */
+interface Route {
+  readonly key: Key;
+  readonly member: Member;
+  readonly source: FragmentSource;
+  readonly methodOf: (fragment: object) => Method;
+  /** The method of the fixed fragment, if it need not be looked up on each call. */
+  readonly captured: Method | undefined;
+}
+
 /** Gives `object` the method or property that leads to a fragment's member. */
 export function routeMember(
   object: object,
@@ -34,12 +44,9 @@ export function routeMember(
   source: FragmentSource,
   linkage: Linkage,
 ): void {
-  const method = methodFor(key, member, source, linkage);
-  Object.defineProperty(method, 'name', {
-    value: typeof key === 'string' ? key : `[${key.description ?? ''}]`,
-  });
+  const method = named(methodFor(key, member, source, linkage), key);
   for (const sample of source.samples.toReversed()) {
-    const original = methodOf(sample, key);
+    const original = ownMethodOf(sample, key);
     if (isFunction(original)) mirror(method, original);
   }
   if (source.isMethod(key)) {
@@ -74,16 +81,28 @@ export function routeMember(
   }
 }
 
+export function named(method: Method, key: Key): Method {
+  const value = typeof key === 'string' ? key : `[${key.description ?? ''}]`;
+  return Object.defineProperty(method, 'name', { value });
+}
+
 function methodFor(key: Key, member: Member, source: FragmentSource, linkage: Linkage): Method {
+  const { fixed } = source;
+  const methodOf = (fragment: object): Method => lookUp(fragment, key, member);
+  const captured = linkage.direct && fixed && source.isMethod(key) ? methodOf(fixed) : undefined;
+  return routeTo({ key, member, source, methodOf, captured }, linkage);
+}
+
+export function routeTo(route: Route, linkage: Linkage): Method {
+  const { member, source, methodOf, captured } = route;
   const { service, direct, replacements } = linkage;
   const { fixed, keyed } = source;
-  const captured = direct && fixed && source.isMethod(key) ? lookUp(fixed, key, member) : undefined;
-  if (member.interceptors.length > 0) return interceptedRoute(key, member, source, linkage, captured);
-  if (direct && keyed) return directKeyedRoute(key, member, keyed, linkage);
+  if (member.interceptors.length > 0) return interceptedRoute(route, linkage);
+  if (direct && keyed) return directKeyedRoute(route, keyed, linkage);
 
   const live: Method = (...args) => {
     const fragment = source.pick(args);
-    const result = lookUp(fragment, key, member).apply(fragment, args);
+    const result = methodOf(fragment).apply(fragment, args);
     return result === fragment ? service : result;
   };
   if (typeof fixed !== 'object') return live;
@@ -92,7 +111,7 @@ function methodFor(key: Key, member: Member, source: FragmentSource, linkage: Li
   if (!captured) {
     return (...args) => {
       if (replacements.patched) return live(...args);
-      const result = lookUp(fixed, key, member).apply(fixed, args);
+      const result = methodOf(fixed).apply(fixed, args);
       return typeof result === 'object' && result === fixed ? service : result;
     };
   }
@@ -105,8 +124,7 @@ function methodFor(key: Key, member: Member, source: FragmentSource, linkage: Li
 
 /** Captures each singleton's method when its name is first used. */
 function directKeyedRoute(
-  key: Key,
-  member: Member,
+  { methodOf }: Route,
   { select, candidates }: Keyed,
   { service, replacements }: Linkage,
 ): Method {
@@ -117,7 +135,7 @@ function directKeyedRoute(
     seen.version = replacements.version;
     const candidate = candidates.namedOrFallback(name);
     const fragment = instanceOf(candidate, NO_ARGUMENTS);
-    const found = { fragment, method: lookUp(fragment, key, member) };
+    const found = { fragment, method: methodOf(fragment) };
     if (candidate.instance && candidate.name === name) known.set(name, found);
     return found;
   };
@@ -131,20 +149,16 @@ function directKeyedRoute(
 }
 
 function interceptedRoute(
-  key: Key,
-  member: Member,
-  source: FragmentSource,
-  linkage: Linkage,
-  captured: Method | undefined,
+  { key, member, source, methodOf, captured }: Route,
+  { service, replacements, interceptors }: Linkage,
 ): Method {
-  const { service, replacements, interceptors } = linkage;
   return intercepted({
     member: key,
     contract: member.contract,
     service,
     steps: stepsOf(member.interceptors, interceptors),
     target: (args) => source.pick(args),
-    methodOf: (fragment) => (captured && !replacements.patched ? captured : lookUp(fragment, key, member)),
+    methodOf: captured ? (fragment) => (replacements.patched ? methodOf(fragment) : captured) : methodOf,
   });
 }
 

@@ -1,19 +1,14 @@
 import { type Class, type Key, lineageOf } from '../declare/classes.js';
 import { declarationOf, familyOf } from '../declare/declaration.js';
+import { needsFragment } from '../declare/patterns.js';
 import { nameOf } from '../errors/wording.js';
 import { append } from './service-index.js';
 import type { Planner } from './planner.js';
-import { interceptionIn } from './interception.js';
 import { planLink, selectable } from './links.js';
 import { checkContract, checkReserved } from './members.js';
-import {
-  type Composition,
-  type Link,
-  type Member,
-  NONE,
-  type ServiceDefinition,
-} from './model.js';
-import { outermost, rule } from './routing.js';
+import { type Composition, type Link, NONE, type ServiceDefinition } from './model.js';
+import { outermost } from './routing.js';
+import { planMembers } from './table.js';
 import { checkIntercepted, checkOptions, checkParts, checkState } from './shape.js';
 
 /** Works out the routing table of a composite. */
@@ -24,21 +19,14 @@ export function planComposition(planner: Planner, service: ServiceDefinition): C
   const composites = [...family].filter((part) => declarationOf(part).composite);
   for (const part of composites) checkOptions(planner, part, part === type ? family : familyOf(part));
 
-  const interceptorsOf = interceptionIn(type, family, planner.options.intercept);
-  const members = new Map<Key, Member>();
+  const { members, patterns } = planMembers(planner, type, family);
   const served = new Map<Class, Key[]>();
-  for (const [key, { winner, rivals }] of rule(planner, type, family)) {
-    const { owner, written } = winner;
-    const contract = written ? undefined : owner;
-    const optional = !!declarationOf(contract).members?.get(key);
-    const { interceptors, named } = interceptorsOf(key, winner);
-    members.set(key, { owner, written, contract, optional, rivals, interceptors, named });
-    if (contract) append(served, contract, key);
-  }
+  for (const [key, { contract }] of members) if (contract) append(served, contract, key);
+  for (const { owner, pattern } of patterns) append(served, owner, String(pattern));
 
   checkReserved(planner, type, members);
   for (const part of composites) checkIntercepted(planner, part, members);
-  if (family.size === 1 && members.size === 0) {
+  if (family.size === 1 && members.size + patterns.length === 0) {
     planner.invalid(
       type,
       `${nameOf(type)} is a composite of nothing.`,
@@ -50,8 +38,7 @@ export function planComposition(planner: Planner, service: ServiceDefinition): C
   for (const contract of family) {
     if (declarationOf(contract).interceptors) checkContract(planner, contract);
     const link =
-      declarationOf(contract).members?.size &&
-      planLink(planner, service, composites, contract, served.get(contract) ?? []);
+      needsFragment(contract) && planLink(planner, service, composites, contract, served.get(contract) ?? []);
     if (link) links.set(contract, link);
   }
 
@@ -65,6 +52,7 @@ export function planComposition(planner: Planner, service: ServiceDefinition): C
   const composition = {
     hosted: hosted.size > 0 ? [...hosted] : NONE,
     members,
+    patterns,
     links,
     nested: composites.length > 1 ? nestedIn(composites) : NONE,
     settings: settingsOf(composites),

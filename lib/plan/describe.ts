@@ -31,6 +31,7 @@ export interface ServiceDescription {
 }
 
 export interface RouteDescription {
+  /** Its name, or a pattern such as `/^findBy/`. */
   member: string;
   /** The contract that lists the member, or the composite on which it is written. */
   declaredBy: string;
@@ -71,7 +72,10 @@ export function describe(
         service.interception && { routes: describeMethods(type, service.interception) }),
       ...(composition && {
         dispatch: composition.dispatch,
-        routes: [...composition.members].map(([key, member]) =>
+        routes: [
+          ...composition.members,
+          ...composition.patterns.map((each) => [String(each.pattern), each] as const),
+        ].map(([key, member]) =>
           describeRoute(key, member, member.contract && composition.links.get(member.contract), index, ids),
         ),
       }),
@@ -129,9 +133,11 @@ function describeRoute(
     const { service, name, fallback } = offer;
     if (link.select ? reachable.has(offer) : offer === link.offer) {
       const when = name === undefined ? link.select && fallback && 'fallback' : quote(name);
-      const inner = service.interception?.methods
-        .get(key)
-        ?.interceptors.filter(({ type }) => !member.interceptors.some((outer) => outer.type === type));
+      const { methods, derived } = service.interception ?? {};
+      const [own] = member.derived ? (derived?.values() ?? []) : [methods?.get(key)];
+      const inner = own?.interceptors.filter(
+        ({ type }) => !member.interceptors.some((outer) => outer.type === type),
+      );
       const interceptors = namesOf(inner ?? []);
       route.fragments.push({
         id: ids.get(service),

@@ -20,6 +20,7 @@ import {
   NONE,
   type ServiceDefinition,
 } from './model.js';
+import { patternsIn } from './patterns.js';
 
 /** The interceptors that one decorator or option names, outermost first. */
 type Place = readonly InterceptorSpec[];
@@ -59,7 +60,16 @@ export function interceptionOf(service: ServiceDefinition): ClassInterception | 
     if (lists.interceptors.length > 0) methods.set(key, { contract: covered.get(key), ...lists });
   }
   const arrows = { contract: undefined, ...listsOf(kind === 'component' ? [general] : [], []) };
-  return { methods, arrows: arrows.interceptors.length > 0 ? arrows : undefined };
+  const onDerived = listsOf([general], []);
+  const derived = patternsIn(onDerived.interceptors.length > 0 ? contractsOf(service) : []).map(
+    ({ owner, pattern }) =>
+      [pattern, { contract: declarationOf(owner).twin ?? owner, ...onDerived }] as const,
+  );
+  return {
+    methods,
+    arrows: arrows.interceptors.length > 0 ? arrows : undefined,
+    derived: derived.length > 0 ? new Map(derived) : undefined,
+  };
 }
 
 /** Gives the interceptors of each member of a composite. A nested composite's stay on the members that it brings. */
@@ -67,7 +77,7 @@ export function interceptionIn(
   type: Class,
   family: ReadonlySet<Class>,
   application: Place,
-): (key: Key, claim: Claim) => Lists {
+): (key: Key, claim: Claim, pattern?: Claim) => Lists {
   const bodies = [...bodiesOf(family)];
   const marked = bodies.filter(
     (body) => declarationOf(body).interceptors ?? declarationOf(body).composite?.intercept,
@@ -82,8 +92,10 @@ export function interceptionIn(
     const placesOf = (list: readonly Class[]): Place[] => list.map((owner) => read(owner) ?? NONE);
     return { outermostFirst: placesOf(owners), nearestFirst: placesOf(nearest) };
   };
-  return (key, { owner, written }) => {
-    const covering = marked.filter((body) => lineage.includes(body) || familyOf(body).has(owner));
+  return (key, { owner, written }, pattern) => {
+    const brings = (parts: ReadonlySet<Class>): boolean =>
+      parts.has(owner) || (!!pattern && parts.has(pattern.owner));
+    const covering = marked.filter((body) => lineage.includes(body) || brings(familyOf(body)));
     const general = [
       inherited([application]),
       placesIn(covering, (body) => declarationOf(body).interceptors),

@@ -17,6 +17,9 @@ export function planInterceptors(planner: Planner, service: ServiceDefinition): 
   if (!members) return NONE;
   const used = [...(interception?.arrows?.interceptors ?? NONE)];
   for (const { interceptors } of members.values()) used.push(...interceptors);
+  for (const { interceptors } of composition?.patterns ?? interception?.derived?.values() ?? NONE) {
+    used.push(...interceptors);
+  }
   if (used.length === 0) return NONE;
 
   checkPassedOn(planner, service, members);

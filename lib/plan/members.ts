@@ -12,8 +12,6 @@ const RESERVED = [
   { key: 'constructor', reason: 'That is the class of the service.' },
 ];
 
-const ADD_MEMBER = 'Add it (a field needs a first value), or make it optional in the contract.';
-
 /** A fragment that extends its contract inherits the interceptors on its methods. No other could get them. */
 export function checkContract(planner: Planner, contract: Class, fragment?: Class): void {
   const { members, composite, interceptors, methodInterceptors } = declarationOf(contract);
@@ -38,21 +36,40 @@ export function checkReserved(planner: Planner, owner: Class, members: ReadonlyM
 /** The members that a fragment of `contract` must have, and that `object` has not. */
 function lackedBy(object: object, contract: Class): Key[] {
   const lacked: Key[] = [];
-  declarationOf(contract).members?.forEach((optional, key) => {
+  const check = (optional: boolean, key: Key): void => {
     // A mock made of a Proxy may answer reads and nothing else.
     if (!optional && !(key in object) && Reflect.get(object, key) === undefined) lacked.push(key);
-  });
+  };
+  const { members, patterns } = declarationOf(contract);
+  members?.forEach(check);
+  if (patterns) check(false, 'derive');
   return lacked;
 }
 
 /** Throws unless an instance has all that `contract` asks of a fragment. */
 export function assertFragment(fragment: unknown, contract: Class, label: () => string): void {
   const lacked = lackedBy(Object(fragment) as object, contract);
-  if (lacked.length > 0) fail('MISSING_MEMBER', `${lacks(label(), contract, lacked)}\n${ADD_MEMBER}`);
+  if (lacked.length > 0) {
+    fail('MISSING_MEMBER', `${lacks(label(), contract, lacked)}\n${fixFor(contract, lacked)}`);
+  }
 }
 
 function lacks(label: string, contract: Class, keys: readonly Key[]): string {
-  return `${label} lacks ${list(keys.map(nameOf))}, which ${nameOf(contract)} lists.`;
+  const verb = declarationOf(contract).patterns ? 'needs' : 'lists';
+  return `${label} lacks ${list(keys.map(nameOf))}, which ${nameOf(contract)} ${verb}.`;
+}
+
+function fixFor(contract: Class, keys: readonly Key[]): string {
+  return declarationOf(contract).patterns && keys.includes('derive')
+    ? 'The contract has a pattern, so implement Deriver.'
+    : 'Add it (a field needs a first value), or make it optional in the contract.';
+}
+
+/** A composite keeps a derived method, which must not outlive the fragment that made it. */
+function checkDeriverScope(planner: Planner, { type, scope }: ServiceDefinition, contract: Class): void {
+  if (!declarationOf(contract).patterns || scope === 'singleton' || scope === 'composite') return;
+  const what = `${nameOf(type)} derives the methods of ${nameOf(contract)}, but does not last as long as a composite.`;
+  planner.invalid(type, what, "Make it a singleton, or give it the scope 'composite'.");
 }
 
 /** Checks a fragment against its contracts as far as its class shows. Returns those that are left to check. */
@@ -60,11 +77,17 @@ export function checkMembers(planner: Planner, service: ServiceDefinition): read
   let unverified: readonly Class[] = NONE;
   for (const contract of contractsOf(service)) {
     checkContract(planner, contract, service.type);
+    checkDeriverScope(planner, service, contract);
     const unseen = lackedBy(prototypeOf(service.type), contract);
     const lacked = unseen.filter((key) => !mayGain(service, key));
     if (lacked.length > 0) {
       const what = lacks(nameOf(service.type), contract, lacked);
-      planner.report({ code: 'MISSING_MEMBER', what, fix: ADD_MEMBER, declaredBy: service.type });
+      planner.report({
+        code: 'MISSING_MEMBER',
+        what,
+        fix: fixFor(contract, lacked),
+        declaredBy: service.type,
+      });
     } else if (unseen.length > 0) unverified = [...unverified, contract];
   }
   return unverified;
@@ -78,6 +101,7 @@ export function contractsOf({ offers, type }: ServiceDefinition): Class[] {
 function mayGain({ type, dependencies, composition, provider }: ServiceDefinition, key: Key): boolean {
   if (typeof key === 'symbol' || provider || composition?.members.has(key)) return true;
   return (
+    !!composition?.patterns.some(({ pattern }) => pattern.test(key)) ||
     dependencies.some(({ place }) => place === key) ||
     lineageOf(type).some((layer) => mayAddMember(layer, key))
   );

@@ -88,11 +88,15 @@ export interface ClassInterception {
   readonly methods: ReadonlyMap<Key, Interception>;
   /** Of a component: those for its arrow functions, which only an instance shows. */
   readonly arrows: Interception | undefined;
+  /** Of a deriver: those for the methods that it makes, by the pattern that their names match. */
+  readonly derived: ReadonlyMap<RegExp, Interception> | undefined;
 }
 
 /** A composite's routing table. Both dispatch modes are linked from it. */
 export interface Composition {
   readonly members: ReadonlyMap<Key, Member>;
+  /** For the names that are no members. */
+  readonly patterns: readonly Pattern[];
   readonly links: ReadonlyMap<Class, Link>;
   /** The `'composite'` fragments, of which it gets instances of its own. */
   readonly hosted: readonly ServiceDefinition[];
@@ -112,6 +116,13 @@ export interface Member extends Claim, Interception {
   readonly optional: boolean;
   /** The claims that lost. */
   readonly rivals: readonly Claim[];
+  /** Whether the fragment of `contract` makes it from its name. */
+  readonly derived: boolean;
+}
+
+/** What each member is whose name matches. */
+export interface Pattern extends Member {
+  readonly pattern: RegExp;
 }
 
 /** How a composite gets the fragment of one contract. */

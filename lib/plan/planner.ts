@@ -20,7 +20,7 @@ export interface PlanOptions {
   readonly files: ReadonlyMap<Class, string>;
 }
 
-interface Finding {
+export interface Finding {
   readonly code: ErrorCode;
   readonly what: string;
   readonly fix: string;

@@ -2,7 +2,7 @@ import { type Class, type Key, writtenOn } from '../declare/classes.js';
 import { bodiesOf, declarationOf, familyOf, parentsOf } from '../declare/declaration.js';
 import { list, nameOf } from '../errors/wording.js';
 import { append } from './service-index.js';
-import type { Planner } from './planner.js';
+import type { Finding, Planner } from './planner.js';
 import type { Claim } from './model.js';
 
 export interface Ruling {
@@ -16,15 +16,22 @@ const UNRIVALLED: readonly Claim[] = [];
 export function rule(planner: Planner, type: Class, family: ReadonlySet<Class>): Map<Key, Ruling> {
   const rulings = new Map<Key, Ruling>();
   for (const [key, claims] of claimsIn(family)) {
-    const standing = claims.length > 1 ? preferred(type, outermost(claims)) : claims;
+    const standing = standingOf(type, claims);
     const [winner] = standing as [Claim];
-    if (standing.length > 1) reportClash(planner, type, key, standing);
+    if (standing.length > 1) {
+      planner.report(describeClash(type, `declare ${nameOf(key)}`, nameOf(key), standing));
+    }
     rulings.set(key, {
       winner,
       rivals: claims.length > 1 ? claims.filter((claim) => claim !== winner) : UNRIVALLED,
     });
   }
   return rulings;
+}
+
+/** The claims to one member that no other overrides, or is preferred to. More than one is a clash. */
+export function standingOf<C extends Claim>(type: Class, claims: readonly C[]): readonly C[] {
+  return claims.length > 1 ? (preferred(type, outermost(claims)) as C[]) : claims;
 }
 
 /** Drops each item whose owner is extended or composed by the owner of another. */
@@ -75,13 +82,14 @@ function isWithin(favourite: Class | undefined, owner: Class): boolean {
   return favourite !== undefined && familyOf(favourite).has(owner);
 }
 
-function reportClash(planner: Planner, type: Class, key: Key, claims: readonly Claim[]): void {
-  const owners = claims.map(({ owner }) => nameOf(owner));
-  const [member, composite] = [nameOf(key), nameOf(type)];
-  planner.report({
+/** `claim` is what each of the rivals does, such as "declare find". */
+export function describeClash(type: Class, claim: string, member: string, rivals: readonly Claim[]): Finding {
+  const owners = rivals.map(({ owner }) => nameOf(owner));
+  const composite = nameOf(type);
+  return {
     code: 'MEMBER_CLASH',
-    what: `${list(owners)} ${owners.length > 2 ? 'all' : 'both'} declare ${member} in ${composite}.`,
+    what: `${list(owners)} ${owners.length > 2 ? 'all' : 'both'} ${claim} in ${composite}.`,
     fix: `Choose one with @CompositeService({ prefer: [${String(owners[0])}] }), or write ${member} on ${composite}.`,
     declaredBy: type,
-  });
+  };
 }

@@ -1,6 +1,7 @@
 import { type Injection, metadataOf, type Place } from '../declare/class-metadata.js';
 import { type Class, isClass, type Key, lineageOf } from '../declare/classes.js';
 import { declarationOf, familyOf, parentsOf } from '../declare/declaration.js';
+import { needsFragment } from '../declare/patterns.js';
 import { usesPrivateMembers } from '../declare/source-text.js';
 import { CIRCULAR_IMPORT, list, nameOf, quote } from '../errors/wording.js';
 import type { Planner } from './planner.js';
@@ -45,7 +46,7 @@ export function checkOptions(planner: Planner, type: Class, family: ReadonlySet<
   routed.forEach((contract, index) => {
     if (routed.indexOf(contract) < index) {
       planner.invalid(type, `${name} has two routes for ${nameOf(contract)}.`, 'Keep one.');
-    } else if (family.has(contract) && !declarationOf(contract).members?.size) {
+    } else if (family.has(contract) && !needsFragment(contract)) {
       const what = `${name} has a route for ${nameOf(contract)}, which lists no members of its own.`;
       planner.invalid(type, what, 'Route the contract that lists them.');
     }

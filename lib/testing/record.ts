@@ -2,6 +2,7 @@
 import { type Class, defineMethod, type Key, methodOf } from '../declare/classes.js';
 import { behind } from '../dispatch/deferred.js';
 import { wiringOf } from '../dispatch/fragment-of.js';
+import { derivations } from '../dispatch/link.js';
 import { mirror } from '../dispatch/mirror.js';
 
 export interface RecordedCall {
@@ -23,7 +24,8 @@ export interface Recording extends Disposable {
 
 /** Notes each call of a composite's methods, whoever makes it, until `stop()`. */
 export function record(service: object): Recording {
-  const { members } = wiringOf(service, 'record').composition;
+  const wiring = wiringOf(service, 'record');
+  const { members } = wiring.composition;
   const composite = behind(service);
   const calls: RecordedCall[] = [];
   const restorers: (() => void)[] = [];
@@ -46,10 +48,14 @@ export function record(service: object): Recording {
       else Reflect.deleteProperty(composite, member);
     });
   };
-  for (const [member, { contract }] of members) watch(member, contract);
+  for (const [member, { contract, derived }] of members) if (!derived) watch(member, contract);
+  const unwatch = derivations.get(wiring)?.watch((member, { contract }) => {
+    watch(member, contract);
+  });
 
   const stop = (): void => {
     stopped = true;
+    unwatch?.();
     for (const restore of restorers.splice(0)) restore();
   };
   return { calls, stop, [Symbol.dispose]: stop };

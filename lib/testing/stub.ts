@@ -1,4 +1,11 @@
-import { type Class, descriptorOf, type Instance } from '../declare/classes.js';
+import {
+  type Class,
+  defineMethod,
+  descriptorOf,
+  type Instance,
+  type Key,
+  type Members,
+} from '../declare/classes.js';
 import { declarationOf, familyOf } from '../declare/declaration.js';
 import { fail } from '../errors/composite-error.js';
 import { nameOf } from '../errors/wording.js';
@@ -13,17 +20,18 @@ export function stub<C extends Class>(contract: C, members: Partial<Instance<C>>
     );
   }
   const fragment = Object.create(members) as object;
+  const missing = (key: Key): never =>
+    fail('MISSING_MEMBER', `The stub of ${name} has no ${nameOf(key)}.\nAdd it to stub(${name}, { ... }).`);
+  if (declarationOf(contract).patterns && !('derive' in fragment)) {
+    defineMethod(fragment, 'derive', (key: string) => (fragment as Members)[key] ?? (() => missing(key)));
+  }
   for (const part of familyOf(contract)) {
     for (const [key, optional] of declarationOf(part).members ?? []) {
       if (optional || descriptorOf(fragment, key)) continue;
       // Only a getter fails for a property and for a method alike.
       Object.defineProperty(fragment, key, {
         configurable: true,
-        get: () =>
-          fail(
-            'MISSING_MEMBER',
-            `The stub of ${name} has no ${nameOf(key)}.\nAdd it to stub(${name}, { ... }).`,
-          ),
+        get: () => missing(key),
         set: (value: unknown) =>
           Object.defineProperty(fragment, key, { value, writable: true, enumerable: true }),
       });

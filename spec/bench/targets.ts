@@ -26,6 +26,7 @@ export const groups: Record<string, Comparison[]> = {
     ns("Proxy / ts-mixer's proxy", 'calls proxy 3', 'calls ts-mixer 3', { timesFaster: 5 }),
     ...['direct', 'proxy'].flatMap((mode) => [
       ns(`${mode}: 100 fragments / 3`, `calls ${mode} 100`, `calls ${mode} 3`, { atMost: FLAT }),
+      ns(`${mode}: derived / listed`, `calls ${mode}-derived 3`, `calls ${mode} 3`, { atMost: 1.2 }),
       ns(`${mode}: nested 10 deep / flat`, `calls ${mode}-nested 3`, `calls ${mode} 3`, { atMost: FLAT }),
       ns(
         `${mode}: 20 services at one site / delegating classes`,

@@ -25,6 +25,8 @@ test('the tour prints each request with the fragments that served it, and exits'
   t.regex(output, /"method":"card"}\n {2}served by .*SqlSave\.save, CardPayment\.pay\n/);
   t.regex(output, /"method":"wallet"}\n {2}served by .*SqlSave\.save, WalletPayment\.pay\n/);
   t.regex(output, /GET \/orders\n {2}served by .*SqlOrderHistory\.placedBy\n/);
+  t.regex(output, /derived from its name: SqlFinders\.findByCustomerId\n/);
+  t.regex(output, /countByCustomerIdAndMethod\(\d+, 'card'\) is 1\n/);
 });
 
 test('each tenant in the directory gets a repository, and unregistering one closes it', async (t) => {

@@ -75,6 +75,29 @@ test('only the customer who placed an order can read it', async (t) => {
   t.deepEqual(await other.orders(), []);
 });
 
+test('orders are found and counted by the columns in a name, with values that stay text', async (t) => {
+  const orders = shop.app.get(OrderService);
+  const customer = await visitor.signUp(5000);
+  const id = Number(customer.customerId);
+  const [, wallet] = [await customer.order(), await customer.order({ method: 'wallet' })];
+  t.deepEqual(await orders.findByCustomerIdAndMethod(id, 'wallet'), [wallet.body]);
+  t.is(await orders.countByCustomerId(id), 2);
+  t.is(await orders.countByItemAndCustomerId(`tea' OR '1' = '1`, id), 0);
+});
+
+test('a finder refuses an unknown column, and the wrong number of values', async (t) => {
+  const finder = (name: string) =>
+    Reflect.get(shop.app.get(OrderService), name) as (...values: unknown[]) => Promise<unknown>;
+  for (const name of ['findByColour', 'findBy', 'countByItemAnd', 'findByItem" OR true --']) {
+    t.throws(() => finder(name), { message: /can be searched only by: CustomerId, Item, Carrier, Method/ });
+  }
+  for (const values of [['tea'], ['tea', 'post', 1], ['tea', undefined]]) {
+    await t.throwsAsync(finder('findByItemAndCarrier')(...values), {
+      message: /one value for each of: item, carrier/,
+    });
+  }
+});
+
 test('only staff can delete an order, even their own', async (t) => {
   const owner = await visitor.signUp();
   const { body: order } = await owner.order();

@@ -1,19 +1,23 @@
 import { inject } from 'inversify';
-import { Contract, Fragment } from 'inversify-composite';
-import { Database } from '../store/database.js';
+import { Contract, Fragment, Host } from 'inversify-composite';
 import type { Order } from './order.js';
 
-/** What the generic fragments cannot do gets a contract and a fragment of its own. */
+/** A question in the shop's own words gets a contract and a fragment of its own. */
 @Contract('placedBy')
 export abstract class OrderHistory {
   abstract placedBy(customerId: number): Promise<Order[]>;
 }
 
-@Fragment(OrderHistory)
+interface Orders {
+  findByCustomerId(customerId: number): Promise<Order[]>;
+}
+
+/** It writes no SQL: its composite derives the query from the method's name. */
+@Fragment(OrderHistory, { scope: 'composite' })
 export class SqlOrderHistory implements OrderHistory {
-  constructor(@inject(Database) private readonly database: Database) {}
+  constructor(@inject(Host) private readonly host: Host<unknown, Orders>) {}
 
   placedBy(customerId: number): Promise<Order[]> {
-    return this.database.query('SELECT * FROM "orders" WHERE "customerId" = $1 ORDER BY "id"', [customerId]);
+    return this.host.service.findByCustomerId(customerId);
   }
 }

@@ -11,9 +11,9 @@ export interface Table {
 }
 
 /** Each composite gets its own instances, and `Host` tells them whose table they serve. */
-const perTable = { scope: 'composite', dependsOn: [Schema] } as const;
+export const perTable = { scope: 'composite', dependsOn: [Schema] } as const;
 
-abstract class SqlFragment {
+export abstract class SqlFragment {
   protected readonly table: string;
 
   constructor(
@@ -52,7 +52,7 @@ export class SqlDelete extends SqlFragment implements Delete {
   }
 }
 
-function quote(identifier: string): string {
+export function quote(identifier: string): string {
   return `"${identifier.replaceAll('"', '""')}"`;
 }
 

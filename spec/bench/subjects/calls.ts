@@ -21,11 +21,19 @@ const partsFor = (count: number): Part[] =>
     compile(`class { step${n} = ${n + 1}; m${n}(value) { return value + this.step${n}; } }`),
   );
 
-function composite(dispatch: 'proxy' | 'direct', depth = 0): Make {
+/** Each method is what a deriver gives for its name. */
+function deriverOf(part: Part): Part {
+  return class extends (part as new () => object) {
+    derive = (member: string) => (part.prototype as Service)[member];
+  };
+}
+
+function composite(dispatch: 'proxy' | 'direct', depth = 0, isDerived = false): Make {
   return async (parts) => {
-    const contracts = parts.map((part, n) => {
+    const fragments = isDerived ? parts.map(deriverOf) : parts;
+    const contracts = fragments.map((part, n) => {
       abstract class Listed {}
-      Contract(`m${n}`)(Listed as never);
+      Contract(isDerived ? new RegExp(`^m${n}$`) : `m${n}`)(Listed as never);
       Fragment(Listed)(part);
       return Listed;
     });
@@ -35,7 +43,7 @@ function composite(dispatch: 'proxy' | 'direct', depth = 0): Make {
       abstract class Level extends Compose(...nested) {}
       nested = [Level];
     }
-    @EnableCompositeServices(parts, nested)
+    @EnableCompositeServices(fragments, nested)
     class App {}
     return (await bootstrap(App, { dispatch })).get(nested[0] as Part);
   };
@@ -97,6 +105,8 @@ const makers = {
   proxy: composite('proxy'),
   'direct-nested': composite('direct', 10),
   'proxy-nested': composite('proxy', 10),
+  'direct-derived': composite('direct', 0, true),
+  'proxy-derived': composite('proxy', 0, true),
   delegating,
   'map-proxy': mapProxy,
   'ts-mixer': mixed,

@@ -1,0 +1,51 @@
+import type { Class, Key } from '../declare/classes.js';
+import { declarationOf } from '../declare/declaration.js';
+import { isDerivable } from '../declare/patterns.js';
+import { fail } from '../errors/composite-error.js';
+import { nameOf } from '../errors/wording.js';
+import type { Claim, Composition, Pattern } from './model.js';
+import type { Planner } from './planner.js';
+import { describeClash, standingOf } from './routing.js';
+import { append } from './service-index.js';
+
+export type PatternClaim = Claim & Pick<Pattern, 'pattern'>;
+
+export function patternsIn(family: Iterable<Class>): PatternClaim[] {
+  const claims: PatternClaim[] = [];
+  for (const owner of family) {
+    for (const pattern of declarationOf(owner).patterns ?? []) {
+      claims.push({ owner, written: false, pattern });
+    }
+  }
+  return claims;
+}
+
+/** The patterns that match a name, one for each contract, less those that another overrides or is preferred to. */
+export function matching<P extends PatternClaim>(
+  type: Class,
+  patterns: readonly P[],
+  key: Key,
+): readonly P[] {
+  if (!isDerivable(key)) return [];
+  const matches = patterns.filter(({ pattern }) => pattern.test(key));
+  return standingOf(type, [...new Map(matches.map((match) => [match.owner, match])).values()]);
+}
+
+/** The pattern that serves a name which only a call has shown. */
+export function patternFor(type: Class, { patterns }: Composition, key: Key): Pattern | undefined {
+  const standing = matching(type, patterns, key);
+  if (standing.length < 2) return standing[0];
+  const { what, fix } = describeClash(type, `match ${nameOf(key)}`, nameOf(key), standing);
+  return fail('MEMBER_CLASH', `${what}\n${fix}`);
+}
+
+/** Patterns that are written alike clash for every name, so that need not wait for a call. */
+export function checkPatterns(planner: Planner, type: Class, patterns: readonly PatternClaim[]): void {
+  const alike = new Map<string, PatternClaim[]>();
+  for (const claim of patterns) append(alike, String(claim.pattern), claim);
+  for (const [text, claims] of alike) {
+    const standing = standingOf(type, claims);
+    if (new Set(standing.map(({ owner }) => owner)).size < 2) continue;
+    planner.report(describeClash(type, `list ${text}`, 'its methods', standing));
+  }
+}

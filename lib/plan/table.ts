@@ -1,0 +1,78 @@
+import type { Class, Key } from '../declare/classes.js';
+import { fragmentIdOf } from '../declare/contract.js';
+import { declarationOf } from '../declare/declaration.js';
+import { nameOf } from '../errors/wording.js';
+import { interceptionIn } from './interception.js';
+import { answersTo } from './lookup.js';
+import { type Composition, type Member, NONE, type Pattern } from './model.js';
+import { checkPatterns, matching, patternsIn } from './patterns.js';
+import type { Planner } from './planner.js';
+import { describeClash, rule } from './routing.js';
+
+/** A key that no option and no decorator names. */
+const ANY_NAME = Symbol();
+
+/** Says of each member of a composite, and of each pattern, who serves it and what intercepts it. */
+export function planMembers(
+  planner: Planner,
+  type: Class,
+  family: ReadonlySet<Class>,
+): Pick<Composition, 'members' | 'patterns'> {
+  const interceptorsOf = interceptionIn(type, family, planner.options.intercept);
+  const members = new Map<Key, Member>();
+  for (const [key, { winner, rivals }] of rule(planner, type, family)) {
+    const { owner, written } = winner;
+    const contract = written ? undefined : owner;
+    const optional = !!declarationOf(contract).members?.get(key);
+    const { interceptors, named } = interceptorsOf(key, winner);
+    members.set(key, { owner, written, contract, optional, rivals, interceptors, named, derived: false });
+  }
+
+  const patterns = patternsIn(family).map((claim): Pattern => ({
+    ...claim,
+    ...interceptorsOf(ANY_NAME, claim),
+    contract: claim.owner,
+    optional: false,
+    rivals: NONE,
+    derived: true,
+  }));
+  if (patterns.length === 0) return { members, patterns: NONE };
+
+  checkPatterns(planner, type, patterns);
+  for (const key of derivedAtStart(planner, family, members)) {
+    const standing = matching(type, patterns, key);
+    const [pattern] = standing;
+    if (!pattern) continue;
+    if (standing.length > 1) {
+      planner.report(describeClash(type, `match ${nameOf(key)}`, nameOf(key), standing));
+    }
+    const member = members.get(key) ?? pattern;
+    members.set(key, {
+      ...member,
+      ...interceptorsOf(key, member, pattern),
+      contract: pattern.owner,
+      derived: true,
+    });
+  }
+  return { members, patterns };
+}
+
+/** The names that a composite lists with no fragment of its own, and those that only `intercept` has. */
+function derivedAtStart(
+  planner: Planner,
+  family: ReadonlySet<Class>,
+  members: ReadonlyMap<Key, Member>,
+): Set<Key> {
+  const isUnserved = (contract: Class): boolean => {
+    const id = fragmentIdOf(contract);
+    const isRouted = [...family].some((part) =>
+      declarationOf(part).composite?.routes?.some((route) => route.contract === contract),
+    );
+    return !!declarationOf(contract).composite && !isRouted && answersTo(planner, { id }).length === 0;
+  };
+  const listed = [...members].filter(([, { contract }]) => contract && isUnserved(contract));
+  const intercepted = [...family].flatMap((part) =>
+    Object.keys(declarationOf(part).composite?.intercept ?? {}),
+  );
+  return new Set([...listed.map(([key]) => key), ...intercepted.filter((key) => !members.has(key))]);
+}
