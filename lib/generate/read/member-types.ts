@@ -41,8 +41,9 @@ export function fitOf({ checker, findings }: Sources, link: Link): Fit[] {
 
 /** Whether both name the contract with the same arguments, which spares the checker the bodies of methods. */
 function shareClause(checker: ts.TypeChecker, { user, contract, fragment }: Link): boolean {
+  // `getTypeAtLocation` would add the class's own `this`, and so never give one type for both.
   const typesOf = ({ symbol }: Part | Fragment): ts.Type[] =>
-    clausesOf(symbol).map((clause) => checker.getTypeAtLocation(clause));
+    clausesOf(symbol).map((clause) => checker.getTypeFromTypeNode(clause));
   return typesOf(user).some(
     (type) => type.getSymbol() === contract.symbol && typesOf(fragment).includes(type),
   );
