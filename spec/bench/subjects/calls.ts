@@ -23,9 +23,10 @@ const partsFor = (count: number): Part[] =>
 
 /** Each method is what a deriver gives for its name. */
 function deriverOf(part: Part): Part {
-  return class extends (part as new () => object) {
+  const Base: new () => object = part;
+  return class extends Base {
     derive = (member: string) => (part.prototype as Service)[member];
-  };
+  } as unknown as Part;
 }
 
 function composite(dispatch: 'proxy' | 'direct', depth = 0, isDerived = false): Make {

@@ -234,3 +234,21 @@ test.serial('the start does not advise binding a composite whose own members lac
   t.regex(stderr, /Mark a class with @Fragment\(Users\) and list it in the sources\./);
   t.notRegex(stderr, /bind Users/);
 });
+
+test('the members of an interface are derived at start, through a contract with a pattern', async (t) => {
+  const project = new Project(t, {
+    'src/users.ts': `import { Contract, Fragment } from 'inversify-composite';
+      @Contract(/^findBy/) export abstract class Finders {}
+      @Fragment(Finders) export class SqlFinders { derive(member: string) { return () => member; } }
+      /** @CompositeService */ export interface Users extends Finders { findByEmail(email: string): string }`,
+    'src/main.ts': `import { bootstrap, EnableCompositeServices } from 'inversify-composite';
+      import * as generated from './generated.js';
+      import { SqlFinders } from './users.js';
+      ${PRINT}
+      @EnableCompositeServices(generated, SqlFinders) class App {}
+      const users = (await bootstrap(App)).get(generated.Users);
+      console.log(JSON.stringify([Object.hasOwn(users, 'findByEmail'), users.findByEmail('')]));`,
+  });
+  t.like(project.generate(), { code: 0, stderr: '' });
+  t.deepEqual(await project.run('src/main.ts'), [true, 'findByEmail']);
+});
