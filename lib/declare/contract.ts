@@ -18,12 +18,10 @@ export type Complaint<Text extends string, Members> = [Members] extends [never]
   ? unknown
   : Record<Text, Members>;
 
-/** The compiler cannot tell what a pattern matches. The `check` command can. */
-type Unlisted<C extends Class, Listed> = RegExp extends Listed
-  ? never
-  : Exclude<Listing<C['prototype'], OwnKeys<C>>, Listed>;
-
-type CheckedList<C extends Class, Listed> = Complaint<'add to the @Contract list', Unlisted<C, Listed>> &
+type CheckedList<C extends Class, Listed> = Complaint<
+  'add to the @Contract list',
+  Exclude<Listing<C['prototype'], OwnKeys<C>>, Listed>
+> &
   Complaint<
     'listed, but not a member',
     Exclude<Listed, RegExp | Listing<C['prototype'], keyof C['prototype']>>

@@ -2,13 +2,9 @@ import type { Class, Key } from './classes.js';
 import { answerInstanceOf, type Complaint, type OwnKeys } from './contract.js';
 import { declare, type Decorator } from './declaration.js';
 import type { ComponentOptions, CompositeOptions, FragmentOptions } from './options.js';
-import type { Deriver } from './patterns.js';
 
 /** What a fragment of `C` must have. It may leave out what `C` inherits through `Compose`. */
 export type Implementation<C extends Class> = Pick<C['prototype'], OwnKeys<C>>;
-
-/** Or, for a contract with patterns, what derives them. Start checks that it has the members that are listed. */
-export type Serving<C extends Class> = Implementation<C> | (Deriver & Partial<Implementation<C>>);
 
 /** A decorator for a class that has these members. */
 type DecoratorOf<Member> = [Member] extends [never]
@@ -35,7 +31,7 @@ export function CompositeService<Member extends Key = never>(
 export function Fragment<C extends Class>(
   contract: C,
   options: FragmentOptions = {},
-): Decorator<Class<Serving<C>>> {
+): Decorator<Class<Implementation<C>>> {
   return (type) => {
     (declare(type).fragments ??= []).unshift({ contract, options });
   };

@@ -4,7 +4,7 @@ import { type Class, isClass } from '../declare/classes.js';
 import type { Id } from '../inversify/request.js';
 import { fragmentIdOf } from '../declare/contract.js';
 import { declarationOf } from '../declare/declaration.js';
-import type { Serving } from '../declare/decorators.js';
+import type { Implementation } from '../declare/decorators.js';
 import { acceptAsDouble } from '../dispatch/unintercepted.js';
 import type { Replacement } from '../dispatch/replacements.js';
 import { fail } from '../errors/composite-error.js';
@@ -23,7 +23,7 @@ interface Target {
 export function replace<C extends Class>(
   app: Application,
   contract: C,
-  fragment: NoInfer<Serving<C>>,
+  fragment: NoInfer<Implementation<C>>,
   { name }: Target = {},
 ): (() => void) & Disposable {
   if (!(app instanceof RunningApplication)) {
@@ -53,7 +53,7 @@ export function replace<C extends Class>(
  * For `bootstrap(App, { swaps: [...] })`: `value` stands in for a fragment, a component or a binding
  * from the start, so the real one is never built.
  */
-export function swap<C extends Class>(id: C, value: NoInfer<Serving<C>>, target?: Target): Replacement;
+export function swap<C extends Class>(id: C, value: NoInfer<Implementation<C>>, target?: Target): Replacement;
 export function swap(id: string | symbol, value: object, target?: Target): Replacement;
 export function swap(given: Id, fragment: object, { name }: Target = {}): Replacement {
   if (declarationOf(given).fragments) {

@@ -98,8 +98,6 @@ inBothModes(
     @Contract('ping', /./)
     abstract class Remote {
       abstract ping(): string;
-      abstract helper(): string;
-      abstract chain(): this;
     }
     @Fragment(Remote)
     class Http {
@@ -115,6 +113,8 @@ inBothModes(
     }
     @CompositeService()
     abstract class Client extends Compose(Remote) {
+      abstract helper(): string;
+      abstract chain(): this;
       count = 1;
       later: string | undefined = undefined;
     }

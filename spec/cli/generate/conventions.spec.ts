@@ -250,5 +250,6 @@ test('the members of an interface are derived at start, through a contract with 
       console.log(JSON.stringify([Object.hasOwn(users, 'findByEmail'), users.findByEmail('')]));`,
   });
   t.like(project.generate(), { code: 0, stderr: '' });
-  t.deepEqual(await project.run('src/main.ts'), [true, 'findByEmail']);
+  t.is(project.compile(), '');
+  t.deepEqual(await project.run('built/main.js'), [true, 'findByEmail']);
 });
