@@ -14,9 +14,7 @@ type Listing<T, K extends keyof T> = K extends symbol
 export type OwnKeys<C extends Class> = Exclude<keyof C['prototype'], InheritedKeys<C>>;
 
 /** Nothing if `Members` is empty; otherwise a demand that no class meets, and that names them. */
-export type Complaint<Text extends string, Members> = [Members] extends [never]
-  ? unknown
-  : Record<Text, Members>;
+type Complaint<Text extends string, Members> = [Members] extends [never] ? unknown : Record<Text, Members>;
 
 type CheckedList<C extends Class, Listed> = Complaint<
   'add to the @Contract list',

@@ -1,10 +1,15 @@
 import type { Class, Key } from './classes.js';
-import { answerInstanceOf, type Complaint, type OwnKeys } from './contract.js';
+import { answerInstanceOf, type OwnKeys } from './contract.js';
 import { declare, type Decorator } from './declaration.js';
 import type { ComponentOptions, CompositeOptions, FragmentOptions } from './options.js';
 
 /** What a fragment of `C` must have. It may leave out what `C` inherits through `Compose`. */
 export type Implementation<C extends Class> = Pick<C['prototype'], OwnKeys<C>>;
+
+/** A demand that no class meets, and that names the members which it lacks. */
+type Lacking<Members> = [Members] extends [never]
+  ? unknown
+  : Record<'in intercept, but not a member', Members>;
 
 /** A decorator for a class that has these members. */
 type DecoratorOf<Member> = [Member] extends [never]
@@ -12,7 +17,7 @@ type DecoratorOf<Member> = [Member] extends [never]
   : string extends Member
     ? Decorator
     : <C extends Class>(
-        type: C & NoInfer<Complaint<'in intercept, but not a member', Exclude<Member, keyof C['prototype']>>>,
+        type: C & NoInfer<Lacking<Exclude<Member, keyof C['prototype']>>>,
         context?: unknown,
       ) => void;
 

@@ -56,7 +56,7 @@ export function markedMembersOf(instance: object): readonly Key[] {
 export function withOptions<Options>(
   interceptor: Class<Interceptor<Options>>,
   options: NoInfer<Options>,
-): InterceptorSpec {
+): { readonly interceptor: Class<Interceptor<Options>>; readonly options: Options } {
   return { interceptor, options };
 }
 

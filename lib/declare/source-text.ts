@@ -29,7 +29,10 @@ export function hasOwnParameters(type: Class): boolean {
   if (type.length > 0) return true;
   const { members, ownConstructor } = sourceOf(type);
   if (members.length === 0 || !ownConstructor || ownConstructor.parameters[0]?.text === '...') return false;
-  return !includesRun(flatten(ownConstructor.body), ['super', '(', '...', 'arguments']);
+  // A later call may be that of a class in one of its fields.
+  const tokens = flatten(ownConstructor.body);
+  const at = tokens.indexOf('super');
+  return tokens.slice(at, at + 4).join('') !== 'super(...arguments';
 }
 
 /** Errs towards yes: it says no only if the class never names `key`, and cannot add a member unnamed. */

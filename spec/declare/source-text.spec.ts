@@ -67,6 +67,17 @@ test('a constructor that a coverage tool has instrumented still hands its argume
   t.true((await start(Db, Subject)).get(Subject).source instanceof Db);
 });
 
+test("the constructor that a compiler writes for a field's class is not taken for its holder's", async (t) => {
+  const [Subject] = builds(
+    `class Subject extends Base {
+      constructor() { super('own'); this.Late = class extends Error { constructor() { super(...arguments); } }; }
+    }`,
+    Injected,
+  ) as [Class];
+  Component()(Subject);
+  t.is((await start(Subject)).get(Subject).source, 'own');
+});
+
 test("a scoped fragment's function fields are told from its values in any build", async (t) => {
   const source = `class Subject {
     defaulted = (at = Date.now(), { b } = {}) => at;
