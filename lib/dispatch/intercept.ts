@@ -18,6 +18,8 @@ export interface Site {
   readonly steps: readonly Step[];
   readonly target: (args: readonly unknown[]) => object;
   readonly methodOf: (target: object) => Method;
+  /** The last of those that had no interceptors of its own, which spares the next call a lookup. */
+  plain?: Method | undefined;
 }
 
 const UNREAD = Symbol('unread');
@@ -89,7 +91,7 @@ class Invocation implements Call {
         const method = target && site.methodOf(target);
         fragment ??= target;
         // The method may have interceptors of its own.
-        const inner = method && sites.get(method);
+        const inner = method && method !== site.plain && innerOf(site, method);
         if (inner) {
           site = inner;
           position = -1;
@@ -116,6 +118,12 @@ class Invocation implements Call {
     const options = nearestOptions(site, type, args);
     return options === undefined || options === this.optionsRead;
   }
+}
+
+function innerOf(site: Site, method: Method): Site | undefined {
+  const inner = sites.get(method);
+  if (!inner) site.plain = method;
+  return inner;
 }
 
 function nearestOptions(site: Site, type: Class, args: readonly unknown[]): unknown {
