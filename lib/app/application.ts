@@ -6,7 +6,7 @@ import { requestFor } from '../build/requests.js';
 import { Runtime } from '../build/runtime.js';
 import { run } from '../build/steps.js';
 import { valueOf } from '../build/tokens.js';
-import type { Source } from '../declare/sources.js';
+import { GIVE_SOURCES, type Source } from '../declare/sources.js';
 import { type ConfigToken, tokenOf } from '../declare/tokens.js';
 import type { Replacement } from '../dispatch/replacements.js';
 import { CompositeError, fail, failIfAny, type Problem, problemsOf } from '../errors/composite-error.js';
@@ -150,7 +150,11 @@ export class RunningApplication implements Application {
       // The name may have come from outside, so nothing is kept for it.
       runtime.lookups.forget([request.id]);
       const { code, what, fix } = explainMissing(index, { id: request.id, name: request.name });
-      throw new CompositeError([{ code, message: `${what}.\n${fix}`, cause: error }]);
+      const isEmpty = index.services.size + index.externalBindings.size === 0;
+      const note = isEmpty
+        ? `\n${this.name} has no services at all: it has no sources, or they bring none. ${GIVE_SOURCES}`
+        : '';
+      throw new CompositeError([{ code, message: `${what}.\n${fix}${note}`, cause: error }]);
     }
   }
 

@@ -4,8 +4,10 @@ import type { Class } from '../declare/classes.js';
 import { declarationOf } from '../declare/declaration.js';
 import type { InterceptorSpec } from '../declare/interceptor.js';
 import type { Config, Dispatch } from '../declare/options.js';
+import { GIVE_SOURCES, isUncalled } from '../declare/sources.js';
 import type { Replacement } from '../dispatch/replacements.js';
 import { fail } from '../errors/composite-error.js';
+import { printWarning, type Warning } from '../errors/warning.js';
 import { nameOf, quote } from '../errors/wording.js';
 import type { Description } from '../plan/describe.js';
 import { type Application, RunningApplication } from './application.js';
@@ -21,6 +23,8 @@ export interface BootstrapOptions {
   readonly intercept?: readonly InterceptorSpec[];
   /** What `swap` returns, for tests: objects that stand in for classes, which are then never built. */
   readonly swaps?: readonly Replacement[];
+  /** Gets each likely mistake that does not stop the start. The default prints it with `console.warn`. */
+  readonly onWarning?: (warning: Warning) => void;
 }
 
 /**
@@ -46,13 +50,14 @@ async function launch(app: Class, options: BootstrapOptions, planOnly: boolean):
     dispatch = 'proxy',
     intercept = [],
     swaps = [],
+    onWarning = printWarning,
   } = options;
   const name = nameOf(app);
   if (!declarationOf(app).sources) {
-    fail(
-      'INVALID_DECLARATION',
-      `${name} is not an application class.\nMark it with @EnableCompositeServices(...).`,
-    );
+    const what = isUncalled(app)
+      ? '@EnableCompositeServices has no parentheses, and so has replaced the application class.'
+      : `${name} is not an application class.`;
+    fail('INVALID_DECLARATION', `${what}\n${GIVE_SOURCES}`);
   }
   if (!['proxy', 'direct'].includes(dispatch)) {
     fail(
@@ -72,6 +77,7 @@ async function launch(app: Class, options: BootstrapOptions, planOnly: boolean):
     intercept,
     swaps,
     files: new Map(),
+    onWarning,
   });
   await application.start([app], swaps, planOnly);
   return application;

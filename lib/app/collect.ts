@@ -22,6 +22,8 @@ interface Collecting {
 
 export interface Collected {
   readonly classes: ReadonlySet<Class>;
+  /** Those that were listed by name, and that no registrar has found by a marker. */
+  readonly listed: ReadonlySet<Class>;
   readonly scopes: ReadonlySet<Scope>;
   readonly problems: readonly Problem[];
 }
@@ -35,6 +37,7 @@ export function* collect(
 ): Steps<Collected> {
   const seen = new Set<unknown>();
   const classes = new Set<Class>();
+  const listed = new Set<Class>();
   const scopes = new Set<Scope>();
   const problems: Problem[] = [];
   const registrars: Extract<Task, { kind: 'registrar' }>[] = [];
@@ -57,7 +60,8 @@ export function* collect(
     }
   }
 
-  function* take(source: unknown): Steps<void> {
+  function* take(source: unknown, isExport = false): Steps<void> {
+    if (!isExport && isClass(source)) listed.add(source);
     if (seen.has(source)) return;
     seen.add(source);
     const task = typeof source === 'object' ? taskOf(source) : undefined;
@@ -65,7 +69,7 @@ export function* collect(
       classes.add(source);
       const { sources: more } = declarationOf(source);
       if (more) yield* take(more);
-    } else if (Array.isArray(source)) for (const item of source) yield* take(item);
+    } else if (Array.isArray(source)) for (const item of source) yield* take(item, isExport);
     else if (isScope(source)) scopes.add(source);
     else if (isContainerModule(source)) {
       yield* bindByHand('a ContainerModule', (options) => source.load(options));
@@ -75,9 +79,10 @@ export function* collect(
       const scanned = (yield task.run()) as Scanned;
       problems.push(...scanned.problems);
       noteFiles(scanned, files);
-      for (const { exports } of scanned.modules) yield* take(sourcesIn(exports));
-    } else if (typeof source === 'object' && source && !isPromise(source)) yield* take(sourcesIn(source));
-    else problems.push({ code: 'INVALID_DECLARATION', message: refusalOf(source) });
+      for (const { exports } of scanned.modules) yield* take(sourcesIn(exports), true);
+    } else if (typeof source === 'object' && source && !isPromise(source)) {
+      yield* take(sourcesIn(source), true);
+    } else problems.push({ code: 'INVALID_DECLARATION', message: refusalOf(source) });
   }
 
   /** Only when all of them are known does it show which base classes a decorator has replaced. */
@@ -88,6 +93,16 @@ export function* collect(
     }
   }
 
+  function marked<T>(marker: Marker<T>): { target: Class; value: T }[] {
+    const found = [...classes].flatMap((target) =>
+      (declarationOf(target).marks ?? [])
+        .filter((mark) => mark.marker === marker)
+        .map(({ value }) => ({ target, value: value as T })),
+    );
+    for (const { target } of found) listed.delete(target);
+    return found;
+  }
+
   yield* takeAll(sources);
   // The list grows when a registrar adds another.
   for (const [index, { run }] of registrars.entries()) {
@@ -95,12 +110,7 @@ export function* collect(
     const registry = (bind: Registry['bind']): Registry => ({
       config: config ?? {},
       classes: [...classes].filter((type) => !declarationOf(type).provider),
-      marked: <T>(marker: Marker<T>) =>
-        [...classes].flatMap((target) =>
-          (declarationOf(target).marks ?? [])
-            .filter((mark) => mark.marker === marker)
-            .map(({ value }) => ({ target, value: value as T })),
-        ),
+      marked,
       add: (...more) => added.push(...more),
       bind,
     });
@@ -111,7 +121,7 @@ export function* collect(
   }
   // With a source unread, whatever it holds would be reported as missing too.
   if (problems.some(({ code }) => code !== 'INVALID_DECLARATION')) failIfAny(problems, heading);
-  return { classes, scopes, problems };
+  return { classes, listed, scopes, problems };
 }
 
 /** A module's other exports are not meant for us, a `ContainerModule` or an array among them. */

@@ -2,6 +2,7 @@ import { ContainerModule } from 'inversify';
 import { Runtime } from '../build/runtime.js';
 import { run } from '../build/steps.js';
 import type { Source } from '../declare/sources.js';
+import { printWarning } from '../errors/warning.js';
 import { Bindings } from '../inversify/bindings.js';
 import { ServiceIndex } from '../plan/service-index.js';
 import { collect, type Collected } from './collect.js';
@@ -22,6 +23,7 @@ export function compositeModule(...sources: Source[]): ContainerModule {
       intercept: [],
       swaps: [],
       files: new Map(),
+      onWarning: printWarning,
     };
     try {
       // With no configuration, neither of these waits for anything.

@@ -12,6 +12,7 @@ import { openScopes } from '../declare/open-scopes.js';
 import { factoryOf, locatorOf, tokenOf } from '../declare/tokens.js';
 import { madeByHand, needsUs, uninterceptedClassOf } from '../dispatch/unintercepted.js';
 import { failIfAny, type Problem } from '../errors/composite-error.js';
+import type { Warning } from '../errors/warning.js';
 import { nameOf } from '../errors/wording.js';
 import { type ExternalBinding, watch } from '../inversify/modules.js';
 import type { Request } from '../inversify/request.js';
@@ -21,9 +22,11 @@ import { Planner, type PlanOptions } from '../plan/planner.js';
 import type { ServiceIndex } from '../plan/service-index.js';
 import type { Collected } from './collect.js';
 import { configUsesOf, readConfigValues } from './config-values.js';
+import { unusedAmong } from './unused.js';
 
 export interface Options extends PlanOptions {
   readonly files: Map<Class, string>;
+  readonly onWarning: (warning: Warning) => void;
 }
 
 /** What one `bootstrap`, `register` or `compositeModule` has put into a container, so that it can all come out. */
@@ -65,10 +68,12 @@ export class Installation {
   }
 
   /** Plans and binds. It builds nothing, and binds no service unless the whole plan is sound. */
-  *install({ classes, scopes, problems }: Collected, options: Options, heading: string): Steps<void> {
+  *install({ classes, listed, scopes, problems }: Collected, options: Options, heading: string): Steps<void> {
     const { runtime, index } = this;
     const planner = new Planner(index, runtime.bindings, options);
     const services = plan(planner, classes, scopes);
+    // These come first, since one may be the cause of a problem.
+    for (const warning of [...planner.warnings(), ...unusedAmong(listed, index)]) options.onWarning(warning);
     // With no configuration at all, the plan has said so for each of its services.
     const uses = configUsesOf(options.config ? services : [], index.externalBindings);
     const invalid = yield* readConfigValues(options.config ?? {}, uses, runtime.configValues);

@@ -35,7 +35,7 @@ ${REPORTS[report].purpose}
 <module> exports the application class. No service is constructed.
 
 Options:
-  --config <file>   The YAML or JSON configuration
+  --config <file>   The YAML or JSON configuration; of several, the later win
   --export <name>   The export to use, if the module has several applications${json}
   -h, --help        Show this`;
 }
@@ -43,12 +43,12 @@ Options:
 function parse(
   report: Report,
   args: string[],
-): { module: string; config?: string; export?: string; json?: boolean; help?: boolean } {
+): { module: string; config?: string[]; export?: string; json?: boolean; help?: boolean } {
   const { values, positionals } = parseArgs({
     args,
     allowPositionals: true,
     options: {
-      config: { type: 'string' },
+      config: { type: 'string', multiple: true },
       export: { type: 'string' },
       json: { type: 'boolean' },
       help: { type: 'boolean', short: 'h' },

@@ -1,4 +1,4 @@
-import { DEEPEST, lineAt, type Refuse, repeated, tooDeep } from './text.js';
+import { DEEPEST, isTooLong, lineAt, type Refuse, repeated, tooDeep } from './text.js';
 
 const STRING = String.raw`"[^"\\\n]*(?:\\.[^"\\\n]*)*"`;
 const COMMENT = new RegExp(String.raw`(${STRING}|"[^\n]*)|//[^\n]*|/\*[^]*?(?:\*/|$)`, 'g');
@@ -6,6 +6,7 @@ const TOKEN = new RegExp(
   String.raw`(${STRING})(\s*:)?|[{}[\]]|,(?=\s*[}\]])|true|false|null|([^\s\d.eE+,:-])`,
   'g',
 );
+const STRING_OR_NUMBER = new RegExp(String.raw`${STRING}|-?\d[\d.eE+-]*`, 'g');
 
 /** Parses JSON as editors save it, with comments and trailing commas. */
 export function parseJson(text: string, refuse: Refuse): unknown {
@@ -44,5 +45,9 @@ export function parseJson(text: string, refuse: Refuse): unknown {
       return token === ',' ? ' ' : token;
     },
   );
-  return strict.trim() === '' ? null : parse(strict);
+  if (strict.trim() === '') return null;
+  // Quoting moves what follows, so errors are looked for first.
+  const value = parse(strict);
+  const quoted = strict.replace(STRING_OR_NUMBER, (token) => (isTooLong(token) ? `"${token}"` : token));
+  return quoted.length === strict.length ? value : parse(quoted);
 }

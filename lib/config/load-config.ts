@@ -2,29 +2,43 @@ import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { isObject } from '../declare/classes.js';
 import { fail } from '../errors/composite-error.js';
+import { printWarning, type Warning } from '../errors/warning.js';
 import { parseJson } from './json.js';
-import { DEEPEST, readText, type Refuse, tooDeep } from './text.js';
+import { readText, type Refuse } from './text.js';
+import { type Environment, fillVariables, type Reporter } from './variables.js';
 
-type Environment = Readonly<Record<string, string | undefined>>;
+interface LoadOptions {
+  /** Where variables come from. The default is `process.env`. */
+  readonly env?: Environment;
+  /** Gets what is probably a mistake. The default prints it with `console.warn`. */
+  readonly onWarning?: (warning: Warning) => void;
+}
 
-/** `$${` stands for a literal `${`. A default may hold one level of braces. */
-const PLACEHOLDER = /\$\$\{|\$\{([A-Za-z_]\w*)(?::((?:[^{}]|\{[^{}]*\})*))?\}/g;
+interface Layer {
+  readonly name: string;
+  readonly text: string;
+  readonly content: object;
+}
 
 /**
- * Reads a YAML or JSON file. In its string values, `${NAME}` and `${NAME:default}` are filled in from
- * `env`, which is `process.env` unless given. What is filled in stays text.
+ * Reads a YAML or JSON file, or several of which the later win: maps merge, and lists and values are replaced.
+ * Then `${NAME}` and `${NAME:default}` in string values are filled in. What is filled in stays text.
  */
 export async function loadConfig(
-  file: string | URL,
-  { env = process.env }: { readonly env?: Environment } = {},
+  files: string | URL | readonly (string | URL)[],
+  { env = process.env, onWarning = printWarning }: LoadOptions = {},
 ): Promise<Record<string, unknown>> {
-  const name = file instanceof URL || file.startsWith('file:') ? fileURLToPath(file) : file;
-  const refuse: Refuse = (what, fix, line) =>
-    fail(
-      'INVALID_CONFIG',
-      `Cannot load ${name}${line === undefined ? '' : `, line ${line}`}. ${what}\n${fix}`,
-    );
+  const layers: Layer[] = [];
+  for (const file of [files].flat()) layers.push(await readLayer(file));
+  const reporter = reporterFor(layers, onWarning);
+  return withinLimits(reporter.refuse(''), () =>
+    fillVariables(layers.map(({ content }) => content).reduce(merge, {}), env, reporter),
+  ) as Record<string, unknown>;
+}
 
+async function readLayer(file: string | URL): Promise<Layer> {
+  const name = file instanceof URL || file.startsWith('file:') ? fileURLToPath(file) : file;
+  const refuse: Refuse = (what, fix, line) => refuseAt(placeOf(name, line), what, fix);
   const extension = path.extname(name).toLowerCase();
   if (!['.yaml', '.yml', '.json', '.jsonc'].includes(extension)) {
     refuse('Its extension names no known format.', 'Use .yaml, .yml, .json or .jsonc.');
@@ -32,62 +46,59 @@ export async function loadConfig(
   const text = await readText(name, refuse);
   // A program that only scans or uses scopes should not pay for loading the YAML parser.
   const parse = extension.startsWith('.json') ? parseJson : (await import('./yaml.js')).parseYaml;
+  const content = withinLimits(refuse, () => parse(text, refuse)) ?? {};
+  if (!isMap(content)) refuse('Its top level is not a map.', 'Give each value a key.');
+  return { name, text, content };
+}
+
+function merge(base: object, override: object): object {
+  const merged = new Map<string, unknown>(Object.entries(base));
+  for (const [key, value] of Object.entries(override)) {
+    const under = merged.get(key);
+    merged.set(key, isMap(under) && isMap(value) ? merge(under, value) : value);
+  }
+  return Object.fromEntries(merged);
+}
+
+function isMap(value: unknown): value is object {
+  return isObject(value) && !Array.isArray(value);
+}
+
+/** Blames the last file that has a placeholder outside a comment, or else all of them. */
+function reporterFor(layers: readonly Layer[], onWarning: (warning: Warning) => void): Reporter {
+  const find = (placeholder: string): string => {
+    for (const { name, text } of placeholder ? layers.toReversed() : []) {
+      const index = text
+        .split('\n')
+        .findIndex((line) => line.includes(placeholder) && !/^\s*(#|\/\/)/.test(line));
+      if (index >= 0) return placeOf(name, index + 1);
+    }
+    return layers.map(({ name }) => name).join(' and ');
+  };
+  const warned = new Set<string>();
+  return {
+    refuse: (placeholder) => (what, fix) => refuseAt(find(placeholder), what, fix),
+    warn(placeholder, what, fix) {
+      if (warned.has(placeholder)) return;
+      warned.add(placeholder);
+      onWarning({ code: 'SHELL_DEFAULT', message: `In ${find(placeholder)}. ${what}\n${fix}` });
+    },
+  };
+}
+
+function withinLimits<T>(refuse: Refuse, work: () => T): T {
   try {
-    const content = parse(text, refuse) ?? {};
-    if (!isObject(content) || Array.isArray(content)) {
-      refuse('Its top level is not a map.', 'Give each value a key.');
-    }
-    return fill(content, text, env, refuse) as Record<string, unknown>;
+    return work();
   } catch (error) {
-    if (error instanceof RangeError) {
-      refuse('One of its values is too long.', 'Keep data out of the configuration.');
-    }
-    throw error;
+    if (!(error instanceof RangeError)) throw error;
+    return refuse('One of its values is too long.', 'Keep data out of the configuration.');
   }
 }
 
-function fill(content: object, text: string, env: Environment, refuse: Refuse): unknown {
-  const keys: (string | number)[] = [];
-  const lineOf = (placeholder: string): number | undefined =>
-    text.split('\n').findIndex((line) => line.includes(placeholder) && !/^\s*(#|\/\/)/.test(line)) + 1 ||
-    undefined;
+function placeOf(name: string, line: number | undefined): string {
+  return line === undefined ? name : `${name}, line ${line}`;
+}
 
-  const substitute = (
-    placeholder: string,
-    name: string | undefined,
-    fallback: string | undefined,
-  ): string => {
-    if (name === undefined) return '${';
-    if (fallback?.includes('${')) {
-      refuse(
-        `The default of ${name} in ${keys.join('.')} holds another variable.`,
-        'Write the default out.',
-        lineOf(placeholder),
-      );
-    }
-    return (
-      (Object.hasOwn(env, name) ? env[name] : undefined) ??
-      fallback ??
-      refuse(
-        `${keys.join('.')} needs the variable ${name}, which is not set.`,
-        `Set it, or write \${${name}:default}.`,
-        lineOf(placeholder),
-      )
-    );
-  };
-  const child = (value: unknown, key: string | number): unknown => {
-    keys.push(key);
-    const filled = visit(value);
-    keys.pop();
-    return filled;
-  };
-  const visit = (value: unknown): unknown => {
-    if (typeof value === 'string') return value.replace(PLACEHOLDER, substitute);
-    if (!isObject(value)) return value;
-    // Aliases can nest deeper than the text does.
-    if (keys.length >= DEEPEST) tooDeep(refuse);
-    if (Array.isArray(value)) return value.map(child);
-    return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, child(item, key)]));
-  };
-  return visit(content);
+function refuseAt(place: string, what: string, fix: string): never {
+  return fail('INVALID_CONFIG', `Cannot load ${place}. ${what}\n${fix}`);
 }

@@ -47,6 +47,11 @@ export async function readText(file: string, refuse: Refuse): Promise<string> {
   return text.includes('\0') ? wrongEncoding(text, text.indexOf('\0')) : text;
 }
 
+/** Whether this is a whole number that a double may round, such as an id of nineteen digits. */
+export function isTooLong(number: string): boolean {
+  return /^([-+]?\d+|0x[\da-f]+|0o[0-7]+)$/i.test(number) && !Number.isSafeInteger(Number(number));
+}
+
 export function lineAt(text: string, index: number): number {
   return text.slice(0, index).split('\n').length;
 }

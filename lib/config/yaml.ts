@@ -8,10 +8,11 @@ import {
   Lexer,
   type ParsedNode,
   Parser,
+  type Scalar,
   type YAMLMap,
 } from 'yaml';
 import { isObject } from '../declare/classes.js';
-import { DEEPEST, lineAt, type Refuse, repeated, tooDeep } from './text.js';
+import { DEEPEST, isTooLong, lineAt, type Refuse, repeated, tooDeep } from './text.js';
 
 const MOST_ALIASED_CHARACTERS = 1_000_000;
 
@@ -20,7 +21,7 @@ const FIXED_MESSAGES = ['BAD_INDENT', 'BLOCK_AS_IMPLICIT_KEY', 'MISSING_CHAR', '
 
 export function parseYaml(text: string, refuse: Refuse): unknown {
   // The library's own check for repeated keys takes quadratic time, and misses `1` beside `"1"`.
-  const [document, second] = new Composer({
+  const [document, ...others] = new Composer({
     schema: 'core',
     uniqueKeys: false,
     resolveKnownTags: false,
@@ -34,7 +35,8 @@ export function parseYaml(text: string, refuse: Refuse): unknown {
       : fault.code.toLowerCase().replaceAll('_', ' ');
     refuse(`It is not valid YAML: ${cause}.`, 'Quote a value that holds special characters.', line);
   }
-  if (second && !(isScalar(second.contents) && second.contents.value === null)) {
+  const second = others.find(({ contents }) => !isScalar(contents) || contents.value !== null);
+  if (second) {
     refuse(
       'It holds more than one document.',
       'Merge them, or use one file for each.',
@@ -42,6 +44,10 @@ export function parseYaml(text: string, refuse: Refuse): unknown {
     );
   }
   return toValue(document?.contents ?? null, text, refuse);
+}
+
+function scalarOf({ value, source }: Scalar.Parsed): unknown {
+  return typeof value === 'number' && isTooLong(source) ? source : value;
 }
 
 /** Checks the depth while it parses, before anything recursive sees the document. */
@@ -78,7 +84,7 @@ function toValue(root: ParsedNode | null, text: string, refuse: Refuse): unknown
       return anchor.value;
     }
     const before = aliased;
-    const value = isMap(node) ? convertMap(node) : isSeq(node) ? node.items.map(convert) : node.value;
+    const value = isMap(node) ? convertMap(node) : isSeq(node) ? node.items.map(convert) : scalarOf(node);
     if (node.anchor) {
       anchors.set(node.anchor, { value, length: node.range[1] - node.range[0] + aliased - before });
     }

@@ -8,15 +8,40 @@ interface ConfigTest {
 
 const tests = new WeakMap<Condition, ConfigTest>();
 
-/** A condition that holds when the value at a dotted `path` equals `expected`, compared as text. */
+const SWITCHES = new Map([
+  ...['true', 'yes', 'on'].map((word) => [word, true] as const),
+  ...['false', 'no', 'off'].map((word) => [word, false] as const),
+]);
+
+/** A user's condition may call one of ours, and has no way to pass a listener on. */
+let onUnclear: ((path: string) => void) | undefined;
+
+/**
+ * A condition that holds when the value at a dotted `path` equals `expected`, compared as text. A boolean also
+ * takes yes and no, and on and off, in any letter case.
+ */
 export function whenConfig(path: string, expected: string | number | boolean): Condition {
-  const text = String(expected);
   const condition: Condition = ({ config }) => {
     const value = valueAt(config, path);
-    return ['string', 'number', 'boolean'].includes(typeof value) && String(value) === text;
+    const text = ['string', 'number', 'boolean'].includes(typeof value) ? String(value) : undefined;
+    if (typeof expected !== 'boolean') return text === String(expected);
+    const state = SWITCHES.get(text?.toLowerCase() ?? '');
+    if (state === undefined && value !== undefined && value !== null) onUnclear?.(path);
+    return state === expected;
   };
-  tests.set(condition, { path, expected: text });
+  tests.set(condition, { path, expected: String(expected) });
   return condition;
+}
+
+/** Runs a condition, and tells of each switch that it finds to be neither on nor off. */
+export function evaluate(condition: Condition, config: Config, listener: (path: string) => void): unknown {
+  const outer = onUnclear;
+  onUnclear = listener;
+  try {
+    return condition({ config });
+  } finally {
+    onUnclear = outer;
+  }
 }
 
 /** What a condition compares, if `whenConfig` made it. */

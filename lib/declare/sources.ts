@@ -33,6 +33,10 @@ export type Task =
   | { readonly kind: 'registrar'; readonly run: (registry: Registry) => unknown }
   | { readonly kind: 'scan'; readonly run: () => Promise<Scanned> };
 
+export const GIVE_SOURCES =
+  'Mark it with @EnableCompositeServices(...), and list its classes there, or scan(import.meta.url).';
+
+const decorators = new WeakSet();
 const TASK = Symbol.for('inversify-composite.task');
 
 export function sourceFor(task: Task): Source {
@@ -45,9 +49,16 @@ export function taskOf(source: unknown): Task | undefined {
 
 /** Marks the application class, and says where its services are. It may be repeated. */
 export function EnableCompositeServices(...sources: Source[]): Decorator {
-  return (type) => {
+  const decorator: Decorator = (type) => {
     (declare(type).sources ??= []).unshift(...sources);
   };
+  decorators.add(decorator);
+  return decorator;
+}
+
+/** Written with no parentheses, `@EnableCompositeServices` puts the decorator in the place of the class. */
+export function isUncalled(app: object): boolean {
+  return decorators.has(app);
 }
 
 /** A source that runs after scanning, and registers services from code. It may be asynchronous. */

@@ -1,5 +1,5 @@
 import { type Class, isObject } from '../declare/classes.js';
-import { configTestOf, valueAt } from '../declare/config.js';
+import { configTestOf, evaluate, valueAt } from '../declare/config.js';
 import type { Condition } from '../declare/options.js';
 import type { Entry } from '../declare/tokens.js';
 import { reasonOf } from '../errors/composite-error.js';
@@ -19,7 +19,10 @@ export function objection(
   if (test && !hasConfig(planner, type, 'whenConfig')) return { reason };
   const config = planner.options.config ?? {};
   try {
-    const holds: unknown = condition({ config });
+    const holds = evaluate(condition, config, (path) => {
+      const fix = 'Set it to true or false, yes or no, or on or off.';
+      planner.warn('UNCLEAR_SWITCH', `${path} is neither on nor off, so no condition on it holds.\n${fix}`);
+    });
     if (holds instanceof Promise) throw new Error('it returned a promise');
     if (holds) return undefined;
   } catch (error) {

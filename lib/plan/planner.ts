@@ -2,6 +2,7 @@ import type { Class } from '../declare/classes.js';
 import type { InterceptorSpec } from '../declare/interceptor.js';
 import type { Config, Dispatch } from '../declare/options.js';
 import type { ErrorCode, Problem } from '../errors/composite-error.js';
+import type { Warning } from '../errors/warning.js';
 import { pathOf } from '../errors/wording.js';
 import type { Bindings } from '../inversify/bindings.js';
 import type { Id } from '../inversify/request.js';
@@ -33,6 +34,7 @@ export interface Finding {
 /** A plan in the making. Problems are collected, never thrown, so that one report has them all. */
 export class Planner {
   readonly #findings: Finding[] = [];
+  readonly #warnings = new Map<string, Warning>();
 
   constructor(
     /** Gets the services that are planned. */
@@ -48,6 +50,14 @@ export class Planner {
 
   invalid(declaredBy: Class, what: string, fix: string): void {
     this.report({ code: 'INVALID_DECLARATION', what, fix, declaredBy });
+  }
+
+  warn(code: Warning['code'], message: string): void {
+    this.#warnings.set(message, { code, message });
+  }
+
+  warnings(): Warning[] {
+    return [...this.#warnings.values()];
   }
 
   /** Worded last, because the path to a problem is known only when the whole graph is. */

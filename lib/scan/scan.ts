@@ -2,21 +2,15 @@ import { realpath, stat } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { glob } from 'tinyglobby';
 import { type Scanned, type Source, sourceFor } from '../declare/sources.js';
 import { type Problem, reasonOf } from '../errors/composite-error.js';
 import { importExports } from './import-module.js';
-import { TEST_GLOBS } from './test-files.js';
+import { matchFiles } from './match-files.js';
+import { restarterOf, watchImport } from './reentry.js';
 
 const MODULE = /\.[cm]?[jt]sx?$/;
 const TYPESCRIPT = /\.[cm]?tsx?$/;
 const DECLARATION = /\.d\.([^./]+\.)?[cm]?ts$/;
-
-/** Each of these is skipped unless a glob names it. */
-const SKIPPED: readonly [named: RegExp, ignore: string[]][] = [
-  [/node_modules/, ['**/node_modules/**']],
-  [/(?<![a-z])(tests?|spec)(?![a-z])/, TEST_GLOBS],
-];
 
 /**
  * A source made of the exports of the modules under `base`: a folder, or the folder of a file or file URL.
@@ -24,15 +18,23 @@ const SKIPPED: readonly [named: RegExp, ignore: string[]][] = [
  * are the program's entry point and the file given as `base`.
  */
 export function scan(base: string | URL, ...globs: string[]): Source {
-  return sourceFor({ kind: 'scan', run: () => load(base, globs) });
+  const request = { base, globs };
+  return sourceFor({ kind: 'scan', run: () => load(request) });
 }
 
-async function load(base: string | URL, globs: readonly string[]): Promise<Scanned> {
+async function load(request: { base: string | URL; globs: readonly string[] }): Promise<Scanned> {
+  const { base, globs } = request;
   const failure = (message: string, cause?: unknown): Problem => ({
     code: 'SCAN_FAILED',
     message,
     ...(cause !== undefined && { cause }),
   });
+  const restarter = restarterOf(request);
+  if (restarter) {
+    const what = `${restarter} starts the application, and the application's own scan has imported it.`;
+    const fix = `Keep it outside the scanned folder, or add ${JSON.stringify(`!${restarter}`)} to the globs of scan.`;
+    return { modules: [], problems: [failure(`${what}\n${fix}`)] };
+  }
   let folder: string;
   let files: string[];
   try {
@@ -59,7 +61,7 @@ async function load(base: string | URL, globs: readonly string[]): Promise<Scann
   for (const file of files) {
     const absolute = path.join(folder, file);
     try {
-      modules.push({ file, exports: await importExports(absolute) });
+      modules.push({ file, exports: await watchImport(request, file, () => importExports(absolute)) });
     } catch (error) {
       problems.push(failure(`Cannot import ${absolute}: ${reasonOf(error)}\n${fixFor(file, error)}`, error));
     }
@@ -69,12 +71,7 @@ async function load(base: string | URL, globs: readonly string[]): Promise<Scann
 
 /** In an order that depends on neither the file system nor the locale. */
 async function find(folder: string, start: string, globs: readonly string[]): Promise<string[]> {
-  const wanted = globs.filter((pattern) => !pattern.startsWith('!'));
-  const ignore = SKIPPED.flatMap(([named, patterns]) =>
-    wanted.some((pattern) => named.test(pattern)) ? [] : patterns,
-  );
-  // The folder goes in as `cwd` and never as part of a pattern, so its name can hold any character.
-  const matches = await glob([...(wanted.length > 0 ? [] : ['**/*']), ...globs], { cwd: folder, ignore });
+  const matches = await matchFiles(folder, globs);
 
   // The modules that wait for this scan cannot be imported by it.
   const entry = entryPoint();

@@ -164,3 +164,58 @@ for (const [what, name, content, text] of faults) {
 test('a file that is not there is refused', async (t) => {
   await refuses(t, loadConfig('absent.yaml'), 'INVALID_CONFIG', 'absent.yaml', 'ENOENT');
 });
+
+test('a whole number that a double may round keeps its digits, as text', async (t) => {
+  const numbers =
+    '"id": 9123456789012345677, "low": [-9007199254740993], "safe": 9007199254740991, "real": 1e21';
+  const expected = { id: '9123456789012345677', low: ['-9007199254740993'], safe: 2 ** 53 - 1, real: 1e21 };
+  for (const name of ['a.json', 'a.yaml']) {
+    const text = `{ ${numbers}, "text": "9123456789012345677", "part": 0.91234567890123456771 }`;
+    t.deepEqual(await load(t, name, text), {
+      ...expected,
+      text: expected.id,
+      part: Number('0.91234567890123456771'),
+    });
+  }
+  t.deepEqual(await load(t, 'a.yaml', 'mask: 0xFFFFFFFFFFFFFFFF'), { mask: '0xFFFFFFFFFFFFFFFF' });
+});
+
+test('a later document with content is refused, even after an empty one', async (t) => {
+  await refuses(
+    t,
+    load(t, 'a.yaml', 'a: 1\n---\n---\nb: 2\n'),
+    'INVALID_CONFIG',
+    'line 3',
+    'more than one document',
+  );
+  t.deepEqual(await load(t, 'a.yaml', 'a: 1\n---\n---\n# nothing\n'), { a: 1 });
+});
+
+test("a shell's default keeps its dash, and draws a warning unless it is a number", async (t) => {
+  const folder = folderWith(t, { 'a.yaml': 'n: ${N:-1.5}\nhost: ${HOST:-localhost}\n' }, []);
+  const warnings: object[] = [];
+  const config = await loadConfig(path.join(folder, 'a.yaml'), {
+    env: {},
+    onWarning: (one) => warnings.push(one),
+  });
+  t.deepEqual(config, { n: '-1.5', host: '-localhost' });
+  t.like(warnings, [{ code: 'SHELL_DEFAULT' }]);
+  t.regex(inspect(warnings), /^(?![^]*of N )[^]*a\.yaml, line 2.*HOST/);
+});
+
+test('later files win: maps merge, the rest is replaced, and variables come last', async (t) => {
+  const folder = folderWith(
+    t,
+    {
+      'base.yaml': 'db:\n  url: ${UNSET}\n  pool: 2\nlist: [1, 2]\nmap: { a: 1 }\nname: ${NAME}\n',
+      'more.json': '{ "db": { "url": "here" }, "list": [3], "map": null, "__proto__": { "x": 1 } }',
+    },
+    [],
+  );
+  const files = ['base.yaml', 'more.json'].map((name) => path.join(folder, name));
+  t.is(
+    JSON.stringify(await loadConfig(files, { env: { NAME: 'n' } })),
+    '{"db":{"url":"here","pool":2},"list":[3],"map":null,"name":"n","__proto__":{"x":1}}',
+  );
+  await refuses(t, loadConfig(files, { env: {} }), 'INVALID_CONFIG', 'base.yaml, line 6', 'NAME');
+});

@@ -116,3 +116,49 @@ test('a module that imports the waiting entry point is named instead of deadlock
     /2 problems[^]*a\.js: it never finished loading: it probably imports the module that awaits bootstrap/,
   );
 });
+
+test('skips and exclusions hold above the folder too, and extended globs are no exclusions', async (t) => {
+  const folder = folderWith(t, {
+    'deep/app/a.js': component('A'),
+    'deep/app/old.js': trap,
+    'deep/app/test/b.js': trap,
+    'shared/s.js': component('S'),
+    ...Object.fromEntries(
+      ['old.js', 's.test.js', 'test/t.js', 'node_modules/p/n.js'].map((name) => [`shared/${name}`, trap]),
+    ),
+  });
+  const base = path.join(folder, 'deep/app');
+  for (const glob of ['../../shared/**', path.join(folder, 'shared/**')]) {
+    t.deepEqual(await filesOf(scan(base, glob, '!**/old.js')), ['../../shared/s.js']);
+  }
+  t.deepEqual(await filesOf(scan(base, '!(old).js')), ['a.js']);
+  t.deepEqual(await filesOf(scan(base, '**/!(old|*.spec).js')), ['a.js']);
+});
+
+test('a scanned module that starts the application is refused by name, however it starts it', async (t) => {
+  const starts = [
+    'await bootstrap(App);',
+    'void bootstrap(App);',
+    'setTimeout(() => bootstrap(App).then(() => console.log("second")), 50);',
+  ];
+  for (const main of starts) {
+    const imports = "import { bootstrap } from 'inversify-composite';";
+    const folder = folderWith(t, {
+      'src/app.js': `import { EnableCompositeServices } from 'inversify-composite';
+        import { scan } from 'inversify-composite/node';
+        export class App {} EnableCompositeServices(scan(import.meta.url))(App);`,
+      'src/a.js': component('A'),
+      'src/main.js': `${imports} import { App } from './app.js'; ${main}`,
+      'test.js': `${imports} import { App } from './src/app.js'; await bootstrap(App);`,
+    });
+    const { code, stdout, stderr } = await node(folder, ['test.js']);
+    t.deepEqual([code, stdout], [1, ''], main);
+    t.regex(stderr, /main\.js starts the application[^]*"!main\.js"/, main);
+    t.is((await node(folder, ['src/main.js'])).code, 0, main);
+  }
+});
+
+test('one scan may run twice at the same time', async (t) => {
+  const source = scan(path.join(folderWith(t, { 'src/a.js': component('A') }), 'src'));
+  t.deepEqual(await Promise.all([filesOf(source), filesOf(source)]), [['a.js'], ['a.js']]);
+});
