@@ -1,4 +1,5 @@
 import test, { type ExecutionContext } from 'ava';
+import pg from 'pg';
 import { startShop } from '../../demo/shop/start.js';
 import { Client, TEA_CENTS } from '../integration/support/client.js';
 import { freshEnvironment } from '../integration/support/environment.js';
@@ -46,6 +47,19 @@ scenario('shops that start at the same moment create the schema once', async (t)
     starts.filter(({ status }) => status === 'rejected'),
     [],
   );
+});
+
+scenario('a write that is refused while it waits for a lock is not stored later', async (t) => {
+  const { env } = await freshEnvironment(cluster.url);
+  const shop = await startShop(env);
+  const other = new pg.Client(env.DATABASE_URL);
+  t.teardown(() => other.end().finally(() => shop.close()));
+  await other.connect();
+  await other.query('BEGIN; LOCK TABLE "customers"');
+  t.like(await new Client(shop.url).send('POST', '/customers', { name: 'Late' }), { status: 503 });
+  // This lock is granted only after any write that is still waiting.
+  await other.query('COMMIT; BEGIN; LOCK TABLE "customers"');
+  t.is((await other.query('SELECT * FROM "customers"')).rowCount, 0);
 });
 
 scenario('two processes on one database cannot spend the same wallet twice', async (t) => {

@@ -98,6 +98,16 @@ test('a finder refuses an unknown column, and the wrong number of values', async
   }
 });
 
+test('a transaction rejects if a failure that its work has caught rolls it back', async (t) => {
+  const database = shop.app.get(Database);
+  const transaction = database.transaction(async () => {
+    await database.query(`INSERT INTO "customers" ("name", "walletCents") VALUES ('Undone', 0)`);
+    await database.query('SELECT 1/0').catch(() => undefined);
+  });
+  await t.throwsAsync(transaction, { message: /rolled back/ });
+  t.deepEqual(await database.query(`SELECT * FROM "customers" WHERE "name" = 'Undone'`), []);
+});
+
 test('only staff can delete an order, even their own', async (t) => {
   const owner = await visitor.signUp();
   const { body: order } = await owner.order();

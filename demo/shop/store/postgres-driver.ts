@@ -3,12 +3,14 @@ import { configValue, Fragment, whenConfig } from 'inversify-composite';
 import pg from 'pg';
 import { z } from 'zod';
 import { Refusal } from '../http/refusal.js';
-import { type Connection, Driver } from './driver.js';
+import { ABORTED, type Connection, Driver } from './driver.js';
 
 const TIMEOUT_MS = 10_000;
+/** The server gives up first. A statement that only the client had given up on would still run. */
+const SILENCE_MS = TIMEOUT_MS + 2000;
 
-/** The SQLSTATE classes for a broken connection, exhausted resources, and a server that stops or starts. */
-const OUTAGE = /^(08|53|57P)/;
+/** The SQLSTATE classes for a broken connection, exhausted resources, a timeout, and a server that stops or starts. */
+const OUTAGE = /^(08|53|57)/;
 
 const hasNoUrl = whenConfig('database.url', '');
 
@@ -20,7 +22,8 @@ export class PostgresDriver implements Driver {
     this.#pool = new pg.Pool({
       connectionString,
       connectionTimeoutMillis: TIMEOUT_MS,
-      query_timeout: TIMEOUT_MS,
+      statement_timeout: TIMEOUT_MS,
+      query_timeout: SILENCE_MS,
     });
     // With no listener, a lost connection would end the process. The pool drops an idle client
     // by itself, and one that is checked out fails its next query.
@@ -37,7 +40,8 @@ export class PostgresDriver implements Driver {
     try {
       await rowsOf(client.query('BEGIN'));
       const result = await work({ query: (sql, values) => rowsOf(client.query(sql, values)) });
-      await rowsOf(client.query('COMMIT'));
+      const { command } = await client.query('COMMIT').catch(explain);
+      if (command === 'ROLLBACK') throw new Error(ABORTED);
       client.release();
       return result;
     } catch (error) {
