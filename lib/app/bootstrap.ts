@@ -8,6 +8,7 @@ import type { Replacement } from '../dispatch/replacements.js';
 import { fail } from '../errors/composite-error.js';
 import { nameOf, quote } from '../errors/wording.js';
 import type { Description } from '../plan/describe.js';
+import type { ServiceIndex } from '../plan/service-index.js';
 import { type Application, RunningApplication } from './application.js';
 
 export interface BootstrapOptions {
@@ -31,15 +32,22 @@ export function bootstrap(app: Class, options: BootstrapOptions = {}): Promise<A
   return launch(app, options, false);
 }
 
-/** Does all that `bootstrap` does but build, and gives the plan. */
-export async function preview(app: Class, options: BootstrapOptions): Promise<Description> {
+/** Does all that `bootstrap` does but build, and gives the plan. `examine` sees all of it, while it stands. */
+export async function preview(
+  app: Class,
+  options: BootstrapOptions,
+  examine?: (index: ServiceIndex) => Promise<void>,
+): Promise<Description> {
   const application = await launch(app, options, true);
-  const description = application.describe();
-  await application.close();
-  return description;
+  try {
+    await examine?.(application.finder.index);
+    return application.describe();
+  } finally {
+    await application.close();
+  }
 }
 
-async function launch(app: Class, options: BootstrapOptions, planOnly: boolean): Promise<Application> {
+async function launch(app: Class, options: BootstrapOptions, planOnly: boolean): Promise<RunningApplication> {
   const {
     container = new Container(),
     config = {},

@@ -3,13 +3,14 @@ import { reasonOf } from '../errors/composite-error.js';
 import { count } from '../errors/wording.js';
 import { loadConfig } from '../config/load-config.js';
 import type { Description } from '../plan/describe.js';
+import { assertTypes } from './check.js';
 import { graph } from './graph.js';
 import { loadApplication } from './load-application.js';
 import { routesTable } from './routes.js';
 
 const REPORTS = {
   check: {
-    purpose: 'Reports all the start-up problems that the plan shows, and exits with 1 if there are any.',
+    purpose: 'Reports all the problems that the plan and the types show, and exits with 1 if there are any.',
     print: ({ application, services }: Description) =>
       `${application}: ${count(services.length, 'service')}, no problems.`,
   },
@@ -75,7 +76,11 @@ export async function inspectCommand(report: Report, args: string[]): Promise<nu
   try {
     const config = options.config === undefined ? undefined : await loadConfig(options.config);
     const { application, bootstrapOptions, preview } = await loadApplication(options.module, options.export);
-    const description = await preview(application, { ...bootstrapOptions, ...(config && { config }) });
+    const description = await preview(
+      application,
+      { ...bootstrapOptions, ...(config && { config }) },
+      report === 'check' ? (index) => assertTypes(options.module, application.name, index) : undefined,
+    );
     console.log(
       options.json ? JSON.stringify(description, undefined, 2) : REPORTS[report].print(description),
     );

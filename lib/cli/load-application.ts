@@ -20,9 +20,8 @@ interface Loaded {
 export async function loadApplication(module: string, exportName: string | undefined): Promise<Loaded> {
   const file = path.resolve(module);
   if (!existsSync(file)) throw new Error(`${file} does not exist.`);
-  const isTypeScript = /\.[cm]?tsx?$/.test(file);
   const hint =
-    isTypeScript && !(await registerTsx(file))
+    isTypeScript(file) && !(await registerTsx(file))
       ? '\nInstall tsx (npm install --save-dev tsx), or pass the compiled module.'
       : '';
   let exports: Record<string, unknown>;
@@ -49,6 +48,10 @@ export async function loadApplication(module: string, exportName: string | undef
     bootstrapOptions: exports.bootstrapOptions as starting.BootstrapOptions | undefined,
     preview: copyFor(file).preview,
   };
+}
+
+export function isTypeScript(file: string): boolean {
+  return /\.[cm]?tsx?$/.test(file);
 }
 
 /** In a CommonJS project tsx compiles the library into a second copy, which alone knows its own tokens. */

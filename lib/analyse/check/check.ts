@@ -1,0 +1,64 @@
+import { realpathSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import { ts } from 'ts-morph';
+import type { Class } from '../../declare/classes.js';
+import { nameOf } from '../../errors/wording.js';
+import type { ServiceDefinition } from '../../plan/model.js';
+import type { ServiceIndex } from '../../plan/service-index.js';
+import { describePlace, Findings } from '../findings.js';
+import { Programs } from '../program.js';
+import { type Config, readConfig } from '../tsconfig.js';
+import { typesFileOf } from './classes.js';
+import { checkFragments, fragmentsOf } from './fragments.js';
+import { originsOf } from './origins.js';
+import { Reading } from './reading.js';
+import { checkSettings } from './settings.js';
+import { checkUnserved } from './unserved.js';
+
+export interface Verdict {
+  readonly errors: readonly string[];
+  /** What was not checked, and why. */
+  readonly unchecked: readonly string[];
+}
+
+/** Holds the plan of the application in `module` against the types of its project. */
+export function checkTypes(module: string, index: ServiceIndex): Verdict {
+  const config = projectOf(realpathSync(module));
+  if (typeof config === 'string') return { errors: [], unchecked: [`Types were not checked: ${config}`] };
+
+  const services = [...index.services];
+  const origins = originsOf([...new Set(services.flatMap((service) => classesIn(index, service)))]);
+  // A scan may have found files that the project does not list.
+  const fileNames = [...new Set([...config.fileNames, ...[...origins.values()].map(typesFileOf)])];
+  const reading = new Reading(new Programs().create({ ...config, fileNames }), origins);
+  for (const service of services) {
+    const { type, composition } = service;
+    const typed = composition && reading.typesOf(type);
+    if (!typed) continue;
+    const composite = { ...typed, name: nameOf(type), service, composition };
+    checkFragments(reading, index, composite);
+    checkUnserved(reading, composite);
+    checkSettings(reading, composite);
+  }
+  return { errors: [...reading.findings.errors], unchecked: [...reading.unchecked] };
+}
+
+/** A composite, its contracts and its fragments. */
+function classesIn(index: ServiceIndex, { type, composition }: ServiceDefinition): Class[] {
+  if (!composition) return [];
+  const fragments = [...composition.links.values()].flatMap((link) => fragmentsOf(index, link));
+  return [type, ...composition.links.keys(), ...fragments.flatMap((fragment) => fragment?.type ?? [])];
+}
+
+/** The nearest tsconfig file, or the project among its references that has `module`; or else what is wrong. */
+function projectOf(module: string): Config | string {
+  const file = ts.findConfigFile(dirname(module), (name) => ts.sys.fileExists(name));
+  if (!file) return `no tsconfig.json is in the folder of ${describePlace(module)}, or above it.`;
+  const findings = new Findings();
+  const nearest = readConfig(file, findings, new Set());
+  const referenced = (nearest?.projectReferences ?? [])
+    .map(({ path }) => readConfig(path, new Findings(), new Set()))
+    .find((config) => config?.fileNames.some((name) => resolve(name) === module));
+  if (referenced) return referenced;
+  return nearest && findings.errors.size === 0 ? nearest : [...findings.errors].join('\n');
+}

@@ -1,0 +1,143 @@
+import { ts } from 'ts-morph';
+import { isOptional, propertyOf } from '../properties.js';
+import { argumentsOf, isComputed, isOpen, isReference } from './open-types.js';
+
+/** A generic type can expand for ever. */
+const DEEPEST = 8;
+
+/**
+ * Compares the members of one fragment with what a composite promises. The checker's own verdict is not enough: it
+ * lets a method narrow its parameters, and it cannot be asked to choose a fragment's type arguments, or to take the
+ * fragment's `this` for the composite. So a type that is open in one of those ways is compared piece by piece.
+ */
+export class Fit {
+  /** For each type parameter of the fragment, what the composite passes as one, and what it takes one for. */
+  readonly #passed: [ts.Type, ts.Type][] = [];
+  readonly #expected: [ts.Type, ts.Type][] = [];
+  readonly #depth: ts.Type[] = [];
+
+  constructor(
+    private readonly checker: ts.TypeChecker,
+    private readonly fragment: ts.Type,
+    /** Whether the fragment may take less than the composite does, as when each call chooses its fragment. */
+    private readonly mayNarrow: boolean,
+  ) {}
+
+  /** Whether a member of the type `given` can stand for one of the type `wanted`. */
+  holds(given: ts.Type, wanted: ts.Type): boolean {
+    const { checker } = this;
+    const fits =
+      this.#flows(given, wanted) &&
+      this.#callsFit(checker.getNonNullableType(given), checker.getNonNullableType(wanted)) &&
+      this.#passed.every(([parameter, input]) =>
+        this.#expected.every(
+          ([other, output]) => other !== parameter || checker.isTypeAssignableTo(input, output),
+        ),
+      );
+    // One contradiction is not to be blamed on every later member.
+    if (!fits) this.#passed.length = this.#expected.length = 0;
+    return fits;
+  }
+
+  /** Whether a value of the type `from` can be used as a `to`. In doubt, it can. */
+  #flows(from: ts.Type, to: ts.Type): boolean {
+    if (this.checker.isTypeAssignableTo(from, to)) return true;
+    if (from === this.fragment || to === this.fragment || this.#depth.includes(from)) return true;
+    if (!this.#isOpen(from) && !this.#isOpen(to)) return false;
+    if (this.#depth.length > DEEPEST) return true;
+    this.#depth.push(from);
+    const flows = this.#piecesFlow(from, to);
+    this.#depth.pop();
+    return flows;
+  }
+
+  #piecesFlow(from: ts.Type, to: ts.Type): boolean {
+    const { checker } = this;
+    if (to.flags & ts.TypeFlags.TypeParameter) return this.#takes(to, from);
+    if (from.flags & ts.TypeFlags.TypeParameter) return this.#gives(from, to);
+    if (from.isUnion()) return from.types.every((one) => this.#flows(one, to));
+    if (to.isUnion()) {
+      // In `T | T[]`, a list is not meant as the `T`.
+      const order = to.types.toSorted((one, other) => Number(isComputed(one)) - Number(isComputed(other)));
+      return order.some((one) => this.#flows(from, one));
+    }
+    if (isComputed(from) || isComputed(to)) return true;
+    if (!(to.flags & (ts.TypeFlags.Object | ts.TypeFlags.Intersection))) return from.isIntersection();
+    if (isReference(from) && isReference(to) && from.target === to.target) {
+      const wanted = argumentsOf(checker, to);
+      return argumentsOf(checker, from).every((one, index) =>
+        this.#flowsEitherWay(one, wanted[index] ?? one),
+      );
+    }
+    const offered = checker.getApparentType(from);
+    return (
+      this.#callsFit(from, to) &&
+      to.getProperties().every((property) => {
+        const own = propertyOf(offered, property);
+        if (!own) return isOptional(property);
+        // The methods of a collection or a promise lead on without end.
+        if (property.flags & ts.SymbolFlags.Method) return true;
+        return this.#flows(checker.getTypeOfSymbol(own), checker.getTypeOfSymbol(property));
+      })
+    );
+  }
+
+  #flowsEitherWay(from: ts.Type, to: ts.Type): boolean {
+    return this.#flows(from, to) || this.#flows(to, from);
+  }
+
+  /** Whether each overload of `wanted` has one in `given` that can answer it. */
+  #callsFit(given: ts.Type, wanted: ts.Type): boolean {
+    const overloads = given.getCallSignatures();
+    return (
+      overloads.length === 0 ||
+      wanted.getCallSignatures().every((call) => overloads.some((overload) => this.#answers(overload, call)))
+    );
+  }
+
+  #answers(given: ts.Signature, wanted: ts.Signature): boolean {
+    const accepts = (_: ts.Symbol, index: number): boolean => {
+      const [passed, taken] = [
+        wanted.getTypeParameterAtPosition(index),
+        given.getTypeParameterAtPosition(index),
+      ];
+      return this.#flows(passed, taken) || (this.mayNarrow && this.#flows(taken, passed));
+    };
+    const result = wanted.getReturnType();
+    return (
+      wanted.parameters.every(accepts) &&
+      (result === this.checker.getVoidType() || this.#flows(given.getReturnType(), result))
+    );
+  }
+
+  #takes(parameter: ts.Type, input: ts.Type): boolean {
+    if (!this.#isChoice(parameter, input)) return true;
+    this.#passed.push([parameter, input]);
+    const bound = this.#boundOf(parameter);
+    return !bound || this.checker.isTypeAssignableTo(input, bound);
+  }
+
+  #gives(parameter: ts.Type, output: ts.Type): boolean {
+    if (!this.#isChoice(parameter, output)) return true;
+    this.#expected.push([parameter, output]);
+    const bound = this.#boundOf(parameter);
+    return (
+      !bound || (output.isUnion() ? output.types : [output]).some((one) => this.#flowsEitherWay(one, bound))
+    );
+  }
+
+  /** Whether `type` settles a type parameter of the fragment, and not one of a method. */
+  #isChoice(parameter: ts.Type, type: ts.Type): boolean {
+    const { typeParameters = [] } = this.fragment as ts.InterfaceType;
+    return typeParameters.includes(parameter) && !this.#isOpen(type);
+  }
+
+  #boundOf(parameter: ts.Type): ts.Type | undefined {
+    const bound = this.checker.getBaseConstraintOfType(parameter);
+    return bound && !this.#isOpen(bound) ? bound : undefined;
+  }
+
+  #isOpen(type: ts.Type): boolean {
+    return isOpen(this.checker, type, this.fragment);
+  }
+}
