@@ -75,7 +75,7 @@ class UserController {
 }
 
 @EnableCompositeServices(Store, FindUsers, WriteUsers, UserService, UserController)
-class App {}
+export class App {}
 
 const app = await bootstrap(App);
 app.get(UserController).run();

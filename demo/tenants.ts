@@ -103,7 +103,7 @@ class Noticeboard {
 }
 
 @EnableCompositeServices(directory, SqlNotes, Noticeboard)
-class App {}
+export class App {}
 
 const app = await bootstrap(App);
 const registrations = new Map<string, Registration>();

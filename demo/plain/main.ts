@@ -2,7 +2,7 @@ import { bootstrap, EnableCompositeServices } from 'inversify-composite';
 import * as generated from './composites.generated.js';
 
 @EnableCompositeServices(generated)
-class App {}
+export class App {}
 
 const app = await bootstrap(App);
 const users = app.get(generated.UserService);

@@ -6,7 +6,7 @@ import type { Figures } from './subjects/measure.js';
 import { type Comparison, groups } from './targets.js';
 
 const ROUNDS = Number(process.env.ROUNDS ?? 9);
-const SCRIPTS = ['generate', 'shop'];
+const SCRIPTS = ['generate', 'check', 'shop'];
 const outdir = path.join(import.meta.dirname, '../../.cache/bench');
 
 /** Subjects take turns, each in a process of its own, so that a slow minute hits all of them alike. */

@@ -12,7 +12,7 @@ import { typesFileOf } from './classes.js';
 import { checkFragments, fragmentsOf } from './fragments.js';
 import { originsOf } from './origins.js';
 import { Reading } from './reading.js';
-import { checkSettings } from './settings.js';
+import { checkSettings, ownerOfSettings } from './settings.js';
 import { checkUnserved } from './unserved.js';
 
 export interface Verdict {
@@ -43,11 +43,17 @@ export function checkTypes(module: string, index: ServiceIndex): Verdict {
   return { errors: [...reading.findings.errors], unchecked: [...reading.unchecked] };
 }
 
-/** A composite, its contracts and its fragments. */
-function classesIn(index: ServiceIndex, { type, composition }: ServiceDefinition): Class[] {
+/** The classes whose types the check of a composite reads. */
+function classesIn(index: ServiceIndex, service: ServiceDefinition): Class[] {
+  const { type, composition } = service;
   if (!composition) return [];
   const fragments = [...composition.links.values()].flatMap((link) => fragmentsOf(index, link));
-  return [type, ...composition.links.keys(), ...fragments.flatMap((fragment) => fragment?.type ?? [])];
+  return [
+    type,
+    ownerOfSettings(service) ?? type,
+    ...composition.links.keys(),
+    ...fragments.flatMap((fragment) => fragment?.type ?? []),
+  ];
 }
 
 /** The nearest tsconfig file, or the project among its references that has `module`; or else what is wrong. */

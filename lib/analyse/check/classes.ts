@@ -64,7 +64,7 @@ export function unresolvedIn(checker: ts.TypeChecker, symbol: ts.Symbol): ts.Nod
   const search = (node: ts.Node): ts.Node | undefined => {
     if (!ts.isIdentifier(node)) return ts.forEachChild(node, search);
     const named = symbolAt(checker, node);
-    const isUnknown = !named || checker.isUnknownSymbol(named) || named.flags === UNRESOLVED_TYPE;
+    const isUnknown = named && (checker.isUnknownSymbol(named) || named.flags === UNRESOLVED_TYPE);
     return isUnknown ? node : undefined;
   };
   return clausesOf(symbol).map(search).find(Boolean);

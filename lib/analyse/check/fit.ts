@@ -14,7 +14,8 @@ export class Fit {
   /** For each type parameter of the fragment, what the composite passes as one, and what it takes one for. */
   readonly #passed: [ts.Type, ts.Type][] = [];
   readonly #expected: [ts.Type, ts.Type][] = [];
-  readonly #depth: ts.Type[] = [];
+  /** The comparisons that are under way. */
+  readonly #pending: [ts.Type, ts.Type][] = [];
 
   constructor(
     private readonly checker: ts.TypeChecker,
@@ -27,7 +28,7 @@ export class Fit {
   holds(given: ts.Type, wanted: ts.Type): boolean {
     const { checker } = this;
     const fits =
-      this.#flows(given, wanted) &&
+      (this.#flows(given, wanted) || (this.mayNarrow && given.getCallSignatures().length > 0)) &&
       this.#callsFit(checker.getNonNullableType(given), checker.getNonNullableType(wanted)) &&
       this.#passed.every(([parameter, input]) =>
         this.#expected.every(
@@ -42,12 +43,13 @@ export class Fit {
   /** Whether a value of the type `from` can be used as a `to`. In doubt, it can. */
   #flows(from: ts.Type, to: ts.Type): boolean {
     if (this.checker.isTypeAssignableTo(from, to)) return true;
-    if (from === this.fragment || to === this.fragment || this.#depth.includes(from)) return true;
+    if (from === this.fragment || to === this.fragment) return true;
     if (!this.#isOpen(from) && !this.#isOpen(to)) return false;
-    if (this.#depth.length > DEEPEST) return true;
-    this.#depth.push(from);
+    const isCircular = this.#pending.some(([one, other]) => one === from && other === to);
+    if (isCircular || this.#pending.length > DEEPEST) return true;
+    this.#pending.push([from, to]);
     const flows = this.#piecesFlow(from, to);
-    this.#depth.pop();
+    this.#pending.pop();
     return flows;
   }
 

@@ -28,7 +28,9 @@ export function originsOf(classes: readonly Class[]): Map<Class, Origin> {
   const urls = new Map<string, string>();
   session.connect();
   session.on('Debugger.scriptParsed', ({ params }) => urls.set(params.scriptId, params.url));
+  // It stays on until the command exits: turning it off would erase the counts of a coverage tool.
   session.post('Debugger.enable');
+  session.post('Debugger.setSkipAllPauses', { skip: true });
   // The inspector can reach an object only through an expression.
   const written = classes.map((type) => declarationOf(type).wraps ?? type);
   Reflect.set(globalThis, HANDOVER, written);
@@ -54,7 +56,6 @@ export function originsOf(classes: readonly Class[]): Map<Class, Origin> {
     if (type && url?.startsWith('file:')) origins.set(type, beforeCompiling(url, location as Location));
   }
   Reflect.deleteProperty(globalThis, HANDOVER);
-  session.disconnect();
   return origins;
 }
 

@@ -1,6 +1,9 @@
 import { ts } from 'ts-morph';
 import type { Place } from '../../declare/class-metadata.js';
+import type { Class } from '../../declare/classes.js';
+import { declarationOf, familyOf } from '../../declare/declaration.js';
 import { nameOf } from '../../errors/wording.js';
+import type { ServiceDefinition } from '../../plan/model.js';
 import { declarationsOf, decoratorsOn } from '../declarations.js';
 import { describePlace } from '../findings.js';
 import type { TypedClass } from './classes.js';
@@ -16,18 +19,27 @@ export function checkSettings(reading: Reading, composite: TypedComposite): void
       const fragment = token?.kind === 'host' ? reading.typesOf(type) : undefined;
       const wanted = fragment && settingsAt(checker, fragment, place);
       if (!wanted) continue;
-      const node = settingsOn(checker, composite);
+      const owner = ownerOfSettings(composite.service);
+      const typed = owner && reading.typesOf(owner);
+      const node = typed && settingsOn(checker, typed);
       const written = node && checker.getTypeAtLocation(node);
       const faults = faultsIn(checker, { path: 'settings', value: settings, written }, wanted);
       if (faults.length === 0) continue;
       const host = `Host<${checker.typeToString(wanted)}>`;
       findings.error(
-        node ?? composite.place,
+        owner === composite.service.type && node ? node : composite.place,
         `${nameOf(type)} (${describePlace(fragment.place)}) injects ${host}, but in ${composite.name}, ${faults.join('; ')}.`,
         `Give ${composite.name} settings that fit, or correct the type of the Host.`,
       );
     }
   }
+}
+
+/** The composite that has given the settings, which may be a nested one. */
+export function ownerOfSettings({ type, composition }: ServiceDefinition): Class | undefined {
+  const settings = composition?.settings;
+  if (settings === undefined) return undefined;
+  return [...familyOf(type)].find((part) => declarationOf(part).composite?.settings === settings);
 }
 
 /** The `Settings` of the `Host<Settings>` that a fragment injects at `place`. */

@@ -1,0 +1,150 @@
+import test, { type ExecutionContext } from 'ava';
+import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import path from 'node:path';
+import { folderWith, node, root } from '../folder.js';
+
+const main = path.join(root, 'dist/cli/main.js');
+const fixtures = path.join(import.meta.dirname, 'fixtures/typed');
+const check = (folder: string, module: string) => node(folder, [main, 'check', module]);
+
+const IMPORTS = `import { Compose, CompositeService, Contract, EnableCompositeServices, Fragment, provide }
+  from 'inversify-composite';`;
+const OPTIONS = { experimentalDecorators: true, module: 'nodenext', target: 'es2022', lib: ['es2022'] };
+
+function projectWith(t: ExecutionContext, files: Record<string, string>): string {
+  const kit = readFileSync(path.join(fixtures, 'kit.ts'), 'utf8');
+  return folderWith(t, {
+    'tsconfig.json': JSON.stringify({ compilerOptions: OPTIONS }),
+    'kit.ts': kit,
+    ...files,
+  });
+}
+
+const EMPTY = `${IMPORTS} export class App {} EnableCompositeServices()(App);`;
+
+test.serial('a sound program draws no complaint', async (t) => {
+  const { code, stdout, stderr } = await check(fixtures, 'sound.ts');
+  t.deepEqual([code, stderr], [0, '']);
+  t.regex(stdout, /^App: \d+ services, no problems\.\n$/);
+});
+
+test.serial(
+  'each misfit, unserved member and wrong setting is reported with its place and fix',
+  async (t) => {
+    const { code, stdout, stderr } = await check(fixtures, 'unsound.ts');
+    t.deepEqual([code, stdout], [1, '']);
+    const source = readFileSync(path.join(fixtures, 'unsound.ts'), 'utf8');
+    for (const [, name = ''] of source.matchAll(/abstract class (\w+) extends Compose/g)) {
+      t.regex(stderr, new RegExp(`^unsound\\.ts:\\d+:\\d+: error: .* in ${name}\\b`, 'm'));
+    }
+    t.false(stderr.includes('secret'));
+    t.snapshot(stderr);
+  },
+);
+
+test.serial('namesakes in different files are told apart, also in CommonJS', async (t) => {
+  const store = (entity: string) => `${IMPORTS} import { Find, todo, type ${entity} } from './kit.js';
+@Fragment(Find, { name: '${entity}' })
+export class Store { find = (): ${entity} => todo(); }`;
+  const folder = projectWith(t, {
+    'package.json': '{}',
+    'users.ts': store('User'),
+    'tasks.ts': store('Task'),
+    'app.ts': `${IMPORTS} import { route } from 'inversify-composite'; import { Find, type User } from './kit.js';
+import * as users from './users.js'; import * as tasks from './tasks.js';
+@CompositeService({ routes: [route(Find, 'User')] }) abstract class Right extends Compose(Find<User>) {}
+@CompositeService({ routes: [route(Find, 'Task')] })
+abstract class Wrong extends Compose(Find<User>) {}
+@EnableCompositeServices(users, tasks, Right, Wrong) export class App {}`,
+  });
+  const { code, stderr } = await check(folder, 'app.ts');
+  t.is(code, 1);
+  t.regex(
+    stderr,
+    /^app\.ts:6:16: error: Store \(tasks\.ts:4:14\) serves Find in Wrong[^]*App: 1 problem with/,
+  );
+});
+
+test.serial('a generated composite is checked, and its interface is pointed at', async (t) => {
+  const folder = projectWith(t, {
+    'api.ts': `export interface Load<T> { load(): T }
+/** @CompositeService { settings: { table: 1 } } */
+export interface Names extends Load<string> {}`,
+  });
+  t.like(await node(folder, [main, 'generate', '--out', 'made.ts']), { code: 0 });
+  writeFileSync(
+    path.join(folder, 'app.ts'),
+    `${IMPORTS} import { Host } from 'inversify-composite';
+import { inject } from 'inversify'; import * as made from './made.js';
+@Fragment(made.Load, { scope: 'composite' })
+class Numbers { @inject(Host) host!: Host<{ table: string }>; load() { return 1; } }
+@EnableCompositeServices(made, Numbers) export class App {}`,
+  );
+  const { code, stderr } = await check(folder, 'app.ts');
+  t.is(code, 1);
+  t.regex(stderr, /^api\.ts:3:18: error: Numbers .* its load is \(\) => number and not \(\) => string/m);
+  t.regex(stderr, /^api\.ts:3:18: error: Numbers .* settings\.table is not of the type string/m);
+});
+
+test.serial('a package is read through its declaration file, and what has no types is named', async (t) => {
+  const folder = projectWith(t, {
+    'tsconfig.json': JSON.stringify({
+      compilerOptions: OPTIONS,
+      files: [],
+      references: [{ path: 'app.json' }],
+    }),
+    'all.json': JSON.stringify({ compilerOptions: OPTIONS }),
+    'app.json': JSON.stringify({ compilerOptions: OPTIONS, files: ['app.ts'] }),
+    'node_modules/stores/package.json': '{ "type": "module", "exports": "./index.js" }',
+    'node_modules/stores/index.js': 'export class Typed { find() {} } export class Bare { save() {} }',
+    'node_modules/stores/index.d.ts': 'export declare class Typed { find(): string }',
+    'app.ts': `${IMPORTS} import { Find, Save, type User } from './kit.js'; import type { Lost } from './lost.js';
+import { Bare, Typed } from 'stores';
+Fragment(Find)(Typed); Fragment(Save)(Bare);
+@Contract('load') abstract class Load<T> { abstract load(): T }
+@CompositeService() abstract class Users extends Compose(Find<User>, Save<Lost>, Load<User>) {}
+@EnableCompositeServices(Typed, Bare, Users, provide(Load, { create: () => ({ load: () => 1 }) }))
+export class App {}`,
+  });
+  // tsx applies the options of tsconfig.json only to the files that it includes.
+  const { code, stderr } = await node(folder, [main, 'check', 'app.ts'], { TSX_TSCONFIG_PATH: 'all.json' });
+  t.is(code, 1);
+  t.regex(stderr, /error: Typed \(node_modules.stores.index\.d\.ts:1:22\) serves Find in Users/);
+  t.regex(stderr, /The types of Bare were not checked: no TypeScript declaration/);
+  t.regex(stderr, /The types of Users were not checked: Lost, at app\.ts:6:\d+, does not resolve/);
+  t.regex(stderr, /The types of Load in Users were not checked: a provider/);
+});
+
+test.serial('check passes, and says why, when it cannot read types', async (t) => {
+  const folder = projectWith(t, {
+    'app.js': EMPTY,
+    'app.ts': EMPTY,
+    'broken/app.ts': EMPTY,
+    'broken/tsconfig.json': '{ "extends": "./absent.json" }',
+  });
+  rmSync(path.join(folder, 'tsconfig.json'));
+  const reasons = {
+    'app.js': /app\.js is JavaScript/,
+    'app.ts': /no tsconfig\.json/,
+    'broken/app.ts': /absent\.json/,
+  };
+  for (const [module, reason] of Object.entries(reasons)) {
+    const { code, stdout, stderr } = await check(folder, module);
+    t.deepEqual([code, stdout], [0, 'App: 0 services, no problems.\n']);
+    t.regex(stderr, /^Types were not checked: /);
+    t.regex(stderr, reason);
+  }
+});
+
+test.serial('without ts-morph, check says how to install it', async (t) => {
+  const packages = ['inversify', 'reflect-metadata', 'js-tokens', 'yaml', 'tsx'];
+  const folder = folderWith(t, { 'app.ts': EMPTY }, packages);
+  // A link would lead to the ts-morph of this repository.
+  const copy = path.join(folder, 'node_modules/inversify-composite');
+  rmSync(copy);
+  for (const name of ['dist', 'package.json'])
+    cpSync(path.join(root, name), path.join(copy, name), { recursive: true });
+  const { code, stderr } = await node(folder, [path.join(copy, 'dist/cli/main.js'), 'check', 'app.ts']);
+  t.is(code, 0);
+  t.regex(stderr, /^Types were not checked: .*npm install --save-dev ts-morph/);
+});
