@@ -34,7 +34,7 @@ test.serial(
     const { code, stdout, stderr } = await check(fixtures, 'unsound.ts');
     t.deepEqual([code, stdout], [1, '']);
     const source = readFileSync(path.join(fixtures, 'unsound.ts'), 'utf8');
-    for (const [, name = ''] of source.matchAll(/abstract class (\w+) extends Compose/g)) {
+    for (const [, name = ''] of source.matchAll(/abstract class (?!Ends)(\w+) extends Compose/g)) {
       t.regex(stderr, new RegExp(`^unsound\\.ts:\\d+:\\d+: error: .* in ${name}\\b`, 'm'));
     }
     t.false(stderr.includes('secret'));

@@ -63,7 +63,7 @@ export class Fit {
       const order = to.types.toSorted((one, other) => Number(isComputed(one)) - Number(isComputed(other)));
       return order.some((one) => this.#flows(from, one));
     }
-    if (isComputed(from) || isComputed(to)) return true;
+    if ([from, to].some((one) => isComputed(one) && this.#isOpen(one))) return true;
     if (!(to.flags & (ts.TypeFlags.Object | ts.TypeFlags.Intersection))) return from.isIntersection();
     if (isReference(from) && isReference(to) && from.target === to.target) {
       const wanted = argumentsOf(checker, to);

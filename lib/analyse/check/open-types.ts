@@ -31,7 +31,11 @@ function piecesOf(checker: ts.TypeChecker, type: ts.Type): readonly ts.Type[] | 
     const { objectType, indexType } = type as ts.IndexedAccessType;
     return [objectType, indexType];
   }
-  if (!hasFlag(type, ts.ObjectFlags.Anonymous)) return undefined;
+  // A mapped type has no members until it is known what it maps.
+  const isMapped =
+    hasFlag(type, ts.ObjectFlags.Mapped) &&
+    type.getProperties().length + checker.getIndexInfosOfType(type).length > 0;
+  if (!isMapped && !hasFlag(type, ts.ObjectFlags.Anonymous)) return undefined;
   const calls = [...type.getCallSignatures(), ...type.getConstructSignatures()];
   const symbols = [...type.getProperties(), ...calls.flatMap(({ parameters }) => parameters)];
   return [
