@@ -9,8 +9,9 @@ import type { Reading, TypedComposite } from './reading.js';
 export function checkUnserved(reading: Reading, composite: TypedComposite): void {
   const { checker, findings } = reading;
   for (const property of composite.instance.getProperties()) {
-    if (isOptional(property) || isServed(reading, composite, property) || !isBare(checker, property))
+    if (isOptional(property) || isServed(reading, composite, property) || !isBare(checker, property)) {
       continue;
+    }
     const name = checker.symbolToString(property);
     findings.error(
       ts.getNameOfDeclaration(declarationsOf(property)[0]) ?? composite.place,
