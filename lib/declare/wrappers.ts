@@ -36,7 +36,9 @@ export function unwrap(type: Class, isListed: (base: Class) => boolean): boolean
 function isWrapper(type: Class, base: Class): boolean {
   if (type.prototype === base.prototype) return true;
   const variable = extendedVariable(type);
-  const isGeneric = variable !== undefined && variable !== base.name;
+  // A bundler numbers namesakes.
+  const isGeneric =
+    variable !== undefined && ![variable, variable.replace(/\$?\d+$/, '')].includes(base.name);
   const isNameless = type.name === '' || type.name === base.name;
   return isDeclared(type) ? isGeneric && type.name === '' : isGeneric || isNameless;
 }

@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { readFile } from 'node:fs/promises';
+import { readFile, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import test, { type ExecutionContext } from 'ava';
@@ -51,6 +51,19 @@ needing('a git checkout', existsSync(path.join(CHECKOUT, '.git')))(
   async (t) => {
     const url = `git+${pathToFileURL(path.resolve(CHECKOUT)).href}`;
     await runsExample(t, await workspace(['typescript', '@types/node'], { 'inversify-composite': url }));
+  },
+);
+
+needing('a git checkout', existsSync(path.join(CHECKOUT, '.git')))(
+  "the README's commands, as they are written, lead from a clone to its example's output",
+  async (t) => {
+    const [, commands = ''] = /^```sh\n([^]*?)^```$/m.exec(readme) ?? [];
+    const [, start = ''] = /and run\s`(.+?)`/.exec(readme) ?? [];
+    const folder = await project(path.dirname(root), []);
+    await run(folder, 'git', 'clone', '--quiet', CHECKOUT, 'clone');
+    await run(path.join(folder, 'clone'), 'bash', '-e', '-c', commands);
+    await writeFile(path.join(folder, 'hello/main.ts'), example);
+    t.is<unknown, unknown>(await run(path.join(folder, 'hello'), 'bash', '-c', start), output);
   },
 );
 

@@ -8,16 +8,20 @@ const SNAPSHOTS = '.cache/mutation/snapshots.json';
 const snapshots = existsSync(SNAPSHOTS) ? JSON.parse(readFileSync(SNAPSHOTS, 'utf8')) : {};
 
 function like(actual, expected) {
-  if (expected?.constructor !== Object) return assert.deepEqual(actual, expected);
+  if (![Object, Array].includes(expected?.constructor)) return assert.deepEqual(actual, expected);
   for (const key of Object.keys(expected)) like(actual[key], expected[key]);
 }
 
-function checked(error, { is = error, instanceOf = Error, ...rest } = {}) {
+function checked(error, { is = error, instanceOf = Error, message = /^/, ...rest } = {}) {
+  if (message instanceof RegExp) assert.match(error.message, message);
+  else assert.equal(error.message, message);
   assert.equal(error, is);
   assert.ok(error instanceof instanceOf);
   like(error, rest);
   return error;
 }
+
+const started = (work) => (typeof work === 'function' ? work() : work);
 
 function contextFor(title, failures) {
   const assertions = {
@@ -30,9 +34,11 @@ function contextFor(title, failures) {
     regex: assert.match,
     notRegex: assert.doesNotMatch,
     fail: assert.fail,
+    plan: () => undefined,
     like,
-    notThrowsAsync: (promise) => promise,
-    throwsAsync: (promise, expected) => promise.then(assert.fail, (error) => checked(error, expected)),
+    notThrows: (work) => work(),
+    notThrowsAsync: started,
+    throwsAsync: (work, expected) => started(work).then(assert.fail, (error) => checked(error, expected)),
     throws(work, expected) {
       let thrown;
       assert.throws(work, (error) => !!(thrown = error));
@@ -61,7 +67,12 @@ function contextFor(title, failures) {
 export default function test(title, body) {
   it(title, async () => {
     const failures = [];
-    await body(contextFor(title, failures));
+    const teardowns = [];
+    try {
+      await body({ ...contextFor(title, failures), teardown: (undo) => teardowns.unshift(undo) });
+    } finally {
+      for (const undo of teardowns) await undo();
+    }
     assert.deepEqual(failures, []);
   }).timeout(20_000);
 }
