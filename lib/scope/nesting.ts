@@ -129,7 +129,7 @@ export const tracker: OpenScopes = {
     const hidden = screens.get(screen);
     if (screens.delete(screen)) storage.enterWith(hidden);
   },
-  isHiding: () => screens.size > 0,
+  isHiding: () => screens.size > 0 && screens.has(storage.getStore()),
   aside(work) {
     const nesting = storage.getStore();
     return nesting?.building ? storage.run({ ...nesting, building: undefined }, work) : work();

@@ -272,3 +272,28 @@ test('util.inspect shows what a proxy stands for, and builds nothing lazy', asyn
     ['[User: OUT_OF_SCOPE]', '[Heavy]', 7, 'Heavy { size: 7 }'],
   );
 });
+
+test('a singleton that fails to start in one request hides nothing from the next', (t) => {
+  const request = createScope('request', { provides: ['user'] });
+  @Component()
+  class Broken {
+    constructor(@inject('flaky') readonly flaky: unknown) {}
+  }
+  @Component({ scope: request })
+  class Session {
+    constructor(@inject('user') readonly user: { name: string }) {}
+  }
+  const container = new Container();
+  container.bind('flaky').toDynamicValue(() => {
+    throw new Error('down');
+  });
+  container.load(compositeModule(Broken, Session));
+  request.run(
+    () => t.throws(() => container.get(Broken), { message: 'down' }),
+    [['user', { name: 'first' }]],
+  );
+  t.is(
+    request.run(() => container.get(Session).user.name, [['user', { name: 'second' }]]),
+    'second',
+  );
+});
