@@ -10,7 +10,7 @@ const pages = ['README.md', ...readdirSync(path.join(root, 'docs')).map((name) =
 const examples = pages.flatMap((page) =>
   [...read(page).matchAll(/^```ts\n([^]*?)^```\n(?:\n```text\n([^]*?)^```)?/gm)].map(
     ([, code = '', output], index) => ({
-      name: /^\/\/ (\w+)\.ts\n/.exec(code)?.[1] ?? `${path.basename(page, '.md')}-${index + 1}`,
+      name: /^\/\/ ([\w.-]+)\.ts\n/.exec(code)?.[1] ?? `${path.basename(page, '.md')}-${index + 1}`,
       code,
       output,
     }),
@@ -24,14 +24,35 @@ const dataFiles = pages.flatMap((page) =>
   ),
 );
 
+/** What the examples import, besides this package. */
+const PACKAGES = [
+  '@electric-sql',
+  '@hono',
+  '@inversifyjs',
+  '@types',
+  'ava',
+  'drizzle-orm',
+  'express',
+  'fastify',
+  'hono',
+  'inversify',
+  'zod',
+];
+const AT_A_TIME = 4;
+
+/** A module that prints nothing needs no process of its own if another example imports it. */
+const programs = examples.filter(
+  ({ name, output }) => output !== undefined || !examples.some(({ code }) => code.includes(`'./${name}.js'`)),
+);
+
+const commandFor = (name: string) =>
+  name.endsWith('.spec') ? ['node_modules/ava/entrypoints/cli.mjs', `${name}.js`] : [`${name}.js`];
+
 test('every example compiles under strict, runs, and prints what its page says', async (t) => {
   t.true(examples.length > 10);
+  t.is(new Set(examples.map(({ name }) => name)).size, examples.length, 'two examples have one file name');
   const sources = examples.map(({ name, code }) => [`${name}.ts`, code] as const);
-  const folder = folderWith(t, Object.fromEntries([...sources, ...dataFiles]), [
-    'inversify',
-    'zod',
-    '@types',
-  ]);
+  const folder = folderWith(t, Object.fromEntries([...sources, ...dataFiles]), PACKAGES);
   const generate = [path.join(root, 'dist/cli/main.js'), 'generate', '--out', 'composites.generated.ts'];
   writeFileSync(
     path.join(folder, 'tsconfig.json'),
@@ -52,10 +73,15 @@ test('every example compiles under strict, runs, and prints what its page says',
   );
   t.is(ts.formatDiagnostics(ts.getPreEmitDiagnostics(program), ts.createCompilerHost({})), '');
   program.emit();
-  for (const { name, output } of examples) {
-    const result = await node(folder, [`${name}.js`]);
-    t.deepEqual(result, { code: 0, stderr: '', stdout: output ?? result.stdout }, name);
+  // The workers share one iterator, so each program runs once.
+  const waiting = programs.values();
+  async function work() {
+    for (const { name, output } of waiting) {
+      const result = await node(folder, commandFor(name));
+      t.deepEqual(result, { code: 0, stderr: '', stdout: output ?? result.stdout }, name);
+    }
   }
+  await Promise.all(Array.from({ length: AT_A_TIME }, work));
 });
 
 test('every link leads to a file and a heading, and the README lists every page', (t) => {
