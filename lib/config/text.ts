@@ -49,7 +49,7 @@ export async function readText(file: string, refuse: Refuse): Promise<string> {
 
 /** Whether this is a whole number that a double may round, such as an id of nineteen digits. */
 export function isTooLong(number: string): boolean {
-  return /^([-+]?\d+|0x[\da-f]+|0o[0-7]+)$/i.test(number) && !Number.isSafeInteger(Number(number));
+  return /^([-+]?\d+(\.0*)?|0x[\da-f]+|0o[0-7]+)$/i.test(number) && !Number.isSafeInteger(Number(number));
 }
 
 export function lineAt(text: string, index: number): number {

@@ -46,6 +46,12 @@ export function parseYaml(text: string, refuse: Refuse): unknown {
   return toValue(document?.contents ?? null, text, refuse);
 }
 
+/** Text that is pasted from a web page may have `port:` and a no-break space, which YAML takes for one string. */
+function isKeyInDisguise({ type, source, range: [start] }: Scalar.Parsed, text: string): boolean {
+  if (type !== 'PLAIN' || !/^[\w.-]+:\u00a0/.test(source)) return false;
+  return /^ *$/.test(text.slice(text.lastIndexOf('\n', start) + 1, start));
+}
+
 function scalarOf({ value, source }: Scalar.Parsed): unknown {
   return typeof value === 'number' && isTooLong(source) ? source : value;
 }
@@ -82,6 +88,13 @@ function toValue(root: ParsedNode | null, text: string, refuse: Refuse): unknown
         refuse('Its aliases expand to more than 1 MB.', 'Use fewer.', lineOf(node));
       }
       return anchor.value;
+    }
+    if (isScalar(node) && isKeyInDisguise(node, text)) {
+      refuse(
+        'A key is followed by a no-break space.',
+        'Type a plain space, or quote the value.',
+        lineOf(node),
+      );
     }
     const before = aliased;
     const value = isMap(node) ? convertMap(node) : isSeq(node) ? node.items.map(convert) : scalarOf(node);

@@ -177,6 +177,7 @@ test('a whole number that a double may round keeps its digits, as text', async (
       part: Number('0.91234567890123456771'),
     });
   }
+  t.deepEqual(await load(t, 'a.json', '{ "id": 9123456789012345677.0 }'), { id: '9123456789012345677.0' });
   t.deepEqual(await load(t, 'a.yaml', 'mask: 0xFFFFFFFFFFFFFFFF'), { mask: '0xFFFFFFFFFFFFFFFF' });
 });
 
@@ -218,4 +219,15 @@ test('later files win: maps merge, the rest is replaced, and variables come last
     '{"db":{"url":"here","pool":2},"list":[3],"map":null,"name":"n","__proto__":{"x":1}}',
   );
   await refuses(t, loadConfig(files, { env: {} }), 'INVALID_CONFIG', 'base.yaml, line 6', 'NAME');
+});
+
+test('a no-break space after a key is refused, and one in a value is kept', async (t) => {
+  await refuses(
+    t,
+    load(t, 'a.yaml', 'server:\n  port:\u00a03000\n'),
+    'INVALID_CONFIG',
+    'line 2',
+    'no-break space',
+  );
+  t.deepEqual(await load(t, 'a.yaml', 'title: Note:\u00a0x'), { title: 'Note:\u00a0x' });
 });
