@@ -148,3 +148,17 @@ test.serial('without ts-morph, check says how to install it', async (t) => {
   t.is(code, 0);
   t.regex(stderr, /^Types were not checked: .*npm install --save-dev ts-morph/);
 });
+
+test.serial('a member to which a cast gives a second type is reported as that', async (t) => {
+  const folder = projectWith(t, {
+    'app.ts': `${IMPORTS} import { Find, todo, type User } from './kit.js';
+@Contract(/^find/) abstract class Finders {}
+@Fragment(Find) @Fragment(Finders) class Sql { find = (): User => todo(); derive = () => undefined; }
+const FindAll = Finders as abstract new () => { find: (id: number) => User[] };
+@CompositeService() abstract class Users extends Compose(FindAll, Find<User>) {}
+@EnableCompositeServices(Sql, Users) export class App {}`,
+  });
+  const { code, stderr } = await check(folder, 'app.ts');
+  t.is(code, 1);
+  t.regex(stderr, /its find is .*several parts give it a type/);
+});

@@ -122,14 +122,14 @@ test('skips and exclusions hold above the folder too, and extended globs are no 
     'deep/app/a.js': component('A'),
     'deep/app/old.js': trap,
     'deep/app/test/b.js': trap,
-    'shared/s.js': component('S'),
+    'common/s.js': component('S'),
     ...Object.fromEntries(
-      ['old.js', 's.test.js', 'test/t.js', 'node_modules/p/n.js'].map((name) => [`shared/${name}`, trap]),
+      ['old.js', 's.test.js', 'test/t.js', 'node_modules/p/n.js'].map((name) => [`common/${name}`, trap]),
     ),
   });
   const base = path.join(folder, 'deep/app');
-  for (const glob of ['../../shared/**', path.join(folder, 'shared/**')]) {
-    t.deepEqual(await filesOf(scan(base, glob, '!**/old.js')), ['../../shared/s.js']);
+  for (const glob of ['../../common/**', path.join(folder, 'common/**')]) {
+    t.deepEqual(await filesOf(scan(base, glob, '!**/old.js')), ['../../common/s.js']);
   }
   t.deepEqual(await filesOf(scan(base, '!(old).js')), ['a.js']);
   t.deepEqual(await filesOf(scan(base, '**/!(old|*.spec).js')), ['a.js']);

@@ -7,9 +7,9 @@ import { Credentials } from './request-scope.js';
 export class RoleGuard implements Interceptor<readonly string[]> {
   constructor(@inject(Credentials) private readonly credentials: Credentials) {}
 
-  intercept({ options: roles = [], proceed }: Call<readonly string[]>): unknown {
+  async intercept({ options: roles = [], proceed }: Call<readonly string[]>): Promise<unknown> {
     const { role } = this.credentials;
-    if (role !== undefined && roles.includes(role)) return proceed();
+    if (role !== undefined && roles.includes(role)) return await proceed();
     throw new Refusal('FORBIDDEN', `X-Role: This needs the role ${roles.join(' or ')}.`);
   }
 }

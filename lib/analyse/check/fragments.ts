@@ -59,7 +59,9 @@ function misfitsOf(
     const [given, wanted] = [checker.getTypeOfSymbol(own), checker.getTypeOfSymbol(member)];
     if (fit.holds(given, wanted)) return [];
     const [has, needs] = [checker.typeToString(given), checker.typeToString(wanted)];
-    const hint = has === needs ? ', which names other types alike' : '';
+    const isOfSeveral = wanted.isIntersection() && wanted.getCallSignatures().length > 1;
+    const clash = isOfSeveral ? ' (several parts give it a type, so leave it out of all but one)' : '';
+    const hint = has === needs ? ', which names other types alike' : clash;
     return `its ${checker.symbolToString(member)} is ${has} and not ${needs}${hint}`;
   });
 }
