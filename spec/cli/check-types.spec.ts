@@ -57,7 +57,8 @@ import * as users from './users.js'; import * as tasks from './tasks.js';
 abstract class Wrong extends Compose(Find<User>) {}
 @EnableCompositeServices(users, tasks, Right, Wrong) export class App {}`,
   });
-  const { code, stderr } = await check(folder, 'app.ts');
+  // tsx compiles a second copy of the library here, whose counts c8 would mix up with those of the first.
+  const { code, stderr } = await node(folder, [main, 'check', 'app.ts'], { NODE_V8_COVERAGE: '' });
   t.is(code, 1);
   t.regex(
     stderr,
