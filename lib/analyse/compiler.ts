@@ -1,7 +1,7 @@
 /** Whether ts-morph, an optional peer, is installed. Ask before importing any other file of this folder. */
-export async function hasCompiler(): Promise<boolean> {
+export function hasCompiler(): boolean {
   try {
-    await import('ts-morph');
+    import.meta.resolve('ts-morph');
     return true;
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code === 'ERR_MODULE_NOT_FOUND') return false;

@@ -6,7 +6,7 @@ import type { ServiceIndex } from '../plan/service-index.js';
 
 /** A class that is listed by name was meant to be registered. One that a scan has found may be anything. */
 export function unusedAmong(listed: Iterable<Class>, index: ServiceIndex): Warning[] {
-  const plain = [...listed].filter((type) => !isDeclared(type) && index.offers(type).length === 0);
+  const plain = [...listed].filter((type) => !hasRole(type) && index.offers(type).length === 0);
   if (plain.length === 0) return [];
   const bound = new Set(
     [...index.externalBindings].flatMap(({ id, type, constant }) => [id, type, constant]),
@@ -19,7 +19,7 @@ export function unusedAmong(listed: Iterable<Class>, index: ServiceIndex): Warni
     }));
 }
 
-function isDeclared(type: Class): boolean {
+function hasRole(type: Class): boolean {
   const { component, composite, fragments, members, provider, sources } = declarationOf(type);
   return [component, composite, fragments, members, provider, sources].some(Boolean);
 }

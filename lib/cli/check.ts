@@ -2,7 +2,7 @@ import type { Verdict } from '../analyse/check/check.js';
 import { hasCompiler } from '../analyse/compiler.js';
 import { count } from '../errors/wording.js';
 import type { ServiceIndex } from '../plan/service-index.js';
-import { isTypeScript } from './load-application.js';
+import { isTypeScript } from '../scan/import-module.js';
 
 /** The part of `check` that reads types. It says what it could not check, and throws what it finds wrong. */
 export async function assertTypes(module: string, application: string, index: ServiceIndex): Promise<void> {
@@ -17,7 +17,7 @@ async function verdictOn(module: string, index: ServiceIndex): Promise<Verdict> 
     errors: [],
     unchecked: [`Types were not checked: ${reason}`],
   });
-  const isEquipped = await hasCompiler();
+  const isEquipped = hasCompiler();
   if (!isTypeScript(module)) {
     // Compiled code with no compiler beside it is a deployment, whose check has always been quiet.
     if (!isEquipped) return { errors: [], unchecked: [] };

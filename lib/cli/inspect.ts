@@ -1,11 +1,9 @@
 import { parseArgs } from 'node:util';
 import { reasonOf } from '../errors/composite-error.js';
 import { count } from '../errors/wording.js';
-import { loadConfig } from '../config/load-config.js';
 import type { Description } from '../plan/describe.js';
 import { assertTypes } from './check.js';
 import { graph } from './graph.js';
-import { loadApplication } from './load-application.js';
 import { routesTable } from './routes.js';
 
 const REPORTS = {
@@ -74,6 +72,9 @@ export async function inspectCommand(report: Report, args: string[]): Promise<nu
     return 0;
   }
   try {
+    // Inversify and the YAML parser take long to load, and neither the help nor `generate` needs them.
+    const { loadConfig } = await import('../config/load-config.js');
+    const { loadApplication } = await import('./load-application.js');
     const config = options.config === undefined ? undefined : await loadConfig(options.config);
     const { application, bootstrapOptions, preview } = await loadApplication(options.module, options.export);
     const description = await preview(

@@ -7,7 +7,7 @@ import { type Class, isClass } from '../declare/classes.js';
 import { declarationOf } from '../declare/declaration.js';
 import { reasonOf } from '../errors/composite-error.js';
 import { list } from '../errors/wording.js';
-import { importExports } from '../scan/import-module.js';
+import { importExports, isTypeScript } from '../scan/import-module.js';
 
 interface Loaded {
   readonly application: Class;
@@ -48,10 +48,6 @@ export async function loadApplication(module: string, exportName: string | undef
     bootstrapOptions: exports.bootstrapOptions as starting.BootstrapOptions | undefined,
     preview: copyFor(file).preview,
   };
-}
-
-export function isTypeScript(file: string): boolean {
-  return /\.[cm]?tsx?$/.test(file);
 }
 
 /** In a CommonJS project tsx compiles the library into a second copy, which alone knows its own tokens. */

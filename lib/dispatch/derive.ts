@@ -8,8 +8,6 @@ import type { FragmentSource } from './fragment-source.js';
 import { mirror } from './mirror.js';
 import { type Linkage, named, routeTo } from './route-member.js';
 
-type Find = (key: Key) => Member | undefined;
-
 /** The methods that one composite has derived. Each becomes a property of it, as a listed one is. */
 export class Derivations {
   readonly #routes = new Map<Key, { readonly member: Member; readonly method: Method }>();
@@ -17,13 +15,15 @@ export class Derivations {
 
   constructor(
     private readonly object: object,
+    private readonly memberFor: (key: Key) => Member | undefined,
     private readonly sourceOf: (member: Member) => FragmentSource,
     private readonly linkage: Linkage,
   ) {}
 
   /** For a member that the composite lists. A route that chooses on each call has no fragment to ask yet. */
   require(key: Key, member: Member): void {
-    if (this.#routes.has(key)) return void this.attempt(key, () => member);
+    const known = this.#routes.get(key)?.method;
+    if (known) return void this.#define(key, known);
     const source = this.sourceOf(member);
     const derivers = source.fixed ? [source.pick(NO_ARGUMENTS)] : [];
     if (this.#derive(key, member, derivers) || member.optional) return;
@@ -31,10 +31,10 @@ export class Derivations {
   }
 
   /** For a name that the composite turns out not to have. */
-  attempt(key: Key, find: Find): Method | undefined {
+  attempt(key: Key): Method | undefined {
     const known = this.#routes.get(key)?.method;
     if (known) return this.#define(key, known);
-    const member = find(key);
+    const member = this.memberFor(key);
     return member && this.#derive(key, member, this.sourceOf(member).all());
   }
 

@@ -112,18 +112,13 @@ function installRoutes(object: object, wiring: Wiring): Linked {
 
 function deriveIn(object: object, wiring: Wiring, linkage: Linkage): Derivations {
   const { type, composition, sources } = wiring;
-  const derived = new Derivations(
-    object,
-    ({ contract }) => sources.get(contract as Class) as FragmentSource,
-    linkage,
-  );
   // An optional member that is absent stays so.
-  const find = (key: Key): Member | undefined =>
+  const memberFor = (key: Key): Member | undefined =>
     composition.members.has(key) ? undefined : patternFor(type, composition, key);
-  trapBehind(
-    object,
-    derivedMembers(object, (key) => derived.attempt(key, find)),
-  );
+  const sourceOf = ({ contract }: Member): FragmentSource => sources.get(contract as Class) as FragmentSource;
+  const derived = new Derivations(object, memberFor, sourceOf, linkage);
+  const handler = derivedMembers(object, (key) => derived.attempt(key));
+  trapBehind(object, handler);
   derivations.set(wiring, derived);
   return derived;
 }

@@ -1,5 +1,5 @@
 import { posix } from 'node:path';
-import { groupBy } from './group-by.js';
+import { groupBy } from '../plan/groups.js';
 import type { Address, Named } from './model.js';
 
 /**

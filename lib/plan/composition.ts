@@ -2,7 +2,7 @@ import { type Class, type Key, lineageOf } from '../declare/classes.js';
 import { declarationOf, familyOf } from '../declare/declaration.js';
 import { needsFragment } from '../declare/patterns.js';
 import { nameOf } from '../errors/wording.js';
-import { append } from './service-index.js';
+import { append } from './groups.js';
 import type { Planner } from './planner.js';
 import { planLink, selectable } from './links.js';
 import { checkContract, checkReserved } from './members.js';

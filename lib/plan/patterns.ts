@@ -3,10 +3,10 @@ import { declarationOf } from '../declare/declaration.js';
 import { isDerivable } from '../declare/patterns.js';
 import { fail } from '../errors/composite-error.js';
 import { nameOf } from '../errors/wording.js';
+import { groupBy } from './groups.js';
 import type { Claim, Composition, Pattern } from './model.js';
 import type { Planner } from './planner.js';
 import { describeClash, standingOf } from './routing.js';
-import { append } from './service-index.js';
 
 export type PatternClaim = Claim & Pick<Pattern, 'pattern'>;
 
@@ -41,9 +41,7 @@ export function patternFor(type: Class, { patterns }: Composition, key: Key): Pa
 
 /** Patterns that are written alike clash for every name, so that need not wait for a call. */
 export function checkPatterns(planner: Planner, type: Class, patterns: readonly PatternClaim[]): void {
-  const alike = new Map<string, PatternClaim[]>();
-  for (const claim of patterns) append(alike, String(claim.pattern), claim);
-  for (const [text, claims] of alike) {
+  for (const [text, claims] of groupBy(patterns, ({ pattern }) => String(pattern))) {
     const standing = standingOf(type, claims);
     if (new Set(standing.map(({ owner }) => owner)).size < 2) continue;
     planner.report(describeClash(type, `list ${text}`, 'its methods', standing));

@@ -1,7 +1,7 @@
 import { type Class, type Key, writtenOn } from '../declare/classes.js';
 import { bodiesOf, declarationOf, familyOf, parentsOf } from '../declare/declaration.js';
 import { list, nameOf } from '../errors/wording.js';
-import { append } from './service-index.js';
+import { append } from './groups.js';
 import type { Finding, Planner } from './planner.js';
 import type { Claim } from './model.js';
 

@@ -1,5 +1,6 @@
 import type { ExternalBinding } from '../inversify/modules.js';
 import type { Id, Request } from '../inversify/request.js';
+import { append } from './groups.js';
 import { type Exclusion, NONE, type Offer, type ServiceDefinition } from './model.js';
 
 /**
@@ -152,10 +153,4 @@ class ById<T extends { readonly id: Id }> {
   clear(): void {
     this.#lists.clear();
   }
-}
-
-export function append<K, V>(lists: Map<K, V[]>, key: K, value: V): void {
-  const known = lists.get(key);
-  if (known) known.push(value);
-  else lists.set(key, [value]);
 }

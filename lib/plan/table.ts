@@ -70,7 +70,8 @@ function derivedAtStart(
     );
     return !!declarationOf(contract).composite && !isRouted && answersTo(planner, { id }).length === 0;
   };
-  const listed = [...members].filter(([, { contract }]) => contract && isUnserved(contract));
+  const unserved = new Set([...family].filter(isUnserved));
+  const listed = [...members].filter(([, { contract }]) => contract && unserved.has(contract));
   const intercepted = [...family].flatMap((part) =>
     Object.keys(declarationOf(part).composite?.intercept ?? {}),
   );

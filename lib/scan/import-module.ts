@@ -7,6 +7,10 @@ const CAUSE =
   'it probably imports the module that awaits bootstrap, so each waits for the other. ' +
   'Move what it needs into a module of its own.';
 
+export function isTypeScript(file: string): boolean {
+  return /\.[cm]?tsx?$/.test(file);
+}
+
 /**
  * Imports a module. One that imports a module stopped at a top-level `await bootstrap(...)` never finishes,
  * and Node would exit without a word. If something else keeps the process alive, all this can do is warn.

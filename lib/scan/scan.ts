@@ -4,12 +4,11 @@ import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { type Scanned, type Source, sourceFor } from '../declare/sources.js';
 import { type Problem, reasonOf } from '../errors/composite-error.js';
-import { importExports } from './import-module.js';
+import { importExports, isTypeScript } from './import-module.js';
 import { matchFiles } from './match-files.js';
 import { restarterOf, watchImport } from './reentry.js';
 
 const MODULE = /\.[cm]?[jt]sx?$/;
-const TYPESCRIPT = /\.[cm]?tsx?$/;
 const DECLARATION = /\.d\.([^./]+\.)?[cm]?ts$/;
 
 /**
@@ -76,7 +75,7 @@ async function find(folder: string, start: string, globs: readonly string[]): Pr
   // The modules that wait for this scan cannot be imported by it.
   const entry = entryPoint();
   const waiting = [start, entry].map((file) => file?.replace(MODULE, ''));
-  const wantsTypeScript = TYPESCRIPT.test(start === folder ? (entry ?? '') : start);
+  const wantsTypeScript = isTypeScript(start === folder ? (entry ?? '') : start);
   const byStem = new Map<string, string>();
   for (const file of matches.sort()) {
     const stem = file.replace(MODULE, '');
@@ -101,7 +100,7 @@ function fixFor(file: string, error: unknown): string {
   const cannotRead = /Unknown file extension|Invalid or unexpected token|strip-only mode/.test(
     reasonOf(error),
   );
-  return cannotRead && TYPESCRIPT.test(file)
+  return cannotRead && isTypeScript(file)
     ? 'Scan compiled output, or run with tsx. Under a test runner, list the modules instead.'
     : `Correct it, or leave it out with scan(base, ${JSON.stringify(`!${file}`)}).`;
 }

@@ -14,7 +14,7 @@ export async function generate(args: string[]): Promise<number> {
     process.stdout.write(HELP);
     return 0;
   }
-  if (!(await hasCompiler())) {
+  if (!hasCompiler()) {
     process.stderr.write('generate needs ts-morph. Install it with: npm install --save-dev ts-morph\n');
     return 1;
   }

@@ -2,7 +2,7 @@ import { ts } from 'ts-morph';
 import { symbolAt } from '../../analyse/declarations.js';
 import { describePlace } from '../../analyse/findings.js';
 import type { Sources } from '../../analyse/sources.js';
-import { groupBy } from '../group-by.js';
+import { groupBy } from '../../plan/groups.js';
 
 /** The files that import one of `targets` as they load, directly or not. */
 export function importersOf(sources: Sources, targets: readonly string[]): Set<string> {

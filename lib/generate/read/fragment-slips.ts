@@ -3,7 +3,7 @@ import { declaredNameOf, decoratorsOn, isAbstract, placeOf } from '../../analyse
 import { describePlace, type Findings } from '../../analyse/findings.js';
 import { isExternal, type Sources } from '../../analyse/sources.js';
 import { list, quote } from '../../errors/wording.js';
-import { groupBy } from '../group-by.js';
+import { groupBy } from '../../plan/groups.js';
 import { ancestorsOf, type Part } from '../model.js';
 import type { Addresses } from './addresses.js';
 import type { ClassCandidate } from './candidates.js';

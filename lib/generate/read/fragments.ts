@@ -1,7 +1,7 @@
 import type { ts } from 'ts-morph';
 import { declaredNameOf, decoratorsOn } from '../../analyse/declarations.js';
 import type { Findings } from '../../analyse/findings.js';
-import { groupBy } from '../group-by.js';
+import { groupBy } from '../../plan/groups.js';
 import { ancestorsOf, type Data, type Fragment, type Part, type Role } from '../model.js';
 import type { Addresses } from './addresses.js';
 import { type Implementation, isGenerated } from './implementations.js';

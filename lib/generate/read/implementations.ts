@@ -2,7 +2,7 @@ import type { ts } from 'ts-morph';
 import { declaredNameOf, isAbstract } from '../../analyse/declarations.js';
 import { declaredMembersOf, memberOf, propertyOf } from '../../analyse/properties.js';
 import type { Sources } from '../../analyse/sources.js';
-import { groupBy } from '../group-by.js';
+import { groupBy } from '../../plan/groups.js';
 import { ancestorsOf, type Part } from '../model.js';
 import { type ByHand, decoratedContractsOf } from './by-hand.js';
 import type { ClassCandidate } from './candidates.js';

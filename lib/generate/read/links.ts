@@ -1,6 +1,6 @@
 import type { ts } from 'ts-morph';
 import { declaredMembersOf } from '../../analyse/properties.js';
-import { groupBy } from '../group-by.js';
+import { groupBy } from '../../plan/groups.js';
 import {
   ancestorsOf,
   type Fragment,

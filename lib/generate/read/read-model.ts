@@ -2,7 +2,7 @@ import type { ts } from 'ts-morph';
 import { isAbstract, isAlias } from '../../analyse/declarations.js';
 import { declaredMembersOf, isSymbol, memberOf } from '../../analyse/properties.js';
 import type { Sources } from '../../analyse/sources.js';
-import { groupBy } from '../group-by.js';
+import { groupBy } from '../../plan/groups.js';
 import {
   type Excerpt,
   type Fragment,

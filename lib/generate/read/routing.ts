@@ -9,7 +9,7 @@ import {
   propertyOf,
 } from '../../analyse/properties.js';
 import { isExternal, type Sources } from '../../analyse/sources.js';
-import { groupBy } from '../group-by.js';
+import { groupBy } from '../../plan/groups.js';
 import { ancestorsOf, type Excerpt, isExcerpt, type Part, type Piece, sourceOf } from '../model.js';
 import type { Addresses } from './addresses.js';
 import type { ByHand } from './by-hand.js';
