@@ -85,3 +85,55 @@ test('describe gives the plan as JSON, with what was passed over and no secret',
   t.false(json.includes('hunter2'));
   t.snapshot(json);
 });
+
+class Pass implements Interceptor {
+  intercept = (call: Call) => call.proceed();
+}
+
+test('describe says which class declares each intercepted method of a component', async (t) => {
+  class Base {
+    open() {
+      return 1;
+    }
+  }
+  @Intercept(Pass)
+  @Component()
+  class Door extends Base {
+    close = () => 0;
+  }
+  const written = { choice: 'written', interceptors: ['Pass'], fragments: [], passedOver: [] };
+  t.deepEqual((await startWith({}, Door)).describe().services[0]?.routes, [
+    { member: 'close', declaredBy: 'Door', ...written },
+    { member: 'open', declaredBy: 'Base', ...written },
+  ]);
+});
+
+test("describe shows a deriver's own interceptors under its pattern", async (t) => {
+  @Contract(/^findBy/)
+  abstract class Finders {}
+  @Fragment(Finders)
+  class Plain {
+    derive = () => undefined;
+  }
+  @Intercept(Pass)
+  @Fragment(Finders)
+  class Guarded extends Plain {}
+  @CompositeService()
+  abstract class Service extends Compose(Finders) {}
+  for (const [deriver, interceptors] of [
+    [Plain, []],
+    [Guarded, ['Pass']],
+  ] as const) {
+    const [service] = (await startWith({}, Service, deriver)).describe().services;
+    t.deepEqual(service?.routes?.[0]?.fragments, [
+      { id: 1, name: deriver.name, scope: 'singleton', interceptors },
+    ]);
+  }
+});
+
+test('describe tells the instances of a forEach class apart by their entries', async (t) => {
+  @Component({ forEach: 'carriers' })
+  class Carrier {}
+  const { services } = (await startWith({ config: { carriers: ['post', 'courier'] } }, Carrier)).describe();
+  t.regex(services.map(({ name }) => name).join(), /^Carrier.*post.*,Carrier.*courier/);
+});
