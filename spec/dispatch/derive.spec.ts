@@ -340,3 +340,36 @@ test('a fragment that cannot derive is refused, and says why', async (t) => {
   const app = await startWith({ swaps: [swap(Finders, { derive: () => Promise.resolve() })] }, Users);
   fails(t, () => app.get(Users).findByEmail(''), 'INVALID_DECLARATION', 'derive may not');
 });
+
+inBothModes(
+  'a derived method becomes a property, and a field with no value does not cover it',
+  async (t, launch) => {
+    const { asked, SqlFinders } = finders();
+    @CompositeService({ settings: 'notes' })
+    @Contract('findByTitle')
+    abstract class Notes extends Compose(Finders) {
+      findByTitle!: (title: string) => string;
+    }
+    const app = await launch(SqlFinders, Notes, Tasks);
+    const [notes, tasks] = [app.get(Notes), app.get(Tasks)];
+    t.deepEqual(
+      [notes.findByTitle('a'), tasks.findByEmail('b')],
+      ['notes.findByTitle(a)', 'tasks.findByEmail(b)'],
+    );
+    t.deepEqual(asked, ['findByTitle', 'findByEmail']);
+    t.true(Object.hasOwn(tasks, 'findByEmail'));
+  },
+);
+
+test('a listed name is derived on the call when a route chooses its deriver', async (t) => {
+  @Fragment(Finders, { name: 'sql' })
+  class Sql {
+    derive = (member: string) => () => `sql ${member}`;
+  }
+  @CompositeService({ routes: [route(Finders, () => 'sql')] })
+  @Contract('findByTitle')
+  abstract class Notes extends Compose(Finders) {
+    abstract findByTitle(): string;
+  }
+  t.is((await start(Sql, Notes)).get(Notes).findByTitle(), 'sql findByTitle');
+});

@@ -257,3 +257,59 @@ inBothModes(
     t.is(service.label('a'), dispatch === 'proxy' ? 'spy' : 'first');
   },
 );
+
+test('firstThat passes over a transient that has been unbound, and a fallback too', async (t) => {
+  const unbinders: (() => void)[] = [];
+  const voucher = new ContainerModule(({ bind }) => {
+    const binding = bind(Pay).toDynamicValue(() => ({ pay: () => 'voucher' }));
+    binding.whenNamed('voucher');
+    unbinders.push(() => app.container.unbind(binding.getIdentifier()));
+  });
+  @Fragment(Pay, { name: 'cash', scope: 'transient' })
+  class Coins extends Cash {}
+  @Fragment(Pay, { fallback: true, scope: 'transient' })
+  class Bill extends Invoice {}
+  @CompositeService({
+    routes: [
+      route(
+        Pay,
+        firstThat((fragment, method) => fragment.pay('') === method),
+      ),
+    ],
+  })
+  abstract class Any extends Compose(Pay) {}
+  const app = await start(voucher, Coins, Bill, Any);
+  const any = app.get(Any);
+  t.is(any.pay('voucher'), 'voucher');
+  for (const unbind of unbinders) unbind();
+  t.deepEqual([any.pay('voucher'), any.pay('cash')], ['invoice', 'cash']);
+  app.container.unbind(Pay);
+  fails(t, () => any.pay('cash'), 'NO_ROUTE');
+});
+
+inBothModes(
+  'a key that has gone to the fallback finds a binding that is made for it later',
+  async (t, launch) => {
+    const app = await launch(Invoice, Checkout);
+    t.is(app.get(Checkout).pay('cash'), 'invoice');
+    app.container.bind(Pay).to(Cash).whenNamed('cash');
+    t.is(app.get(Checkout).pay('cash'), 'cash');
+  },
+);
+
+test('a missing key does not choose the unnamed binding that was made by hand', async (t) => {
+  const container = new Container();
+  container.bind(Pay).to(Cash);
+  const checkout = (await startWith({ container }, Checkout)).get(Checkout);
+  fails(t, () => checkout.pay(undefined as never), 'NO_ROUTE');
+});
+
+test('a method is named after its symbol before any fragment is registered for its route', async (t) => {
+  @Contract(Symbol.iterator)
+  abstract class Rows {
+    abstract [Symbol.iterator](): Iterator<string>;
+  }
+  @CompositeService({ routes: [route(Rows, () => 'csv')] })
+  abstract class Table extends Compose(Rows) {}
+  t.is((await start(Table)).get(Table)[Symbol.iterator].name, '[Symbol.iterator]');
+});
