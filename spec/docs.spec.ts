@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import test from 'ava';
 import ts from 'typescript';
-import { folderWith, node, root } from './folder.js';
+import { folderWith, node, QUICK_WASM, root, UNMEASURED } from './folder.js';
 
 const read = (file: string) => readFileSync(path.join(root, file), 'utf8');
 const pages = ['README.md', ...readdirSync(path.join(root, 'docs')).map((name) => `docs/${name}`)];
@@ -38,15 +38,13 @@ const PACKAGES = [
   'inversify',
   'zod',
 ];
-const AT_A_TIME = 4;
+const AVA = 'node_modules/ava/entrypoints/cli.mjs';
+const IN_TURN = path.join(root, 'spec/in-turn.js');
 
-/** A module that prints nothing needs no process of its own if another example imports it. */
+/** A module that prints nothing need not be run if another example imports it. */
 const programs = examples.filter(
   ({ name, output }) => output !== undefined || !examples.some(({ code }) => code.includes(`'./${name}.js'`)),
 );
-
-const commandFor = (name: string) =>
-  name.endsWith('.spec') ? ['node_modules/ava/entrypoints/cli.mjs', `${name}.js`] : [`${name}.js`];
 
 test('every example compiles under strict, runs, and prints what its page says', async (t) => {
   t.true(examples.length > 10);
@@ -58,7 +56,7 @@ test('every example compiles under strict, runs, and prints what its page says',
     path.join(folder, 'tsconfig.json'),
     '{ "compilerOptions": { "module": "nodenext" }, "files": ["users.ts", "main.ts"] }',
   );
-  t.like(await node(folder, generate), { code: 0, stderr: '' });
+  t.like(await node(folder, generate, UNMEASURED), { code: 0, stderr: '' });
   const program = ts.createProgram(
     sources.map(([name]) => path.join(folder, name)),
     {
@@ -73,15 +71,21 @@ test('every example compiles under strict, runs, and prints what its page says',
   );
   t.is(ts.formatDiagnostics(ts.getPreEmitDiagnostics(program), ts.createCompilerHost({})), '');
   program.emit();
-  // The workers share one iterator, so each program runs once.
-  const waiting = programs.values();
-  async function work() {
-    for (const { name, output } of waiting) {
-      const result = await node(folder, commandFor(name));
-      t.deepEqual(result, { code: 0, stderr: '', stdout: output ?? result.stdout }, name);
-    }
-  }
-  await Promise.all(Array.from({ length: AT_A_TIME }, work));
+  // Examples that import the same example would share its state.
+  const alone = programs.filter(({ code }) => code.includes(`from './`));
+  const batches = [programs.filter((example) => !alone.includes(example)), ...alone.map((one) => [one])];
+  await Promise.all(
+    batches.map(async (batch) => {
+      const files = batch.map(({ name }) => `${name}.js`);
+      const runner = files[0]?.endsWith('.spec.js') ? [AVA] : [QUICK_WASM, IN_TURN];
+      const { code, stdout, stderr } = await node(folder, [...runner, ...files], UNMEASURED);
+      t.deepEqual({ code, stderr }, { code: 0, stderr: '' }, `${files.join(', ')}\n${stdout}`);
+      const outputs = stdout.split('\f');
+      for (const [index, { name, output }] of batch.entries()) {
+        if (output !== undefined) t.is(outputs[index], output, name);
+      }
+    }),
+  );
 });
 
 test('every link leads to a file and a heading, and the README lists every page', (t) => {

@@ -6,6 +6,11 @@ import type { ExecutionContext } from 'ava';
 
 export const root = path.dirname(import.meta.dirname);
 
+/** The environment of a process that c8 need not profile, which is slow. */
+export const UNMEASURED = { NODE_V8_COVERAGE: '' };
+/** Optimising PGlite's WebAssembly takes longer than the tests that use it. */
+export const QUICK_WASM = '--liftoff-only';
+
 /** A temporary project with these files, in which the package and these dependencies can be imported. */
 export function folderWith(
   t: ExecutionContext,

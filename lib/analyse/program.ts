@@ -11,12 +11,14 @@ const LIBRARY = '/node_modules/typescript/lib';
 export class Programs {
   readonly #library = new Project({ useInMemoryFileSystem: true }).getModuleResolutionHost();
   #parsed = new Map<string, ts.SourceFile>();
-  #options = '';
+  #key = '';
 
   /** `standIns` gives the text of some files, in place of what is on disk. */
   create({ fileNames, options }: Config, standIns: ReadonlyMap<string, string> = new Map()): ts.Program {
-    const earlier = JSON.stringify(options) === this.#options ? this.#parsed : undefined;
-    this.#options = JSON.stringify(options);
+    // The key holds the options that a parsed file depends on.
+    const key = ts.createDocumentRegistry().getKeyForCompilationSettings(options);
+    const earlier = key === this.#key ? this.#parsed : undefined;
+    this.#key = key;
     this.#parsed = new Map();
 
     const disk = ts.createCompilerHost(options);

@@ -1,5 +1,6 @@
 import { parseArgs } from 'node:util';
 import { reasonOf } from '../errors/composite-error.js';
+import { printWarning, type Warning } from '../errors/warning.js';
 import { count } from '../errors/wording.js';
 import type { Description } from '../plan/describe.js';
 import { assertTypes } from './check.js';
@@ -77,9 +78,14 @@ export async function inspectCommand(report: Report, args: string[]): Promise<nu
     const { loadApplication } = await import('./load-application.js');
     const config = options.config === undefined ? undefined : await loadConfig(options.config);
     const { application, bootstrapOptions, preview } = await loadApplication(options.module, options.export);
+    const onWarning = (warning: Warning): void => {
+      printWarning(warning);
+      // The application's own handler may throw, and would then stop its start.
+      if (report === 'check') bootstrapOptions?.onWarning?.(warning);
+    };
     const description = await preview(
       application,
-      { ...bootstrapOptions, ...(config && { config }) },
+      { ...bootstrapOptions, ...(config && { config }), onWarning },
       report === 'check' ? (index) => assertTypes(options.module, application.name, index) : undefined,
     );
     console.log(

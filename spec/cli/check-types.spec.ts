@@ -1,11 +1,23 @@
 import test, { type ExecutionContext } from 'ava';
+import { fork } from 'node:child_process';
+import { once } from 'node:events';
 import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { folderWith, node, root } from '../folder.js';
+import { folderWith, node, root, UNMEASURED } from '../folder.js';
 
 const main = path.join(root, 'dist/cli/main.js');
 const fixtures = path.join(import.meta.dirname, 'fixtures/typed');
-const check = (folder: string, module: string) => node(folder, [main, 'check', module]);
+
+// tsx reads one tsconfig file, when it starts, and applies it only to the files that it includes.
+const env = { ...process.env, TSX_TSCONFIG_PATH: path.join(fixtures, '../everywhere.json') };
+const checker = fork(path.join(import.meta.dirname, 'checker.js'), { env, execArgv: [] });
+test.after.always(() => checker.disconnect());
+
+async function check(folder: string, module: string) {
+  checker.send({ folder, module });
+  const [result] = (await once(checker, 'message')) as [Awaited<ReturnType<typeof node>>];
+  return result;
+}
 
 const IMPORTS = `import { Compose, CompositeService, Contract, EnableCompositeServices, Fragment, provide }
   from 'inversify-composite';`;
@@ -23,7 +35,7 @@ function projectWith(t: ExecutionContext, files: Record<string, string>): string
 const EMPTY = `${IMPORTS} export class App {} EnableCompositeServices()(App);`;
 
 test.serial('a sound program draws no complaint', async (t) => {
-  const { code, stdout, stderr } = await check(fixtures, 'sound.ts');
+  const { code, stdout, stderr } = await node(fixtures, [main, 'check', 'sound.ts']);
   t.deepEqual([code, stderr], [0, '']);
   t.regex(stdout, /^App: \d+ services, no problems\.\n$/);
 });
@@ -58,7 +70,7 @@ abstract class Wrong extends Compose(Find<User>) {}
 @EnableCompositeServices(users, tasks, Right, Wrong) export class App {}`,
   });
   // tsx compiles a second copy of the library here, whose counts c8 would mix up with those of the first.
-  const { code, stderr } = await node(folder, [main, 'check', 'app.ts'], { NODE_V8_COVERAGE: '' });
+  const { code, stderr } = await node(folder, [main, 'check', 'app.ts'], UNMEASURED);
   t.is(code, 1);
   t.regex(
     stderr,
@@ -94,7 +106,6 @@ test.serial('a package is read through its declaration file, and what has no typ
       files: [],
       references: [{ path: 'app.json' }],
     }),
-    'all.json': JSON.stringify({ compilerOptions: OPTIONS }),
     'app.json': JSON.stringify({ compilerOptions: OPTIONS, files: ['app.ts'] }),
     'node_modules/stores/package.json': '{ "type": "module", "exports": "./index.js" }',
     'node_modules/stores/index.js': 'export class Typed { find() {} } export class Bare { save() {} }',
@@ -107,8 +118,7 @@ Fragment(Find)(Typed); Fragment(Save)(Bare);
 @EnableCompositeServices(Typed, Bare, Users, provide(Load, { create: () => ({ load: () => 1 }) }))
 export class App {}`,
   });
-  // tsx applies the options of tsconfig.json only to the files that it includes.
-  const { code, stderr } = await node(folder, [main, 'check', 'app.ts'], { TSX_TSCONFIG_PATH: 'all.json' });
+  const { code, stderr } = await check(folder, 'app.ts');
   t.is(code, 1);
   t.regex(stderr, /error: Typed \(node_modules.stores.index\.d\.ts:1:22\) serves Find in Users/);
   t.regex(stderr, /The types of Bare were not checked: no TypeScript declaration/);

@@ -77,3 +77,16 @@ test('a module that gives no one application is refused with the fix', async (t)
   }
   t.is((await node(folder, [main, 'routes', 'two.js', '--export', 'B'])).stdout, 'B has no composites.\n');
 });
+
+test('of several --config files the later wins, and warnings are printed whatever onWarning does', async (t) => {
+  const app = `import { configValue, EnableCompositeServices, provide, whenConfig } from 'inversify-composite';
+    export class App {} class Idle {}
+    export const bootstrapOptions = { onWarning: ({ code }) => console.error('told of', code) };
+    const sql = provide('sql', { condition: whenConfig('store', 'sql'), inject: [configValue('url')], create: String });
+    EnableCompositeServices(sql, Idle)(App);`;
+  const folder = folderWith(t, { ...files, 'app.js': app, 'base.yaml': 'store: memory\nurl: db' });
+  const layers = ['--config', 'base.yaml', '--config', 'sql.yaml'];
+  const { code, stdout, stderr } = await node(folder, [main, 'check', 'app.js', ...layers]);
+  t.deepEqual([code, stdout], [0, 'App: 1 service, no problems.\n']);
+  t.regex(stderr, /UNUSED_CLASS: Idle is listed[^]*told of UNUSED_CLASS/);
+});

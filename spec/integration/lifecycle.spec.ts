@@ -6,13 +6,14 @@ import { CompositeError } from 'inversify-composite';
 import { swap } from 'inversify-composite/testing';
 import { startShop } from '../../demo/shop/start.js';
 import { Driver } from '../../demo/shop/store/driver.js';
+import { QUICK_WASM } from '../folder.js';
 import { Client, TEA } from './support/client.js';
 import { freshEnvironment } from './support/environment.js';
 import { Program } from './support/program.js';
 
 test('SIGTERM finishes the request in flight before it closes the store', async (t) => {
   const { env, discard } = await freshEnvironment();
-  const shop = new Program(['demo/shop/main.ts'], env);
+  const shop = new Program([QUICK_WASM, 'demo/shop/main.ts'], env);
   t.teardown(() => shop.stop().finally(discard));
   const url = await shop.url();
   const { customerId } = await new Client(url).signUp();

@@ -1,10 +1,11 @@
 import { readFile } from 'node:fs/promises';
 import test, { type ExecutionContext } from 'ava';
+import { QUICK_WASM } from '../folder.js';
 import { freshEnvironment } from './support/environment.js';
 import { Program } from './support/program.js';
 
 async function outputOf(t: ExecutionContext, args: string[], env?: NodeJS.ProcessEnv): Promise<string> {
-  const program = new Program(args, env);
+  const program = new Program([QUICK_WASM, ...args], env);
   t.teardown(() => program.stop());
   t.is(await program.exited, 0, program.stderr);
   return program.stdout;

@@ -1,7 +1,8 @@
 import { build } from 'esbuild';
 import { globSync } from 'tinyglobby';
+import { CORE } from '../../.config/suites.js';
 
-const specs = globSync(['spec/{plan,dispatch,build,declare,app,scope,testing}/*.spec.ts']).sort();
+const specs = globSync(CORE).sort();
 
 await build({
   stdin: { contents: specs.map((spec) => `import './${spec}';`).join('\n'), resolveDir: '.' },

@@ -39,6 +39,7 @@ for (const experimentalDecorators of [true, false]) {
     noEmit: true,
     skipLibCheck: true,
     types: [],
+    lib: ['lib.es2022.d.ts', 'lib.esnext.disposable.d.ts'],
     module: ts.ModuleKind.NodeNext,
     experimentalDecorators,
   };

@@ -17,8 +17,8 @@ export interface Outcome {
   readonly folders: readonly string[];
 }
 
-export function runOnce(job: Job): number {
-  const outcome = run(job, new Programs());
+export function runOnce(job: Job, programs: Programs = new Programs()): number {
+  const outcome = run(job, programs);
   show(job, outcome);
   return outcome.findings.errors.size > 0 ? 1 : 0;
 }

@@ -1,4 +1,3 @@
-import { execFile } from 'node:child_process';
 import {
   mkdirSync,
   mkdtempSync,
@@ -10,22 +9,22 @@ import {
 } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import type { ExecutionContext } from 'ava';
 import ts from 'typescript';
+import { Programs } from '../../../dist/analyse/program.js';
 import { runOnce } from '../../../dist/cli/generate/run.js';
 import { jobFrom } from '../../../dist/cli/generate/usage.js';
+import { node, root, UNMEASURED } from '../../folder.js';
 
 export type Files = Readonly<Record<string, string | Uint8Array>>;
 
 export interface Result {
-  readonly code: number;
+  readonly code: unknown;
   readonly stdout: string;
   readonly stderr: string;
 }
 
-const ROOT = fileURLToPath(new URL('../../../', import.meta.url));
-export const COMMAND = join(ROOT, 'dist/cli/main.js');
+export const COMMAND = join(root, 'dist/cli/main.js');
 export const OUT = 'src/generated.ts';
 
 const STRICT = {
@@ -49,6 +48,7 @@ export function tsconfig(options: object = {}): string {
 
 /** The standard library and the packages are the same for every project here, so they are parsed once. */
 const parsed = new Map<string, ts.SourceFile | undefined>();
+const programs = new Programs();
 
 /** A user's project in a temporary folder, with this package installed. */
 export class Project {
@@ -60,8 +60,8 @@ export class Project {
     });
     this.write({ 'package.json': '{ "type": "module" }', 'tsconfig.json': tsconfig(), ...files });
     mkdirSync(this.path('node_modules'), { recursive: true });
-    symlinkSync(ROOT, this.path('node_modules/inversify-composite'), 'junction');
-    symlinkSync(join(ROOT, 'node_modules/inversify'), this.path('node_modules/inversify'), 'junction');
+    symlinkSync(root, this.path('node_modules/inversify-composite'), 'junction');
+    symlinkSync(join(root, 'node_modules/inversify'), this.path('node_modules/inversify'), 'junction');
   }
 
   path(file: string): string {
@@ -92,7 +92,7 @@ export class Project {
     process.chdir(this.folder);
     try {
       const job = jobFrom(args);
-      return { code: job ? runOnce(job) : 0, ...output };
+      return { code: job ? runOnce(job, programs) : 0, ...output };
     } finally {
       process.chdir(previous);
       for (const name of streams) Reflect.deleteProperty(process[name], 'write');
@@ -121,16 +121,12 @@ export class Project {
   }
 
   node(...args: string[]): Promise<Result> {
-    return new Promise((resolve) => {
-      execFile(process.execPath, args, { cwd: this.folder }, (error, stdout, stderr) => {
-        resolve({ code: Number(error?.code ?? 0), stdout, stderr });
-      });
-    });
+    return node(this.folder, args);
   }
 
   /** Runs a program, and returns the JSON that it prints. */
   async run(file: string): Promise<unknown> {
-    const { code, stdout, stderr } = await this.node(file);
+    const { code, stdout, stderr } = await node(this.folder, [file], UNMEASURED);
     if (code !== 0) throw new Error(stderr);
     return JSON.parse(stdout);
   }

@@ -1,8 +1,9 @@
 import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { fileURLToPath } from 'node:url';
+import { root, UNMEASURED } from '../../folder.js';
 
-const ROOT = fileURLToPath(new URL('../../..', import.meta.url));
+/** What is loaded before tsx does not pass through its hooks, which are slow. */
+const TSX = ['--import=inversify-composite', '--import=tsx'];
 
 /** A script of this repository, in a process of its own. */
 export class Program {
@@ -13,9 +14,9 @@ export class Program {
   readonly #child: ChildProcessWithoutNullStreams;
 
   constructor(args: readonly string[], env: NodeJS.ProcessEnv = process.env) {
-    // An empty NODE_V8_COVERAGE keeps c8 from profiling PGlite, which is slow and none of ours.
-    const options = { cwd: ROOT, env: { ...env, NODE_V8_COVERAGE: '' } };
-    this.#child = spawn(process.execPath, ['--import=tsx', ...args], options);
+    const loader = args.at(-1)?.endsWith('.ts') ? TSX : [];
+    const options = { cwd: root, env: { ...env, ...UNMEASURED } };
+    this.#child = spawn(process.execPath, [...loader, ...args], options);
     this.#child.stdout.setEncoding('utf8').on('data', (text: string) => (this.stdout += text));
     this.#child.stderr.setEncoding('utf8').on('data', (text: string) => (this.stderr += text));
     this.exited = once(this.#child, 'close').then(() => this.#child.exitCode);
