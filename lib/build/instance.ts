@@ -1,6 +1,7 @@
 import type { Newable } from 'inversify';
 import type { Key, Members, Method } from '../declare/classes.js';
 import type { Interceptor } from '../declare/interceptor.js';
+import { isDeferred } from '../dispatch/deferred.js';
 import { constructIntercepted } from '../dispatch/intercept-class.js';
 import type { Interceptors } from '../dispatch/intercept.js';
 import { createComposite } from '../dispatch/link.js';
@@ -122,6 +123,8 @@ function postConstruct(instance: object, methods: readonly Key[], from: number):
 
 /** Checks an instance for the members that its class could not show. Unless transient, one that fails is stopped. */
 function verified(service: ServiceDefinition, instance: object): unknown {
+  // A provider may hand on a scoped or lazy proxy, which has no instance to look at yet.
+  if (isDeferred(instance)) return instance;
   try {
     for (const contract of service.unverified) assertFragment(instance, contract, () => service.label);
     return instance;

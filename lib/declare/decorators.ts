@@ -1,10 +1,15 @@
-import type { Class, Key } from './classes.js';
+import type { Class, Instance, Key } from './classes.js';
 import { answerInstanceOf, type OwnKeys } from './contract.js';
 import { declare, type Decorator } from './declaration.js';
 import type { ComponentOptions, CompositeOptions, FragmentOptions } from './options.js';
 
 /** What a fragment of `C` must have. It may leave out what `C` inherits through `Compose`. */
 export type Implementation<C extends Class> = Pick<C['prototype'], OwnKeys<C>>;
+
+/** A prototype has `any` for each type argument, and `keyof any` is more than a fragment for one entity takes. */
+type Serving<C extends Class> = {
+  [K in keyof Implementation<C>]: Implementation<C>[K] | Instance<C>[K & keyof Instance<C>];
+};
 
 /** A demand that no class meets, and that names the members which it lacks. */
 type Lacking<Members> = [Members] extends [never]
@@ -36,7 +41,7 @@ export function CompositeService<Member extends Key = never>(
 export function Fragment<C extends Class>(
   contract: C,
   options: FragmentOptions = {},
-): Decorator<Class<Implementation<C>>> {
+): Decorator<Class<Serving<C>>> {
   return (type) => {
     (declare(type).fragments ??= []).unshift({ contract, options });
   };

@@ -101,14 +101,14 @@ export function deferred(id: Id, resolve: () => unknown, { start, peek }: Extras
   const standard: Members = {
     __proto__: null,
     constructor: blank.constructor,
+    // Inversify looks for this on every value that it resolves.
     then: undefined,
     toJSON,
     [INSPECT]: inspect,
     [Symbol.toStringTag]: typeof blank === 'function' ? 'Object' : undefined,
   };
   const proxy: object = new Proxy(blank, {
-    // Inversify looks for `then` on every value that it resolves.
-    get: (_, key) => (key === 'then' ? undefined : key in standard ? standard[key] : read(key)),
+    get: (_, key) => (key in standard ? standard[key] : read(key)),
     apply: (_, self, args) => callable().apply(self, args),
     construct: (_, args) => Reflect.construct(callable(), args) as object,
     set: (_, key, value) => Reflect.set(holderOf(key), key, value),

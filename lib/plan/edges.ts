@@ -21,7 +21,7 @@ export function edgesOf(index: ServiceIndex, asker: ServiceDefinition): readonly
   }
   for (const { offer } of asker.prerequisites) connect(offer);
   for (const link of asker.composition?.links.values() ?? NONE) {
-    if (!link.select) connect(link.offer);
+    connect(link.offer);
     for (const offer of link.select ? selectable(index, link) : NONE) {
       if (offer.service !== asker) connect(offer, offer.service.scope === 'composite' ? 'build' : 'find');
     }

@@ -70,7 +70,7 @@ function checkPassedOn(
       type,
       `The constructor of ${nameOf(type)} passes ${key} on before its interceptors are in place.`,
       isField
-        ? `Make ${key} a method, or pass it on in @postConstruct.`
+        ? `Make ${key} a method, and assign no function to it, or pass it on in @postConstruct.`
         : 'Extend Compose(...), even with one part or none.',
     );
   }

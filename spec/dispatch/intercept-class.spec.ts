@@ -289,6 +289,6 @@ test('a provider may hand on the proxy of a scoped class that has interceptors',
   @Intercept(Trace)
   @Component({ scope: request })
   class Scoped extends Finder {}
-  const app = await start(Scoped, provide('finder', { inject: [Scoped], create: (scoped) => scoped }));
-  t.deepEqual([request.run(() => app.get<Find>('finder').find(1)), log], ['found 1', ['Trace find 1']]);
+  const app = await start(Scoped, provide(Find, { inject: [Scoped], create: (scoped) => scoped }));
+  t.deepEqual([request.run(() => app.get(Find).find(1)), log], ['found 1', ['Trace find 1']]);
 });
