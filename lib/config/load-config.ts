@@ -1,9 +1,9 @@
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { isObject } from '../declare/classes.js';
 import { fail } from '../errors/composite-error.js';
 import { printWarning, type Warning } from '../errors/warning.js';
 import { parseJson } from './json.js';
+import { isMap, type Layer, overlay } from './layers.js';
 import { readText, type Refuse } from './text.js';
 import { type Environment, fillVariables, type Reporter } from './variables.js';
 
@@ -12,12 +12,6 @@ interface LoadOptions {
   readonly env?: Environment;
   /** Gets what is probably a mistake. The default prints it with `console.warn`. */
   readonly onWarning?: (warning: Warning) => void;
-}
-
-interface Layer {
-  readonly name: string;
-  readonly text: string;
-  readonly content: object;
 }
 
 /**
@@ -31,9 +25,10 @@ export async function loadConfig(
   const layers: Layer[] = [];
   for (const file of [files].flat()) layers.push(await readLayer(file));
   const reporter = reporterFor(layers, onWarning);
-  return withinLimits(reporter.refuse(''), () =>
-    fillVariables(layers.map(({ content }) => content).reduce(merge, {}), env, reporter),
-  ) as Record<string, unknown>;
+  return withinLimits(reporter.refuse(''), () => {
+    const merged = layers.reduce((below: object, layer) => overlay(below, layer, onWarning), {});
+    return fillVariables(merged, env, reporter) as Record<string, unknown>;
+  });
 }
 
 async function readLayer(file: string | URL): Promise<Layer> {
@@ -49,19 +44,6 @@ async function readLayer(file: string | URL): Promise<Layer> {
   const content = withinLimits(refuse, () => parse(text, refuse)) ?? {};
   if (!isMap(content)) refuse('Its top level is not a map.', 'Give each value a key.');
   return { name, text, content };
-}
-
-function merge(base: object, override: object): object {
-  const merged = new Map<string, unknown>(Object.entries(base));
-  for (const [key, value] of Object.entries(override)) {
-    const under = merged.get(key);
-    merged.set(key, isMap(under) && isMap(value) ? merge(under, value) : value);
-  }
-  return Object.fromEntries(merged);
-}
-
-function isMap(value: unknown): value is object {
-  return isObject(value) && !Array.isArray(value);
 }
 
 /** Blames the last file that has a placeholder outside a comment, or else all of them. */

@@ -1,6 +1,6 @@
 /** Something that is probably a mistake, but does not stop the start. */
 export interface Warning {
-  readonly code: 'UNUSED_CLASS' | 'UNCLEAR_SWITCH' | 'SHELL_DEFAULT';
+  readonly code: 'UNUSED_CLASS' | 'UNCLEAR_SWITCH' | 'LOST_OPTIONS' | 'SHELL_DEFAULT' | 'EMPTY_SECTION';
   readonly message: string;
 }
 

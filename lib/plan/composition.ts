@@ -4,7 +4,7 @@ import { needsFragment } from '../declare/patterns.js';
 import { nameOf } from '../errors/wording.js';
 import { append } from './groups.js';
 import type { Planner } from './planner.js';
-import { planLink, selectable } from './links.js';
+import { fragmentsOf, planLink } from './links.js';
 import { checkContract, checkReserved } from './members.js';
 import { type Composition, type Link, NONE, type ServiceDefinition } from './model.js';
 import { outermost } from './routing.js';
@@ -45,8 +45,8 @@ export function planComposition(planner: Planner, service: ServiceDefinition): C
   const dispatch = declarationOf(type).composite?.dispatch ?? planner.options.dispatch;
   const hosted = new Set<ServiceDefinition>();
   for (const link of links.values()) {
-    for (const offer of link.select ? selectable(planner.index, link) : [link.offer]) {
-      if (offer?.service.scope === 'composite') hosted.add(offer.service);
+    for (const fragment of fragmentsOf(planner.index, link)) {
+      if (fragment?.scope === 'composite') hosted.add(fragment);
     }
   }
   const composition = {

@@ -120,7 +120,11 @@ function inherited(places: readonly Place[]): Places {
 
 /** `general` places cover many members, and `named` ones this member alone. Both go from the outside in. */
 function listsOf(general: readonly Places[], named: readonly Places[]): Lists {
-  return { interceptors: usesOf([...general, ...named]), named: usesOf(named) };
+  const given = named.flatMap(({ outermostFirst }) => outermostFirst.flat()).map(useOf);
+  return {
+    interceptors: usesOf([...general, ...named]),
+    named: usesOf(named).map((use) => ({ ...use, outermostOptions: firstOptions(given, use.type) })),
+  };
 }
 
 /** Each interceptor once, in its outermost place, with the options that were given nearest to the method. */
@@ -132,10 +136,11 @@ function usesOf(levels: readonly Places[]): readonly InterceptorUse[] {
   const types = new Set(
     levels.flatMap(({ outermostFirst }) => outermostFirst.flat()).map((spec) => useOf(spec).type),
   );
-  return [...types].map((type) => ({
-    type,
-    options: nearest.find((use) => use.type === type && use.options !== undefined)?.options,
-  }));
+  return [...types].map((type) => ({ type, options: firstOptions(nearest, type) }));
+}
+
+function firstOptions(uses: readonly InterceptorUse[], type: Class): unknown {
+  return uses.find((use) => use.type === type && use.options !== undefined)?.options;
 }
 
 /** A circular import may have left `undefined` here, which is reported with the rest. */

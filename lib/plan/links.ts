@@ -39,6 +39,11 @@ export function planLink(
   return found as Link | undefined;
 }
 
+/** Every fragment that a link can lead to. A binding made by hand is `undefined`. */
+export function fragmentsOf(index: ServiceIndex, link: Link): (ServiceDefinition | undefined)[] {
+  return (link.select ? selectable(index, link) : [link.offer]).map((offer) => offer?.service);
+}
+
 /** The fragments that a route can choose on a call. A key never finds an unnamed one, unless as fallback. */
 export function selectable(index: ServiceIndex, { id, select }: Pick<Link, 'id' | 'select'>): Offer[] {
   const candidates = index.candidates(id);

@@ -66,7 +66,9 @@ export function reportMissing(
   use: string,
 ): void {
   const { code, what, fix } = explainMissing(planner.index, request);
-  planner.report({ code, what: `${what} (${use}).`, fix, neededBy });
+  const orExport =
+    planner.options.files.size > 0 && isClass(request.id) ? '\nscan finds only exported classes.' : '';
+  planner.report({ code, what: `${what} (${use}).`, fix: fix + orExport, neededBy });
 }
 
 export function explainMissing(

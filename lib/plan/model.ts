@@ -80,7 +80,12 @@ export interface Interception {
   readonly contract: Class | undefined;
   readonly interceptors: readonly InterceptorUse[];
   /** Those that name this very member. They alone run when a property is read or written. */
-  readonly named: readonly InterceptorUse[];
+  readonly named: readonly NamedUse[];
+}
+
+interface NamedUse extends InterceptorUse {
+  /** What the outermost place asked for. `options` are those of the nearest. */
+  readonly outermostOptions: unknown;
 }
 
 /** The interceptors that go on the instances of a fragment or a component. */

@@ -7,6 +7,7 @@ import { checkConstrained, checkTargets, planDependencies, planDependsOn } from 
 import { edgesOf } from './edges.js';
 import { interceptionOf } from './interception.js';
 import { checkStatic, planInterceptors } from './interceptors.js';
+import { warnOfLostOptions } from './lost-options.js';
 import { checkContract, checkMembers } from './members.js';
 import type { ServiceDefinition } from './model.js';
 import { checkLatecomers, isOverridden, privateOffer, settleOffers } from './offers.js';
@@ -50,7 +51,10 @@ export function plan(
   for (const service of overridden) retire(planner, service);
 
   checkConstrained(planner, index.services);
-  for (const service of index.services) checkTargets(planner, service);
+  for (const service of index.services) {
+    checkTargets(planner, service);
+    if (service.interceptors.length > 0) warnOfLostOptions(planner, service);
+  }
   checkLatecomers(planner);
   return startOrder(planner);
 }

@@ -17,7 +17,9 @@ export function isTypeScript(file: string): boolean {
  */
 export async function importExports(file: string): Promise<Record<string, unknown>> {
   const timer = setTimeout(() => {
-    process.emitWarning(`scan is still importing ${file}. If that never ends, ${CAUSE}`);
+    process.emitWarning(
+      `Still importing ${file}. If that never ends, it starts the application itself, or ${CAUSE}`,
+    );
   }, PATIENCE_MS).unref();
   let giveUp = (): void => undefined;
   const stuck = new Promise<never>((_, reject) => {

@@ -231,3 +231,19 @@ test('a no-break space after a key is refused, and one in a value is kept', asyn
   );
   t.deepEqual(await load(t, 'a.yaml', 'title: Note:\u00a0x'), { title: 'Note:\u00a0x' });
 });
+
+test('a section that is commented out draws a warning when it erases an earlier one, and null does not', async (t) => {
+  const layers = {
+    'base.yaml': 'db:\n  pool: { size: 2 }\ncache: { on: true }\nname: shop\n',
+    'local.yaml': 'db:\n  pool: # for now\n    # size: 4\ncache: null\nname:\n',
+  };
+  const folder = folderWith(t, layers, []);
+  const warnings: string[] = [];
+  const config = await loadConfig(
+    Object.keys(layers).map((name) => path.join(folder, name)),
+    { onWarning: ({ code, message }) => warnings.push(`${code} ${message}`) },
+  );
+  t.deepEqual(config, { db: { pool: null }, cache: null, name: null });
+  t.is(warnings.length, 1);
+  t.regex(String(warnings[0]), /^EMPTY_SECTION db\.pool is empty in .*local\.yaml/);
+});

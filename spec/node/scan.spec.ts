@@ -162,3 +162,9 @@ test('one scan may run twice at the same time', async (t) => {
   const source = scan(path.join(folderWith(t, { 'src/a.js': component('A') }), 'src'));
   t.deepEqual(await Promise.all([filesOf(source), filesOf(source)]), [['a.js'], ['a.js']]);
 });
+
+test('what is missing after a scan may be a class that is not exported', async (t) => {
+  const folder = folderWith(t, { 'src/a.js': component('A') });
+  const codes = ['MISSING_FRAGMENT', 'MISSING_FRAGMENT'];
+  await refuses(t, start(scan(path.join(folder, 'src')), Users), codes, 'scan finds only exported classes');
+});

@@ -1,8 +1,8 @@
 import type { ts } from 'ts-morph';
 import type { Class } from '../../declare/classes.js';
 import { list, nameOf } from '../../errors/wording.js';
-import { selectable } from '../../plan/links.js';
-import type { Link, Member, ServiceDefinition } from '../../plan/model.js';
+import { fragmentsOf } from '../../plan/links.js';
+import type { Link, Member } from '../../plan/model.js';
 import type { ServiceIndex } from '../../plan/service-index.js';
 import { declarationsOf, isGeneric } from '../declarations.js';
 import { describePlace } from '../findings.js';
@@ -10,11 +10,6 @@ import { isSymbol, propertyOf } from '../properties.js';
 import type { TypedClass } from './classes.js';
 import { Fit } from './fit.js';
 import type { Reading, TypedComposite } from './reading.js';
-
-/** Every fragment that a link can lead to. A binding made by hand is `undefined`. */
-export function fragmentsOf(index: ServiceIndex, link: Link): (ServiceDefinition | undefined)[] {
-  return (link.select ? selectable(index, link) : [link.offer]).map((offer) => offer?.service);
-}
 
 /** Reports each fragment that does not fit what the composite makes of its contract. */
 export function checkFragments(reading: Reading, index: ServiceIndex, composite: TypedComposite): void {

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { describePlace, Findings } from '../../analyse/findings.js';
 import { Programs } from '../../analyse/program.js';
 import { readConfig } from '../../analyse/tsconfig.js';
@@ -44,7 +45,11 @@ export function run(job: Job, programs: Programs): Outcome {
   if (job.mode !== 'check') writeModules(stale, findings);
   else {
     for (const file of stale.keys()) {
-      findings.error(file, 'This file is stale.', 'Run the command without --check.');
+      findings.error(
+        file,
+        `This file is ${existsSync(file) ? 'stale' : 'missing'}.`,
+        'Run the command without --check.',
+      );
     }
   }
   const written = findings.errors.size > 0 ? [] : [...stale.keys()];

@@ -50,6 +50,7 @@ test.serial(
   (t) => {
     const project = new Project(t, SMALL);
     t.is(project.generate('--check').code, 1);
+    t.regex(project.generate('--check').stderr, /This file is missing/);
     t.false(existsSync(project.path(OUT)));
     t.regex(project.generate().stdout, /^Wrote src.generated\.ts: 1 composite, 1 contract, 1 fragment\.\n$/);
 
