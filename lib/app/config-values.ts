@@ -40,16 +40,14 @@ export function* readConfigValues(
   values: WeakMap<ConfigToken, unknown>,
 ): Steps<Problem[]> {
   const messages = new Set<string>();
-  const fix =
-    Object.keys(config).length > 0
-      ? ''
-      : ' That is empty: pass config to bootstrap, or --config to a command.';
+  const isEmpty = config.constructor === Object && Object.keys(config).length === 0;
+  const note = isEmpty ? ' That is empty: pass config to bootstrap, or --config to a command.' : '';
   for (const { token, optional, neededBy } of uses) {
     const { path, schema } = token;
     const value = valueAt(config, path);
     if (values.has(token) || (value === undefined && optional)) continue;
     const refuse = (what: string): unknown =>
-      messages.add(`${what}\nNeeded by ${neededBy}\nCorrect it in the configuration.${fix}`);
+      messages.add(`${what}\nNeeded by ${neededBy}\nCorrect it in the configuration.${note}`);
 
     let result: Validation<unknown> = value === undefined ? { issues: [] } : { value };
     try {

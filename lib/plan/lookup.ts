@@ -65,15 +65,14 @@ export function reportMissing(
   request: Request,
   use: string,
 ): void {
-  const { code, what, fix } = explainMissing(planner.index, request);
-  const orExport =
-    planner.options.files.size > 0 && isClass(request.id) ? '\nscan finds only exported classes.' : '';
-  planner.report({ code, what: `${what} (${use}).`, fix: fix + orExport, neededBy });
+  const { code, what, fix } = explainMissing(planner.index, request, planner.options.files.size > 0);
+  planner.report({ code, what: `${what} (${use}).`, fix, neededBy });
 }
 
 export function explainMissing(
   index: ServiceIndex,
   { id, name, tags }: Request,
+  hasScanned = false,
 ): { code: ErrorCode; what: string; fix: string } {
   const { members, composite } = declarationOf(id);
   const wanted = nameWith(id, name);
@@ -88,10 +87,11 @@ export function explainMissing(
   if (names.length > 0) {
     hints.push(`The names that exist: ${list(names.map(quote))}. Choose one with a route or @named.`);
   }
+  const orExport = hasScanned && isClass(id) ? '\nscan finds only exported classes.' : '';
   return {
     code: isFragment ? 'MISSING_FRAGMENT' : 'MISSING_DEPENDENCY',
     what: isFragment ? `No fragment implements ${wanted}` : `Nothing provides ${wanted}`,
-    fix: hints.length > 0 ? hints.join('\n') : howToProvide(id, !!tags),
+    fix: hints.length > 0 ? hints.join('\n') : howToProvide(id, !!tags) + orExport,
   };
 }
 
