@@ -40,14 +40,12 @@ export function* readConfigValues(
   values: WeakMap<ConfigToken, unknown>,
 ): Steps<Problem[]> {
   const messages = new Set<string>();
-  const isEmpty = config.constructor === Object && Object.keys(config).length === 0;
-  const note = isEmpty ? ' That is empty: pass config to bootstrap, or --config to a command.' : '';
   for (const { token, optional, neededBy } of uses) {
     const { path, schema } = token;
     const value = valueAt(config, path);
     if (values.has(token) || (value === undefined && optional)) continue;
     const refuse = (what: string): unknown =>
-      messages.add(`${what}\nNeeded by ${neededBy}\nCorrect it in the configuration.${note}`);
+      messages.add(`${what}\nNeeded by ${neededBy}\n${fixFor(config)}`);
 
     let result: Validation<unknown> = value === undefined ? { issues: [] } : { value };
     try {
@@ -69,6 +67,12 @@ export function* readConfigValues(
     }
   }
   return [...messages].map((message) => ({ code: 'INVALID_CONFIG', message }));
+}
+
+function fixFor(config: Config): string {
+  const isEmpty = config.constructor === Object && Object.keys(config).length === 0;
+  const note = isEmpty ? ' That is empty: pass config to bootstrap, or --config to a command.' : '';
+  return `Correct it in the configuration.${note}`;
 }
 
 function leavesOf(root: object): string[] {

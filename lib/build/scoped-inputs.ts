@@ -81,6 +81,7 @@ function madeNow(proxy: object): unknown {
   }
 }
 
-function idOf({ offers }: ServiceDefinition): Offer['id'] {
+/** The identifier under which a scope knows a service. */
+export function idOf({ offers }: ServiceDefinition): Offer['id'] {
   return (offers[0] as Offer).id;
 }

@@ -9,7 +9,7 @@ import { AWAIT_SCOPE, ready } from './failures.js';
 import type { Recipe } from './recipe.js';
 import { constraintOf, newInstanceOf } from './requests.js';
 import type { Runtime } from './runtime.js';
-import { holdProxy } from './scoped-inputs.js';
+import { holdProxy, idOf } from './scoped-inputs.js';
 import { andThen } from './steps.js';
 import { needsStopping, stopInstance } from './stop.js';
 
@@ -29,7 +29,7 @@ export function bindScoped(
   recipe: Recipe,
 ): { offer: Offer; binding: Binding; evict(): Promise<void> } {
   const { service } = offer;
-  const { id } = service.offers[0] as Offer;
+  const id = idOf(service);
   const driver = driverOf(service.scope as Scope);
   const instances = service.kind === 'value' ? undefined : bindInstances(runtime, offer, recipe);
   const standsFor = instances && !service.provider ? service.type : id;
@@ -109,7 +109,7 @@ function bindInstances(
         );
         live.add(stop);
       }
-      driver.checkHeld((service.offers[0] as Offer).id, instance);
+      driver.checkHeld(idOf(service), instance);
       return instance;
     });
   }

@@ -10,6 +10,7 @@ import {
 import { fail } from '../errors/composite-error.js';
 import { nameOf } from '../errors/wording.js';
 import type { ClassInterception, Interception } from '../plan/model.js';
+import { derivedInterception } from '../plan/patterns.js';
 import { isFunction } from './deferred.js';
 import { type Interceptable, interceptedMethod, interceptMember } from './intercept-member.js';
 import type { Interceptors } from './intercept.js';
@@ -65,20 +66,16 @@ export function constructIntercepted(
   for (const key of arrows ? arrowsOf(object, args) : []) {
     if (!methods.has(key)) interceptMember({ object, key, interception: arrows as Interception, available });
   }
-  if (interception.derived) interceptDerived(object, interception.derived, available);
+  if (interception.derived) interceptDerived(object, interception, available);
   markIntercepted(object);
   return object;
 }
 
-function interceptDerived(
-  object: object,
-  patterns: ReadonlyMap<RegExp, Interception>,
-  available: Interceptors,
-): void {
+function interceptDerived(object: object, ofClass: ClassInterception, available: Interceptors): void {
   const derive = Reflect.get(object, 'derive') as Method;
   defineMethod(object, 'derive', (key: string) => {
     const method = derive.call(object, key);
-    const [, interception] = [...patterns].find(([pattern]) => pattern.test(key)) ?? [];
+    const interception = derivedInterception(ofClass, key);
     return interception && isFunction(method)
       ? interceptedMethod({ object, key, interception, available }, method)
       : method;

@@ -40,17 +40,13 @@ export function interceptedMethod(member: Interceptable, method: Method): Method
   return mirror(around(member, member.interception.interceptors, method), method);
 }
 
-/** Reading and writing are calls too, for the interceptors that name this very member. */
 export function interceptAccess(member: Interceptable, descriptor: PropertyDescriptor): void {
-  const { named } = member.interception;
   const { get, set, enumerable } = descriptor as { get?: Method; set?: Method; enumerable?: boolean };
-  const wrap = (access?: Method): Method | undefined =>
-    access && named.length > 0 ? around(member, named, access) : access;
   Object.defineProperty(member.object, member.key, {
     configurable: true,
     enumerable,
-    get: wrap(get),
-    set: wrap(set),
+    get: get && aroundAccess(member, get),
+    set: set && aroundAccess(member, set),
   });
 }
 
@@ -58,8 +54,6 @@ export function interceptAccess(member: Interceptable, descriptor: PropertyDescr
 function interceptWhatever(member: Interceptable, descriptor: PropertyDescriptor): void {
   const { object, key, interception } = member;
   const { get, set, enumerable } = descriptor as { get?: Method; set?: Method; enumerable?: boolean };
-  const access = (method: Method): Method =>
-    interception.named.length > 0 ? around(member, interception.named, method) : method;
   const read = (): unknown => {
     const value = get?.call(object);
     if (isFunction(value)) {
@@ -71,9 +65,20 @@ function interceptWhatever(member: Interceptable, descriptor: PropertyDescriptor
     if (own && own.get !== read && interception.named.length > 0) {
       interceptWhatever(member, 'value' in own ? { get: () => value } : own);
     }
-    return access(() => value)();
+    return aroundAccess(member, () => value)();
   };
-  Object.defineProperty(object, key, { configurable: true, enumerable, get: read, set: set && access(set) });
+  Object.defineProperty(object, key, {
+    configurable: true,
+    enumerable,
+    get: read,
+    set: set && aroundAccess(member, set),
+  });
+}
+
+/** Reading and writing are calls too, for the interceptors that name this very member. */
+function aroundAccess(member: Interceptable, access: Method): Method {
+  const { named } = member.interception;
+  return named.length > 0 ? around(member, named, access) : access;
 }
 
 function around(

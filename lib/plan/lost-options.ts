@@ -2,6 +2,7 @@ import { type Class, isObject, type Key } from '../declare/classes.js';
 import { nameOf } from '../errors/wording.js';
 import { fragmentsOf } from './links.js';
 import type { Interception, ServiceDefinition } from './model.js';
+import { derivedInterception } from './patterns.js';
 import type { Planner } from './planner.js';
 import type { ServiceIndex } from './service-index.js';
 
@@ -49,11 +50,10 @@ function interceptionAt(
   { composition, interception }: ServiceDefinition,
   key: Key,
 ): Interception | undefined {
-  const matches = (pattern: RegExp): boolean => typeof key === 'string' && pattern.test(key);
-  return composition
-    ? (composition.members.get(key) ?? composition.patterns.find(({ pattern }) => matches(pattern)))
-    : (interception?.methods.get(key) ??
-        [...(interception?.derived ?? [])].find(([each]) => matches(each))?.[1]);
+  const listed = (composition?.members ?? interception?.methods)?.get(key);
+  if (listed || typeof key !== 'string') return listed;
+  if (composition) return composition.patterns.find(({ pattern }) => pattern.test(key));
+  return interception && derivedInterception(interception, key);
 }
 
 /** Two literals with the same entries, such as two lists of the same roles, lose nothing to each other. */

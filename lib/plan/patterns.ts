@@ -4,7 +4,7 @@ import { isDerivable } from '../declare/patterns.js';
 import { fail } from '../errors/composite-error.js';
 import { nameOf } from '../errors/wording.js';
 import { groupBy } from './groups.js';
-import type { Claim, Composition, Pattern } from './model.js';
+import type { Claim, ClassInterception, Composition, Interception, Pattern } from './model.js';
 import type { Planner } from './planner.js';
 import { describeClash, standingOf } from './routing.js';
 
@@ -37,6 +37,11 @@ export function patternFor(type: Class, { patterns }: Composition, key: Key): Pa
   if (standing.length < 2) return standing[0];
   const { what, fix } = describeClash(type, `match ${nameOf(key)}`, nameOf(key), standing);
   return fail('MEMBER_CLASH', `${what}\n${fix}`);
+}
+
+/** The interceptors that a deriver puts on the method that it makes for a name. */
+export function derivedInterception({ derived }: ClassInterception, key: string): Interception | undefined {
+  return [...(derived ?? [])].find(([pattern]) => pattern.test(key))?.[1];
 }
 
 /** Patterns that are written alike clash for every name, so that need not wait for a call. */

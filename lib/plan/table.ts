@@ -64,11 +64,11 @@ function derivedAtStart(
   members: ReadonlyMap<Key, Member>,
 ): Set<Key> {
   const isUnserved = (contract: Class): boolean => {
-    const id = fragmentIdOf(contract);
+    if (!declarationOf(contract).composite) return false;
     const isRouted = [...family].some((part) =>
       declarationOf(part).composite?.routes?.some((route) => route.contract === contract),
     );
-    return !!declarationOf(contract).composite && !isRouted && answersTo(planner, { id }).length === 0;
+    return !isRouted && answersTo(planner, { id: fragmentIdOf(contract) }).length === 0;
   };
   const unserved = new Set([...family].filter(isUnserved));
   const listed = [...members].filter(([, { contract }]) => contract && unserved.has(contract));

@@ -1,7 +1,7 @@
 import type { ts } from 'ts-morph';
 import { declaredNameOf, decoratorsOn } from '../../analyse/declarations.js';
 import type { Findings } from '../../analyse/findings.js';
-import { groupBy } from '../../plan/groups.js';
+import { append, groupBy } from '../../plan/groups.js';
 import { ancestorsOf, type Data, type Fragment, type Part, type Role } from '../model.js';
 import type { Addresses } from './addresses.js';
 import { type Implementation, isGenerated } from './implementations.js';
@@ -86,10 +86,7 @@ export function decoratedFragmentsOf(
     if (!address || decoratorsOn(checker, node, 'Fragment').some((call) => call.arguments.length > 1)) {
       continue;
     }
-    found.set(contract, [
-      ...(found.get(contract) ?? []),
-      { name: declaredNameOf(symbol), address, symbol, roles: [] },
-    ]);
+    append(found, contract, { name: declaredNameOf(symbol), address, symbol, roles: [] });
   }
   return found;
 }
