@@ -12,6 +12,8 @@ export interface Declaration {
   members?: ReadonlyMap<Key, boolean>;
   /** Of a contract whose fragment derives methods from their names. */
   patterns?: readonly RegExp[];
+  /** Of a contract: the fragment that serves it if no source lists one. */
+  implicitFragment?: Class;
   /** Of the class that `Compose` returns. */
   parts?: readonly unknown[];
   composite?: CompositeOptions;

@@ -1,4 +1,4 @@
-import type { Class, Instance, Key } from './classes.js';
+import { type Class, type Instance, isClass, type Key } from './classes.js';
 import { answerInstanceOf, type OwnKeys } from './contract.js';
 import { declare, type Decorator } from './declaration.js';
 import type { ComponentOptions, CompositeOptions, FragmentOptions } from './options.js';
@@ -44,6 +44,7 @@ export function Fragment<C extends Class>(
 ): Decorator<Class<Serving<C>>> {
   return (type) => {
     (declare(type).fragments ??= []).unshift({ contract, options });
+    if (options.implicit && isClass(contract)) declare(contract).implicitFragment = type;
   };
 }
 

@@ -31,6 +31,8 @@ export interface FragmentOptions extends Omit<ComponentOptions, 'scope'> {
   readonly scope?: ComponentOptions['scope'] | 'composite';
   /** Serves only when no other fragment applies. */
   readonly fallback?: boolean;
+  /** Needs no listing: it is registered when a composite needs its contract, and nothing else serves that. */
+  readonly implicit?: boolean;
 }
 
 export interface CompositeOptions<Member extends Key = Key> extends ComponentOptions {

@@ -8,7 +8,7 @@ import type { Planner } from './planner.js';
 import { answersTo, refer, reportAmbiguous, reportMissing } from './lookup.js';
 import type { Link, Offer, ServiceDefinition } from './model.js';
 import { outermost } from './routing.js';
-import { isSwapped } from './services.js';
+import { addServicesOf, isSwapped } from './services.js';
 
 /**
  * Finds the fragment of `contract` for a composite. `served` are the members that it must answer. With
@@ -22,6 +22,7 @@ export function planLink(
   served: readonly Key[],
 ): Link | undefined {
   const id = fragmentIdOf(contract);
+  addImplicitFragment(planner, contract, id);
   const choice = isSwapped(planner, id, undefined)
     ? undefined
     : choiceOf(planner, service, composites, contract);
@@ -37,6 +38,12 @@ export function planLink(
   const found = refer(planner, service, request);
   if (!found) reportMissing(planner, service, request, served.map(nameOf).join(', ') || 'its route');
   return found as Link | undefined;
+}
+
+function addImplicitFragment(planner: Planner, contract: Class, id: Class): void {
+  const { implicitFragment } = declarationOf(contract);
+  if (!implicitFragment || planner.index.offers(implicitFragment).length > 0) return;
+  if (answersTo(planner, { id }).length === 0) addServicesOf(planner, implicitFragment, true);
 }
 
 /** Every fragment that a link can lead to. A binding made by hand is `undefined`. */

@@ -87,6 +87,9 @@ export function explainMissing(
   if (names.length > 0) {
     hints.push(`The names that exist: ${list(names.map(quote))}. Choose one with a route or @named.`);
   }
+  // A library knows best how its own identifier is provided.
+  const { whenMissing } = Object(id) as { whenMissing?: unknown };
+  if (typeof whenMissing === 'string') hints.push(whenMissing);
   const orExport = hasScanned && isClass(id) ? '\nscan finds only exported classes.' : '';
   return {
     code: isFragment ? 'MISSING_FRAGMENT' : 'MISSING_DEPENDENCY',

@@ -14,6 +14,8 @@ import type { Reading, TypedComposite } from './reading.js';
 /** Reports each fragment that does not fit what the composite makes of its contract. */
 export function checkFragments(reading: Reading, index: ServiceIndex, composite: TypedComposite): void {
   for (const [contract, link] of composite.composition.links) {
+    // A library has made these two for each other, maybe in a function, where no types of theirs can be read.
+    if (link.offer?.service.implicit && link.offer.service.kind === 'fragment') continue;
     const typed = reading.typesOf(contract);
     const promised = promisedBy(reading.checker, composite, contract, typed);
     if (promised.length === 0) continue;
