@@ -2,7 +2,7 @@ import type { GetOptions } from 'inversify';
 import type { Entry, Host } from '../declare/tokens.js';
 import { currentOf } from '../dispatch/deferred.js';
 import { refuseUnintercepted } from '../dispatch/unintercepted.js';
-import type { Wiring } from '../dispatch/link.js';
+import type { Wiring } from '../dispatch/wiring.js';
 import { translate } from '../inversify/errors.js';
 import type { Lookup } from '../inversify/lookup.js';
 import type { Resolver } from '../inversify/request.js';

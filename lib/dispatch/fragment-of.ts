@@ -1,10 +1,7 @@
 import type { Class, Instance, Members, Method } from '../declare/classes.js';
 import { declarationOf } from '../declare/declaration.js';
-import { fail } from '../errors/composite-error.js';
-import { nameOf, quote } from '../errors/wording.js';
-import { behind } from './deferred.js';
-import { type Wiring, wirings } from './link.js';
 import { NO_ARGUMENTS } from './candidates.js';
+import { sourceIn, wiringOf } from './wiring.js';
 
 type Same<A, B> =
   (<T>(value: T) => T extends A ? 1 : 2) extends <T>(value: T) => T extends B ? 1 : 2 ? true : false;
@@ -23,13 +20,9 @@ export function fragmentOf<Service extends object, C extends Class>(
   service: Service,
   contract: C,
 ): FragmentOf<Service, C> {
-  const { type, sources, composition } = wiringOf(service, 'fragmentOf');
-  const source = sources.get(contract);
-  if (!source) {
-    const fix = `It needs ${nameOf(contract)} among its parts, and just one fragment for it.`;
-    fail('MISSING_FRAGMENT', `${nameOf(type)} has no fragment for ${nameOf(contract)}.\n${fix}`);
-  }
-  if (!composition.links.get(contract)?.select) return source.pick(NO_ARGUMENTS) as never;
+  const wiring = wiringOf(service, 'fragmentOf');
+  const source = sourceIn(wiring, contract);
+  if (!wiring.composition.links.get(contract)?.select) return source.pick(NO_ARGUMENTS) as never;
 
   // There is no one fragment, so each method goes on choosing.
   const chooser: Members = {};
@@ -38,12 +31,4 @@ export function fragmentOf<Service extends object, C extends Class>(
       ((source.pick(args) as Members)[key] as Method | undefined)?.(...args);
   }
   return chooser as never;
-}
-
-export function wiringOf(service: object, caller: string): Wiring {
-  const fix = 'Pass a service that the container has built from a @CompositeService class.';
-  return (
-    wirings.get(behind(service)) ??
-    fail('INVALID_ARGUMENT', `${caller} was given ${quote(service)}, not a composite.\n${fix}`)
-  );
 }

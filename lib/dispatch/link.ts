@@ -1,35 +1,23 @@
 import { type Class, type Key, prototypeOf } from '../declare/classes.js';
 import { constructLinked } from '../declare/compose.js';
-import type { Composition, Interception, Member } from '../plan/model.js';
+import type { Interception, Member } from '../plan/model.js';
 import { patternFor } from '../plan/patterns.js';
 import { Derivations } from './derive.js';
 import { derivedMembers, optionalMembers, trapBehind } from './late-members.js';
 import { refuseUnplanned } from './unintercepted.js';
 import { interceptMember } from './intercept-member.js';
-import type { Interceptors } from './intercept.js';
 import { addNestedFields, addNestedMetadata } from './nested-state.js';
 import { NO_ARGUMENTS } from './candidates.js';
 import { type Linkage, routeMember } from './route-member.js';
 import type { FragmentSource } from './fragment-source.js';
-import type { Replacements } from './replacements.js';
-
-/** All that it takes to make one composite. */
-export interface Wiring {
-  readonly type: Class;
-  readonly composition: Composition;
-  readonly sources: ReadonlyMap<Class, FragmentSource>;
-  readonly interceptors: Interceptors;
-  readonly replacements: Replacements;
-}
+import { answerSuper } from './super.js';
+import { derivations, sourceIn, type Wiring, wirings } from './wiring.js';
 
 const SCAFFOLDING = [Symbol(), Symbol()];
 
-export const wirings = new WeakMap<object, Wiring>();
-/** Of the composites that have patterns. */
-export const derivations = new WeakMap<Wiring, Derivations>();
-
 /** Constructs a composite, with its members in place before its own constructor runs. */
 export function createComposite(wiring: Wiring, args: unknown[]): object {
+  answerSuper(wiring);
   let linked: Linked | undefined;
   const instance = constructLinked(
     wiring.type,
@@ -111,11 +99,11 @@ function installRoutes(object: object, wiring: Wiring): Linked {
 }
 
 function deriveIn(object: object, wiring: Wiring, linkage: Linkage): Derivations {
-  const { type, composition, sources } = wiring;
+  const { type, composition } = wiring;
   // An optional member that is absent stays so.
   const memberFor = (key: Key): Member | undefined =>
     composition.members.has(key) ? undefined : patternFor(type, composition, key);
-  const sourceOf = ({ contract }: Member): FragmentSource => sources.get(contract as Class) as FragmentSource;
+  const sourceOf = ({ contract }: Member): FragmentSource => sourceIn(wiring, contract as Class);
   const derived = new Derivations(object, memberFor, sourceOf, linkage);
   const handler = derivedMembers(object, (key) => derived.attempt(key));
   trapBehind(object, handler);

@@ -1,9 +1,8 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import { type Class, defineMethod, type Key, methodOf } from '../declare/classes.js';
 import { behind } from '../dispatch/deferred.js';
-import { wiringOf } from '../dispatch/fragment-of.js';
-import { derivations } from '../dispatch/link.js';
 import { mirror } from '../dispatch/mirror.js';
+import { derivations, wiringOf } from '../dispatch/wiring.js';
 
 export interface RecordedCall {
   readonly member: string | symbol;

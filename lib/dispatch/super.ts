@@ -1,0 +1,84 @@
+import { type Class, type Key, lineageOf, type Members } from '../declare/classes.js';
+import { declarationOf, familyOf } from '../declare/declaration.js';
+import { fail } from '../errors/composite-error.js';
+import { list, nameOf } from '../errors/wording.js';
+import { type Member, NONE } from '../plan/model.js';
+import { matching } from '../plan/patterns.js';
+import { standingOf } from '../plan/routing.js';
+import { Derivations } from './derive.js';
+import { trapBehind } from './late-members.js';
+import { routeMember } from './route-member.js';
+import { derivations, sourceIn, type Wiring, wirings } from './wiring.js';
+
+// `super.member` looks among the prototypes, but routes are properties of the instance. So a trap stands behind
+// the last prototype, and finds the route for the composite that asks.
+
+const trapped = new WeakSet<Class>();
+
+/** Lets `super` reach routed and derived members, in a composite and in those nested in it. */
+export function answerSuper({ type, composition }: Wiring): void {
+  for (const body of [type, ...composition.nested]) {
+    const base = lineageOf(body).at(-1) as Class;
+    const { parts, members } = declarationOf(base);
+    if (trapped.has(base) || !(parts ?? members)) continue;
+    trapped.add(base);
+    trapBehind(base.prototype, trapsFor(base));
+  }
+}
+
+function trapsFor(base: Class): ProxyHandler<object> {
+  /** For each composite, the routes that its overrides hide. */
+  const hidden = new WeakMap<object, Members>();
+  return {
+    get(target, key, service: Members): unknown {
+      const wiring = wirings.get(service);
+      if (!wiring || key in target) return Reflect.get(target, key, service);
+      const own = Object.getOwnPropertyDescriptor(service, key);
+      const isOverridden = wiring.composition.members.get(key)?.written || (own?.enumerable && own.writable);
+      if (!isOverridden) return own ? service[key] : derivations.get(wiring)?.attempt(key);
+
+      const routes = hidden.get(service) ?? {};
+      hidden.set(service, routes);
+      if (!(key in routes)) addHiddenRoute(routes, key, base, service, wiring);
+      return routes[key];
+    },
+  };
+}
+
+function addHiddenRoute(routes: object, key: Key, base: Class, service: object, wiring: Wiring): void {
+  const found = hiddenMember(wiring, base, key);
+  if (!found) return;
+  // The composite's interceptors are around the override.
+  const member = { ...found, interceptors: NONE, named: NONE };
+  const source = sourceIn(wiring, member.contract as Class);
+  const linkage = { ...wiring, service, direct: false };
+  if (member.derived) {
+    new Derivations(
+      routes,
+      () => member,
+      () => source,
+      linkage,
+    ).attempt(key);
+  } else routeMember(routes, key, member, source, linkage);
+}
+
+/** What the parts of `base` would make of `key`, had nobody overridden it. */
+function hiddenMember({ type, composition }: Wiring, base: Class, key: Key): Member | undefined {
+  const { members, patterns, links } = composition;
+  const member = members.get(key);
+  if (member && !member.written) return member;
+
+  const family = familyOf(base);
+  const listed = (member?.rivals ?? NONE)
+    .filter(({ owner, written }) => !written && family.has(owner))
+    .map((claim): Member => {
+      const optional = !!declarationOf(claim.owner).members?.get(key);
+      return { ...(member as Member), ...claim, contract: claim.owner, optional };
+    });
+  const served = listed.filter(({ owner }) => links.has(owner));
+  const standing = served.length > 0 ? standingOf(type, served) : matching(type, patterns, key);
+  if (standing.length < 2) return standing[0] ?? listed[0];
+  const owners = list(standing.map(({ owner }) => nameOf(owner)));
+  const what = `super.${nameOf(key)} in ${nameOf(type)} could mean that of ${owners}.`;
+  return fail('MEMBER_CLASH', `${what}\nChoose one with prefer, or call fragmentOf(this, Contract).`);
+}
