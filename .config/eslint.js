@@ -16,6 +16,7 @@ const layers = [
   'scan',
   'node',
   'testing',
+  'drizzle',
   'analyse',
   'generate',
   'cli',
@@ -35,6 +36,12 @@ function importRules(layer, index) {
       message: 'The core depends on its two peers and a tokenizer alone.',
     });
   }
+  if (layer === 'drizzle') {
+    patterns[0] = {
+      regex: '^(?!\\./|\\.\\./(node/)?index\\.js$|node:|inversify$|drizzle-orm(/pg-core)?$)',
+      message: 'The repositories use only public entry points: ours, and those of their peers.',
+    };
+  } else patterns.push({ regex: '^drizzle-orm|/drizzle/', message: 'Only lib/drizzle may load Drizzle.' });
   if (layer === 'plan' || layer === 'dispatch') {
     patterns.push({ regex: '^inversify$', message: 'This layer knows no container.' });
   }
@@ -64,6 +71,18 @@ export default defineConfig(
     rules: { '@typescript-eslint/explicit-module-boundary-types': 'error', curly: ['error', 'multi-line'] },
   },
   ...layers.map(importRules),
+  {
+    files: ['lib/drizzle/**'],
+    rules: {
+      'no-restricted-properties': [
+        'error',
+        ...['_', 'session', 'dialect'].map((property) => ({
+          property,
+          message: 'Drizzle does not document it.',
+        })),
+      ],
+    },
+  },
   {
     files: ['spec/**'],
     rules: {

@@ -3,7 +3,12 @@ import { Extractor, ExtractorConfig, ExtractorLogLevel } from '@microsoft/api-ex
 
 const root = path.join(import.meta.dirname, '../..');
 
-export const entryPoints = { core: 'index', node: 'node/index', testing: 'testing/index' };
+export const entryPoints = {
+  core: 'index',
+  node: 'node/index',
+  testing: 'testing/index',
+  drizzle: 'drizzle/index',
+};
 
 /** Compares an entry point with its report, or rewrites the report. Returns whether they agree now. */
 export function extract(name: string, entry: string, rewrite: boolean): boolean {

@@ -27,7 +27,7 @@ function large(width: number, depth: number) {
 }
 
 const sources = new Map([
-  ...['declarations.ts', 'choosing.ts', 'scopes.ts', 'interceptors.ts', 'derived.ts'].map(
+  ...['declarations.ts', 'choosing.ts', 'scopes.ts', 'interceptors.ts', 'derived.ts', 'repositories.ts'].map(
     (name) => [at(name), readFileSync(at(name), 'utf8')] as const,
   ),
   [at('large.ts'), large(100, 100)],

@@ -1,0 +1,60 @@
+/** What went wrong. `docs/repositories.md` gives the cause and the fix of each. */
+export type RepositoryErrorCode =
+  | 'DUPLICATE'
+  | 'FOREIGN_KEY'
+  | 'INVALID_ARGUMENT'
+  | 'NOT_UNIQUE'
+  | 'ROLLED_BACK'
+  | 'STALE'
+  | 'TRANSACTION_BUSY'
+  | 'TRANSACTION_ENDED';
+
+/** A failure of a repository or a transaction. Its message holds no value of a row, but its `cause` may. */
+export class RepositoryError extends Error {
+  override readonly name = 'RepositoryError';
+  readonly code: RepositoryErrorCode;
+  /** The name of the constraint that was broken, if the database has told it. */
+  readonly constraint: string | undefined;
+
+  constructor(
+    code: RepositoryErrorCode,
+    message: string,
+    options?: { readonly cause?: unknown; readonly constraint?: string | undefined },
+  ) {
+    super(message, options);
+    this.code = code;
+    this.constraint = options?.constraint;
+  }
+}
+
+/** Why a method cannot go on. Whoever knows the method's name makes a `RepositoryError` of it. */
+export class Refusal extends Error {
+  constructor(
+    readonly code: RepositoryErrorCode,
+    reason: string,
+  ) {
+    super(reason);
+  }
+}
+
+export function invalid(reason: string): never {
+  throw new Refusal('INVALID_ARGUMENT', reason);
+}
+
+/** Refuses all but an object whose keys are among `known`. `what` is the argument's name. */
+export function checkKeys(what: string, given: unknown, known: readonly string[]): void {
+  if (typeof given !== 'object' || !given || Symbol.iterator in given || given instanceof Promise) {
+    invalid(`${what} must be an object.`);
+  }
+  for (const key of Object.keys(given)) {
+    if (known.includes(key)) continue;
+    // The key may come from a request.
+    const shown = /^\w{1,63}$/.test(key) ? key : 'a key';
+    invalid(`${what} has ${shown}, which is none of ${known.join(', ')}.`);
+  }
+}
+
+export function checkCount(what: string, given: unknown): void {
+  if (!Number.isSafeInteger(given) || (given as number) < 0)
+    invalid(`${what} must be a whole number from 0.`);
+}

@@ -1,0 +1,126 @@
+// Reads the name of a derived method, as `names.ts` does at run time. A reading is a list of steps, each with the
+// parameters that it adds. A name with no reading gives `never`, and one with several gives a union.
+
+/** The operators, and what each takes for a column of `Value`. */
+interface Operators<Value> {
+  '': [value: Value];
+  Not: [value: Value];
+  In: [values: readonly Value[]];
+  NotIn: [values: readonly Value[]];
+  LessThan: [value: NonNullable<Value>];
+  LessThanEqual: [value: NonNullable<Value>];
+  GreaterThan: [value: NonNullable<Value>];
+  GreaterThanEqual: [value: NonNullable<Value>];
+  Between: [low: NonNullable<Value>, high: NonNullable<Value>];
+  IsNull: [];
+  IsNotNull: [];
+  Containing: [text: string];
+  StartingWith: [text: string];
+  EndingWith: [text: string];
+  IgnoreCase: [text: string | Extract<Value, null>];
+  ContainingIgnoreCase: [text: string];
+}
+
+type Operator = keyof Operators<unknown>;
+type TextOperator = 'Containing' | 'StartingWith' | 'EndingWith' | 'IgnoreCase' | 'ContainingIgnoreCase';
+
+/** What each verb gives. */
+interface Results<Row> {
+  find: Row[];
+  findOne: Row | undefined;
+  findFirst: Row | undefined;
+  count: number;
+  exists: boolean;
+  delete: number;
+}
+
+export type Verb = keyof Results<unknown>;
+
+/** The type of each column, by its word: `{ userId: number }` gives `{ UserId: number }`. */
+type Columns<Row> = { [K in keyof Row & string as Capitalize<K>]: Row[K] };
+
+/** Each of `Words` that begins `Text`, and the rest: `'A' | 'Ab'` at `'AbIn'` gives `['A', 'bIn'] | ['Ab', 'In']`. */
+type At<Text, Words> = Words extends string
+  ? Text extends `${Words}${infer Rest}`
+    ? [Words, Rest]
+    : never
+  : never;
+
+/** `'AgeBetweenOrName'` gives `{ steps: ['Age', 'Between', 'Or', 'Name', '']; args: [number, number, string] }`. */
+type Terms<Table, Text, Steps extends unknown[], Args extends unknown[]> =
+  At<Text, keyof Table> extends infer Found
+    ? Found extends [infer Column extends keyof Table, infer Rest]
+      ? AfterColumn<Table, Table[Column], At<Rest, Operator>, [...Steps, Column], Args>
+      : never
+    : never;
+
+/** Adds an operator and its parameters to a reading, if the column is of a type that has it. */
+type AfterColumn<Table, Value, Found, Steps extends unknown[], Args extends unknown[]> = Found extends [
+  infer Op extends Operator,
+  infer Rest,
+]
+  ? [Op, NonNullable<Value> extends string ? true : false] extends [TextOperator, false]
+    ? never
+    : AfterTerm<Table, Rest, [...Steps, Op], [...Args, ...Operators<Value>[Op]]>
+  : never;
+
+/** Ends a reading, or goes on after `And`, `Or` or `OrderBy`. */
+type AfterTerm<Table, Text, Steps extends unknown[], Args extends unknown[]> = Text extends ''
+  ? { steps: Steps; args: Args }
+  : Text extends `And${infer Rest}`
+    ? Terms<Table, Rest, [...Steps, 'And'], Args>
+    : Text extends `Or${infer Rest}`
+      ? Rest extends `derBy${infer Order}`
+        ? Orders<Table, Order, [...Steps, 'OrderBy'], Args>
+        : Terms<Table, Rest, [...Steps, 'Or'], Args>
+      : never;
+
+/** Reads `'NameAscAgeDesc'`, or `'NameAscOrderByAgeDesc'`. */
+type Orders<Table, Text, Steps extends unknown[], Args> =
+  At<Text, keyof Table> extends infer Found
+    ? Found extends [infer Column, `Asc${infer Rest}` | `Desc${infer Rest}`]
+      ? Rest extends ''
+        ? { steps: [...Steps, Column]; args: Args }
+        : | Orders<Table, Rest, [...Steps, Column], Args>
+          | (Rest extends `OrderBy${infer More}` ? Orders<Table, More, [...Steps, Column], Args> : never)
+      : never
+    : never;
+
+/** The readings of what follows `By`. */
+type Readings<Row, Text> = Terms<Columns<Row>, Text, [], []>;
+
+/** `'a' | 'b'` gives `true`, and `'a'` gives `false`. */
+type IsSeveral<T, All = T> = T extends unknown ? ([All] extends [T] ? false : true) : never;
+
+/** The name, if it is right. Otherwise a text that says what is wrong, and that the name is not assignable to. */
+export type CheckedName<Row, Name, Verbs extends Verb> = Name extends `${Verbs}By${infer Text}`
+  ? [Readings<Row, Text>] extends [never]
+    ? `${Name} is not made of the table's columns and their operators`
+    : true extends IsSeveral<Readings<Row, Text>>
+      ? `${Name} can be read in two ways`
+      : Name
+  : `${Name & string} does not start with a verb of this repository, such as findBy`;
+
+/** The methods that `queries` lists. `'countByAgeIn'` gives `(values: readonly number[]) => Promise<number>`. */
+export type Queries<Row, Name extends string> = {
+  [N in Name]: N extends `${infer V extends Verb}By${infer Text}`
+    ? Readings<Row, Text> extends { args: infer Args extends unknown[] }
+      ? (...args: Args) => Promise<Results<Row>[V]>
+      : never
+    : never;
+};
+
+/** The columns whose word could be read as something else as well, such as `checkIn` beside `check`. */
+type Unclear<Row, K = keyof Row> = K extends
+  `${string}${'And' | 'Or'}${string}` | `${string}${Exclude<Operator, ''>}`
+  ? true extends IsSeveral<Readings<Row, Capitalize<K>>>
+    ? K
+    : never
+  : never;
+
+/** One method for each column and verb: `findByEmail`, `countByEmail`. The names in `Taken` mean the key. */
+export type ByColumn<Row, V extends Verb, Column extends keyof Row = Exclude<keyof Row, Unclear<Row>>> = {
+  [K in Column as Exclude<`${V}By${Capitalize<K & string>}`, `${'find' | 'exists' | 'delete'}ById`>]: (
+    value: Row[K],
+  ) => Promise<Results<Row>[V]>;
+};
