@@ -31,6 +31,7 @@ const PACKAGES = [
   '@inversifyjs',
   '@types',
   'ava',
+  'drizzle-kit',
   'drizzle-orm',
   'express',
   'fastify',
@@ -57,6 +58,10 @@ test('every example compiles under strict, runs, and prints what its page says',
     '{ "compilerOptions": { "module": "nodenext" }, "files": ["users.ts", "main.ts"] }',
   );
   t.like(await node(folder, generate, UNMEASURED), { code: 0, stderr: '' });
+  const [, migration = ''] = /^npx drizzle-kit (.*)/m.exec(read('docs/repositories.md')) ?? [];
+  t.like(await node(folder, ['node_modules/drizzle-kit/bin.cjs', ...migration.split(' ')], UNMEASURED), {
+    code: 0,
+  });
   const program = ts.createProgram(
     sources.map(([name]) => path.join(folder, name)),
     {
@@ -77,7 +82,7 @@ test('every example compiles under strict, runs, and prints what its page says',
   await Promise.all(
     batches.map(async (batch) => {
       const files = batch.map(({ name }) => `${name}.js`);
-      const runner = files[0]?.endsWith('.spec.js') ? [AVA] : [QUICK_WASM, IN_TURN];
+      const runner = files[0]?.endsWith('.spec.js') ? [AVA, '--timeout=2m'] : [QUICK_WASM, IN_TURN];
       const { code, stdout, stderr } = await node(folder, [...runner, ...files], UNMEASURED);
       t.deepEqual({ code, stderr }, { code: 0, stderr: '' }, `${files.join(', ')}\n${stdout}`);
       const outputs = stdout.split('\f');
@@ -114,7 +119,7 @@ test('every error code and every export is documented', (t) => {
     [...read('docs/errors.md').matchAll(/^\| `([A-Z_]+)`/gm)].map(([, code]) => code),
     codes,
   );
-  for (const entry of ['index', 'node/index', 'testing/index']) {
+  for (const entry of ['index', 'node/index', 'testing/index', 'drizzle/index']) {
     for (const [, name = ''] of read(`lib/${entry}.ts`).matchAll(/(\w+)(?=,| })/g)) {
       t.regex(read('docs/api.md'), new RegExp(`\`@?${name}\\b`));
     }

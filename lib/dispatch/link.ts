@@ -11,7 +11,7 @@ import { NO_ARGUMENTS } from './candidates.js';
 import { type Linkage, routeMember } from './route-member.js';
 import type { FragmentSource } from './fragment-source.js';
 import { answerSuper } from './super.js';
-import { derivations, sourceIn, type Wiring, wirings } from './wiring.js';
+import { derivations, interceptedFields, sourceIn, type Wiring, wirings } from './wiring.js';
 
 const SCAFFOLDING = [Symbol(), Symbol()];
 
@@ -92,7 +92,10 @@ function installRoutes(object: object, wiring: Wiring): Linked {
       const field = Object.getOwnPropertyDescriptor(object, key);
       if (!field?.writable || !field.enumerable) continue;
       if (field.value === undefined) route(key);
-      else intercept(key, member);
+      else if (member.interceptors.length > 0) {
+        intercept(key, member);
+        interceptedFields.set(wiring, new Set(interceptedFields.get(wiring)).add(key));
+      }
     }
   };
   return { service, mend };

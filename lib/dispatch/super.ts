@@ -8,7 +8,7 @@ import { standingOf } from '../plan/routing.js';
 import { Derivations } from './derive.js';
 import { trapBehind } from './late-members.js';
 import { routeMember } from './route-member.js';
-import { derivations, sourceIn, type Wiring, wirings } from './wiring.js';
+import { interceptedFields, sourceIn, type Wiring, wirings } from './wiring.js';
 
 // `super.member` looks among the prototypes, but routes are properties of the instance. So a trap stands behind
 // the last prototype, and finds the route for the composite that asks.
@@ -27,15 +27,16 @@ export function answerSuper({ type, composition }: Wiring): void {
 }
 
 function trapsFor(base: Class): ProxyHandler<object> {
-  /** For each composite, the routes that its overrides hide. */
+  /** For each composite, the routes that `super` has asked for. */
   const hidden = new WeakMap<object, Members>();
   return {
     get(target, key, service: Members): unknown {
       const wiring = wirings.get(service);
       if (!wiring || key in target) return Reflect.get(target, key, service);
-      const own = Object.getOwnPropertyDescriptor(service, key);
-      const isOverridden = wiring.composition.members.get(key)?.written || (own?.enumerable && own.writable);
-      if (!isOverridden) return own ? service[key] : derivations.get(wiring)?.attempt(key);
+      // An ordinary read of what the composite lacks ends up here too.
+      const { members, patterns } = wiring.composition;
+      const member = members.get(key);
+      if (member ? !member.written && !Object.hasOwn(service, key) : patterns.length === 0) return undefined;
 
       const routes = hidden.get(service) ?? {};
       hidden.set(service, routes);
@@ -48,8 +49,10 @@ function trapsFor(base: Class): ProxyHandler<object> {
 function addHiddenRoute(routes: object, key: Key, base: Class, service: object, wiring: Wiring): void {
   const found = hiddenMember(wiring, base, key);
   if (!found) return;
-  // The composite's interceptors are around the override.
-  const member = { ...found, interceptors: NONE, named: NONE };
+  // An override has the composite's interceptors around it already.
+  const isOverridden =
+    wiring.composition.members.get(key)?.written || interceptedFields.get(wiring)?.has(key);
+  const member = isOverridden ? { ...found, interceptors: NONE, named: NONE } : found;
   const source = sourceIn(wiring, member.contract as Class);
   const linkage = { ...wiring, service, direct: false };
   if (member.derived) {
@@ -75,8 +78,9 @@ function hiddenMember({ type, composition }: Wiring, base: Class, key: Key): Mem
       const optional = !!declarationOf(claim.owner).members?.get(key);
       return { ...(member as Member), ...claim, contract: claim.owner, optional };
     });
-  const served = listed.filter(({ owner }) => links.has(owner));
-  const standing = served.length > 0 ? standingOf(type, served) : matching(type, patterns, key);
+  // A composite that lists a name, and has no fragment of its own, leaves it to a pattern.
+  const routed = listed.filter(({ owner }) => links.has(owner) || !declarationOf(owner).composite);
+  const standing = routed.length > 0 ? standingOf(type, routed) : matching(type, patterns, key);
   if (standing.length < 2) return standing[0] ?? listed[0];
   const owners = list(standing.map(({ owner }) => nameOf(owner)));
   const what = `super.${nameOf(key)} in ${nameOf(type)} could mean that of ${owners}.`;

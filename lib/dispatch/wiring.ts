@@ -1,4 +1,4 @@
-import type { Class } from '../declare/classes.js';
+import type { Class, Key } from '../declare/classes.js';
 import { fail } from '../errors/composite-error.js';
 import { nameOf, quote } from '../errors/wording.js';
 import type { Composition } from '../plan/model.js';
@@ -20,6 +20,8 @@ export interface Wiring {
 export const wirings = new WeakMap<object, Wiring>();
 /** Of the composites that have patterns. */
 export const derivations = new WeakMap<Wiring, Derivations>();
+/** The members that a field has overridden, and that have interceptors. */
+export const interceptedFields = new WeakMap<Wiring, Set<Key>>();
 
 export function wiringOf(service: object, caller: string): Wiring {
   const fix = 'Pass a service that the container has built from a @CompositeService class.';

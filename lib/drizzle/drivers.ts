@@ -92,7 +92,7 @@ function poolOf({ $client }: Drizzle): Pool | undefined {
 export interface Begun {
   readonly db: Drizzle;
   /** Of the outermost one. It rejects early if postgres.js loses the connection, and nothing may be sent after that. */
-  readonly ending: { readonly promise: Promise<void>; isLost: boolean };
+  readonly ending: { promise: Promise<void>; isLost: boolean };
   commit(): Promise<void>;
   rollBack(): Promise<void>;
 }
@@ -102,6 +102,7 @@ const ROLL_BACK = new Error('Roll back');
 /** Begins a transaction on a database, or a savepoint in `outer`. Drizzle's callback waits until it is told to end. */
 export function begin(db: Drizzle, config?: PgTransactionConfig, outer?: Begun): Promise<Begun> {
   return new Promise((resolve, reject) => {
+    const ending = outer?.ending ?? { promise: Promise.resolve(), isLost: false };
     const hold = (tx: Drizzle): Promise<void> =>
       new Promise((commit, rollBack) => {
         const end = (settle: () => void): Promise<void> => {
@@ -122,7 +123,7 @@ export function begin(db: Drizzle, config?: PgTransactionConfig, outer?: Begun):
         });
       });
     const promise = withClient(poolOf(db), () => db.transaction(hold, config));
-    const ending = outer?.ending ?? { promise, isLost: false };
+    if (!outer) ending.promise = promise;
     promise.catch((error: unknown) => {
       if (!outer) ending.isLost = true;
       reject(error as Error);

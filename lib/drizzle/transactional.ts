@@ -2,7 +2,7 @@ import { type Call, type Class, Intercept, type Interceptor, withOptions } from 
 import { configOf, type Connection, type Demands } from './connection.js';
 import { connectionOf, injectDatabase } from './database.js';
 import { explained } from './drivers.js';
-import { checkCount, checkKeys } from './error.js';
+import { checkCount, checkKeys, invalid } from './error.js';
 
 /** All but `savepoint` and `database` are for the outermost call: a call inside it joins it as it is. */
 export interface TransactionOptions {
@@ -34,6 +34,9 @@ export function Transactional(
 
 function demandsOf(options: TransactionOptions): Demands {
   explained('@Transactional()', () => {
+    if (Object.hasOwn(Object(options) as object, 'constructor') || typeof options === 'function') {
+      invalid('it needs its parentheses.');
+    }
     checkKeys('its argument', options, ['isolation', 'readOnly', 'savepoint', 'retries', 'database']);
     checkCount('retries', options.retries ?? 0);
   });

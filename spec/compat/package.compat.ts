@@ -6,12 +6,15 @@ import test, { type ExecutionContext } from 'ava';
 import { needing } from './needing.js';
 import { run } from './run.js';
 import { compile, tsconfig } from './typescript.js';
+import type { Tool } from './versions.js';
 import { CHECKOUT, pack, project, tarball, workspace } from './workspace.js';
 
-const root = await workspace(['typescript', '@types/node']);
+const TOOLS: Tool[] = ['typescript', '@types/node', 'drizzle-orm', '@electric-sql/pglite'];
+const root = await workspace(TOOLS);
 
 const readme = await readFile(path.join(CHECKOUT, 'README.md'), 'utf8');
-const [, example = '', output] = /^```ts\n([^]*?)^```$[^]*?^```text\n([^]*?)^```$/m.exec(readme) ?? [];
+const examples = [...readme.matchAll(/^```ts\n([^]*?)^```$[^]*?^```text\n([^]*?)^```$/gm)];
+const [, example = '', output] = examples[0] ?? [];
 
 const FORMATS = [
   ['import', 'module', /from 'inversify-composite'/],
@@ -19,12 +22,15 @@ const FORMATS = [
 ] as const;
 
 async function runsExample(t: ExecutionContext, installed: string): Promise<void> {
-  for (const [keyword, type, loading] of FORMATS) {
-    const files = { 'package.json': { type }, 'tsconfig.json': tsconfig(), 'src/main.ts': example };
-    const folder = await project(installed, [], files);
-    await compile(folder);
-    t.regex(await readFile(path.join(folder, 'dist', 'main.js'), 'utf8'), loading);
-    t.is<unknown, unknown>(await run(folder, process.execPath, 'dist/main.js'), output, `with ${keyword}`);
+  for (const [, example = '', output] of examples) {
+    for (const [keyword, type, loading] of FORMATS) {
+      const options = tsconfig({ skipLibCheck: example.includes('drizzle-orm') });
+      const files = { 'package.json': { type }, 'tsconfig.json': options, 'src/main.ts': example };
+      const folder = await project(installed, [], files);
+      await compile(folder);
+      t.regex(await readFile(path.join(folder, 'dist', 'main.js'), 'utf8'), loading);
+      t.is<unknown, unknown>(await run(folder, process.execPath, 'dist/main.js'), output, `with ${keyword}`);
+    }
   }
 }
 
@@ -50,7 +56,7 @@ needing('a git checkout', existsSync(path.join(CHECKOUT, '.git')))(
   "installed from a git URL, it runs the README's example with import and with require",
   async (t) => {
     const url = `git+${pathToFileURL(path.resolve(CHECKOUT)).href}`;
-    await runsExample(t, await workspace(['typescript', '@types/node'], { 'inversify-composite': url }));
+    await runsExample(t, await workspace(TOOLS, { 'inversify-composite': url }));
   },
 );
 

@@ -362,3 +362,23 @@ test('a class that extends Compose can still be constructed by hand', (t) => {
   }
   t.is(new Manual().find(), 'manual');
 });
+
+inBothModes('an implicit fragment needs no listing, and gives way to any other', async (t, launch) => {
+  @Contract('greet')
+  abstract class Greet {
+    abstract greet(): string;
+  }
+  @Fragment(Greet, { implicit: true })
+  class Standard {
+    greet = () => Standard.name;
+  }
+  @Fragment(Greet)
+  class Own {
+    greet = () => 'own';
+  }
+  @CompositeService()
+  abstract class Greeter extends Compose(Greet) {}
+  t.is((await launch(Greeter)).get(Greeter).greet(), 'Standard');
+  t.is((await launch(Greeter, Own)).get(Greeter).greet(), 'own');
+  t.deepEqual((await launch()).describe().services, []);
+});
