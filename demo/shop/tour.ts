@@ -1,7 +1,6 @@
 import type { Call, Interceptor } from 'inversify-composite';
 import { OrderService } from './orders/order-service.js';
 import { startShop } from './start.js';
-import { SqlFinders } from './store/finders.js';
 
 const served: string[] = [];
 const derived: string[] = [];
@@ -9,8 +8,8 @@ const derived: string[] = [];
 /** Given to `bootstrap`, it sees every call through a composite, and the object that the call reaches. */
 class Trace implements Interceptor {
   intercept(call: Call): unknown {
-    const { target, member } = call;
-    (target instanceof SqlFinders ? derived : served).push(`${target.constructor.name}.${String(member)}`);
+    const name = `${call.target.constructor.name}.${String(call.member)}`;
+    (/\.(find|count)By(?!Id$)/.test(name) ? derived : served).push(name);
     return call.proceed();
   }
 }
@@ -40,9 +39,9 @@ try {
   headers.set('X-Customer-Id', String(customer));
 
   const tea = { item: 'tea', quantity: 2, carrier: 'post', method: 'card' };
-  const order = idOf(await show('OrderService shares its SQL fragments.', 'POST', '/orders', tea));
+  const order = idOf(await show('OrderService inserts and pays in one transaction.', 'POST', '/orders', tea));
   await show('The method picks the fragment that pays.', 'POST', '/orders', { ...tea, method: 'wallet' });
-  await show('This order is saved, and then its payment fails.', 'POST', '/orders', {
+  await show('This order is inserted, and then its payment fails.', 'POST', '/orders', {
     ...tea,
     method: 'wallet',
   });

@@ -1,15 +1,16 @@
 import test from 'ava';
-import { stub, swap } from 'inversify-composite/testing';
+import { drizzle } from 'drizzle-orm/pg-proxy';
+import { Database } from 'inversify-composite/drizzle';
+import { swap } from 'inversify-composite/testing';
 import { startShop } from '../../demo/shop/start.js';
-import { Driver } from '../../demo/shop/store/driver.js';
 import { Schema } from '../../demo/shop/store/schema.js';
 import { Client, TEA } from './support/client.js';
 
 // No database is built. This one has no rows, and fails the request that opens a transaction.
-const empty = stub(Driver, { query: () => Promise.resolve([]) });
+const empty = drizzle(() => Promise.resolve({ rows: [] }));
 const shop = await startShop(
   { PORT: '0' },
-  { swaps: [swap(Driver, empty), swap(Schema, { migrate: () => Promise.resolve() })] },
+  { swaps: [swap(Database, empty), swap(Schema, { migrate: () => Promise.resolve() })] },
 );
 
 test.after.always(() => shop.close());

@@ -1,11 +1,13 @@
 import { once } from 'node:events';
 import { type IncomingMessage, request } from 'node:http';
 import { json } from 'node:stream/consumers';
+import type { PGlite } from '@electric-sql/pglite';
 import test from 'ava';
+import { drizzle } from 'drizzle-orm/pglite';
 import { CompositeError } from 'inversify-composite';
+import { Database } from 'inversify-composite/drizzle';
 import { swap } from 'inversify-composite/testing';
 import { startShop } from '../../demo/shop/start.js';
-import { Driver } from '../../demo/shop/store/driver.js';
 import { QUICK_WASM } from '../folder.js';
 import { Client, TEA } from './support/client.js';
 import { freshEnvironment } from './support/environment.js';
@@ -35,22 +37,22 @@ test('SIGTERM finishes the request in flight before it closes the store', async 
 });
 
 /** A database whose every query says that the schema has this version. */
-function driverAt(version: number): Driver {
-  const driver: Driver = {
-    query: <Row>() => Promise.resolve([{ version } as Row]),
-    transaction: (work) => work(driver),
+function databaseAt(version: number): Database {
+  const client = {
+    query: () => Promise.resolve({ rows: [[version]] }),
+    transaction: (work: (inside: unknown) => unknown): unknown => Promise.resolve(client).then(work),
   };
-  return driver;
+  return drizzle({ client: client as unknown as PGlite });
 }
 
 test('the shop does not start on a database of a newer version', async (t) => {
-  await t.throwsAsync(startShop({ PORT: '0' }, { swaps: [swap(Driver, driverAt(2))] }), {
+  await t.throwsAsync(startShop({ PORT: '0' }, { swaps: [swap(Database, databaseAt(2))] }), {
     message: /schema version 2.*Run a newer shop/,
   });
 });
 
 test('the shop does not start with a PORT that is no port', async (t) => {
-  await t.throwsAsync(startShop({ PORT: 'eighty' }, { swaps: [swap(Driver, driverAt(1))] }), {
+  await t.throwsAsync(startShop({ PORT: 'eighty' }, { swaps: [swap(Database, databaseAt(1))] }), {
     instanceOf: CompositeError,
     code: 'INVALID_CONFIG',
     message: /server\.port/,
@@ -58,7 +60,7 @@ test('the shop does not start with a PORT that is no port', async (t) => {
 });
 
 test('the shop does not start on a port that is taken', async (t) => {
-  const options = { swaps: [swap(Driver, driverAt(1))] };
+  const options = { swaps: [swap(Database, databaseAt(1))] };
   const first = await startShop({ PORT: '0' }, options);
   t.teardown(() => first.close());
   await t.throwsAsync(startShop({ PORT: new URL(first.url).port }, options), { code: 'EADDRINUSE' });

@@ -4,16 +4,23 @@ import { QUICK_WASM } from '../folder.js';
 import { freshEnvironment } from './support/environment.js';
 import { Program } from './support/program.js';
 
-async function outputOf(t: ExecutionContext, args: string[], env?: NodeJS.ProcessEnv): Promise<string> {
+async function run(t: ExecutionContext, args: string[], env?: NodeJS.ProcessEnv): Promise<Program> {
   const program = new Program([QUICK_WASM, ...args], env);
   t.teardown(() => program.stop());
   t.is(await program.exited, 0, program.stderr);
-  return program.stdout;
+  return program;
 }
 
-function command(t: ExecutionContext, name: string): Promise<string> {
+async function outputOf(t: ExecutionContext, args: string[], env?: NodeJS.ProcessEnv): Promise<string> {
+  return (await run(t, args, env)).stdout;
+}
+
+/** The output of a command that has left nothing unchecked. */
+async function command(t: ExecutionContext, name: string): Promise<string> {
   const args = ['dist/cli/main.js', name, 'demo/shop/app.ts', '--config', 'demo/shop/application.yaml'];
-  return outputOf(t, args, { ...process.env, DATABASE_URL: '' });
+  const { stdout, stderr } = await run(t, args, { ...process.env, DATABASE_URL: '' });
+  t.notRegex(stderr, /not checked/);
+  return stdout;
 }
 
 test('the tour prints each request with the fragments that served it, and exits', async (t) => {
@@ -23,10 +30,16 @@ test('the tour prints each request with the fragments that served it, and exits'
 
   const statuses = [...output.matchAll(/^ {2}(\d{3}) /gm)].map(([, status]) => Number(status));
   t.deepEqual(statuses, [201, 201, 201, 402, 200, 200, 400, 409]);
-  t.regex(output, /"method":"card"}\n {2}served by .*SqlSave\.save, CardPayment\.pay\n/);
-  t.regex(output, /"method":"wallet"}\n {2}served by .*SqlSave\.save, WalletPayment\.pay\n/);
+  t.regex(
+    output,
+    /"method":"card"}\n {2}served by .*DrizzleRepository\(orders\)\.insert, CardPayment\.pay\n/,
+  );
+  t.regex(
+    output,
+    /"method":"wallet"}\n {2}served by .*DrizzleRepository\(orders\)\.insert, WalletPayment\.pay\n/,
+  );
   t.regex(output, /GET \/orders\n {2}served by .*SqlOrderHistory\.placedBy\n/);
-  t.regex(output, /derived from its name: SqlFinders\.findByCustomerId\n/);
+  t.regex(output, /derived from its name: DrizzleRepository\(orders\)\.findByCustomerIdOrderByIdAsc\n/);
   t.regex(output, /countByCustomerIdAndMethod\(\d+, 'card'\) is 1\n/);
 });
 

@@ -1,15 +1,19 @@
+import { setImmediate } from 'node:timers/promises';
 import test from 'ava';
+import { eq } from 'drizzle-orm';
+import { NodePgDatabase } from 'drizzle-orm/node-postgres';
+import { PgliteDatabase } from 'drizzle-orm/pglite';
+import { Database } from 'inversify-composite/drizzle';
 import { record, replace, stub } from 'inversify-composite/testing';
-import type { Customer } from '../../demo/shop/customers/customer-service.js';
+import { type Customer, CustomerService } from '../../demo/shop/customers/customer-service.js';
 import { Refusal } from '../../demo/shop/http/refusal.js';
 import { OrderService } from '../../demo/shop/orders/order-service.js';
-import type { Order } from '../../demo/shop/orders/order.js';
+import { type Order, OrderRows } from '../../demo/shop/orders/order.js';
 import type { Receipt } from '../../demo/shop/orders/receipt-job.js';
 import { Pay } from '../../demo/shop/payments/pay.js';
 import { startShop } from '../../demo/shop/start.js';
-import { Database } from '../../demo/shop/store/database.js';
-import { Driver } from '../../demo/shop/store/driver.js';
 import { Schema } from '../../demo/shop/store/schema.js';
+import * as tables from '../../demo/shop/store/tables.js';
 import { Client, type Refused, TEA, TEA_CENTS } from './support/client.js';
 import { freshEnvironment } from './support/environment.js';
 
@@ -20,8 +24,12 @@ const visitor = new Client(shop.url);
 
 test.after.always(() => shop.close().finally(discard));
 
+/** A derived method that the repository does not list, and that so has no type. */
+const finder = (name: string) =>
+  Reflect.get(shop.app.get(OrderService), name) as (...values: unknown[]) => Promise<unknown>;
+
 test('the configuration chooses the driver', (t) => {
-  t.is(shop.app.get(Driver).constructor.name, env.DATABASE_URL ? 'PostgresDriver' : 'PgliteDriver');
+  t.true(shop.app.get(Database) instanceof (env.DATABASE_URL ? NodePgDatabase : PgliteDatabase));
 });
 
 test('a customer can be created, read and deleted', async (t) => {
@@ -80,32 +88,36 @@ test('orders are found and counted by the columns in a name, with values that st
   const customer = await visitor.signUp(5000);
   const id = Number(customer.customerId);
   const [, wallet] = [await customer.order(), await customer.order({ method: 'wallet' })];
-  t.deepEqual(await orders.findByCustomerIdAndMethod(id, 'wallet'), [wallet.body]);
+  t.deepEqual(await finder('findByCustomerIdAndMethod')(id, 'wallet'), [wallet.body]);
   t.is(await orders.countByCustomerId(id), 2);
-  t.is(await orders.countByItemAndCustomerId(`tea' OR '1' = '1`, id), 0);
+  t.is(await finder('countByItemAndCustomerId')(`tea' OR '1' = '1`, id), 0);
 });
 
 test('a finder refuses an unknown column, and the wrong number of values', async (t) => {
-  const finder = (name: string) =>
-    Reflect.get(shop.app.get(OrderService), name) as (...values: unknown[]) => Promise<unknown>;
   for (const name of ['findByColour', 'findBy', 'countByItemAnd', 'findByItem" OR true --']) {
-    t.throws(() => finder(name), { message: /can be searched only by: CustomerId, Item, Carrier, Method/ });
+    t.throws(() => finder(name), {
+      message: /can be searched only by: Id, CustomerId, Item, Quantity, Carrier, Method, TotalCents/,
+    });
   }
-  for (const values of [['tea'], ['tea', 'post', 1], ['tea', undefined]]) {
+  for (const values of [['tea'], ['tea', 'post', 1]]) {
     await t.throwsAsync(finder('findByItemAndCarrier')(...values), {
       message: /one value for each of: item, carrier/,
     });
   }
+  await t.throwsAsync(finder('findByItemAndCarrier')('tea', undefined), {
+    code: 'INVALID_ARGUMENT',
+    message: /carrier.*undefined/,
+  });
 });
 
 test('a transaction rejects if a failure that its work has caught rolls it back', async (t) => {
   const database = shop.app.get(Database);
   const transaction = database.transaction(async () => {
-    await database.query(`INSERT INTO "customers" ("name", "walletCents") VALUES ('Undone', 0)`);
-    await database.query('SELECT 1/0').catch(() => undefined);
+    await database.execute(`INSERT INTO "customers" ("name", "walletCents") VALUES ('Undone', 0)`);
+    await database.execute('SELECT 1/0').catch(() => undefined);
   });
   await t.throwsAsync(transaction, { message: /rolled back/ });
-  t.deepEqual(await database.query(`SELECT * FROM "customers" WHERE "name" = 'Undone'`), []);
+  t.deepEqual(await database.select().from(tables.customers).where(eq(tables.customers.name, 'Undone')), []);
 });
 
 test('only staff can delete an order, even their own', async (t) => {
@@ -150,7 +162,7 @@ for (const [method, reason] of [
     t.regex(body.error, reason);
     t.like(recording.calls, [
       { member: 'place' },
-      { member: 'save', result: { customerId: customer.customerId } },
+      { member: 'insert', result: { customerId: customer.customerId } },
       { member: 'pay', contract: Pay, error: { message: body.error } },
     ]);
     t.deepEqual(await customer.orders(), []);
@@ -170,22 +182,66 @@ test.serial('a replaced payment method serves until it is undone, and the others
   t.like(await customer.order(), { status: 201 });
 });
 
+test.serial("a recording has a repository's calls, also those that a fragment makes", async (t) => {
+  const customer = await visitor.signUp();
+  const { body: order } = await customer.order();
+  using recording = record(shop.app.get(OrderService));
+  await customer.orders();
+  await customer.send('GET', `/orders/${order.id}`);
+
+  t.like(recording.calls, [
+    { member: 'placedBy' },
+    {
+      member: 'findByCustomerIdOrderByIdAsc',
+      contract: OrderRows,
+      args: [order.customerId],
+      result: [order],
+    },
+    { member: 'findById', contract: OrderRows, args: [order.id], result: order },
+  ]);
+});
+
+test.serial(
+  'a replaced repository serves behind the guard until it is undone, and the other stays',
+  async (t) => {
+    const customer = await visitor.signUp(9);
+    const order = { ...TEA, id: 0, customerId: Number(customer.customerId), totalCents: 1 };
+    const rows = stub(OrderRows, {
+      findByCustomerIdOrderByIdAsc: () => Promise.resolve([order]),
+      deleteById: () => Promise.resolve(true),
+    });
+    const undo = replace(shop.app, OrderRows, rows);
+    t.teardown(undo);
+    const remove = (role: string) =>
+      new Client(shop.url, undefined, role).send('DELETE', '/orders/2147483647');
+
+    t.deepEqual(await customer.orders(), [order]);
+    t.like([await remove('guest'), await remove('staff')], [{ status: 403 }, { status: 204 }]);
+    t.is(await customer.walletCents(), 9);
+    undo();
+    t.deepEqual(await customer.orders(), []);
+    t.like(await remove('staff'), { status: 404 });
+  },
+);
+
+test.serial("a payment gateway's lost connection is not taken for an outage of the database", async (t) => {
+  const customer = await visitor.signUp();
+  const refused = Object.assign(new Error('connect ECONNREFUSED'), {
+    code: 'ECONNREFUSED',
+    syscall: 'connect',
+  });
+  t.teardown(replace(shop.app, Pay, { pay: () => Promise.reject(refused) }, { name: 'card' }));
+  t.like(await customer.order(), { status: 500 });
+});
+
 test.serial('a request neither sees nor joins the open transaction of another', async (t) => {
   const customer = await visitor.signUp();
-  const database = shop.app.get(Database);
   let others: Promise<[Order[], Client]> | undefined;
   // The payment is held until the two other requests have sent their first queries, and then fails.
   const pay = async (): Promise<void> => {
-    const query = database.query.bind(database);
-    await new Promise<void>((resolve) => {
-      let waiting = 2;
-      database.query = <Row>(sql: string, values?: unknown[]) => {
-        if (--waiting === 0) resolve();
-        return query<Row>(sql, values);
-      };
-      others = Promise.all([customer.orders(), visitor.signUp(7)]);
-    });
-    Reflect.deleteProperty(database, 'query');
+    using recording = record(shop.app.get(CustomerService));
+    others = Promise.all([customer.orders(), visitor.signUp(7)]);
+    while (recording.calls.length < 2) await setImmediate();
     // PostgreSQL can answer them meanwhile. PGlite has one connection, so they wait for the rollback.
     if (env.DATABASE_URL) await others;
     throw new Refusal('PAYMENT_REQUIRED', 'Declined.');
@@ -243,9 +299,9 @@ test.serial('migrating a current database again keeps its rows', async (t) => {
 
 test.serial('a database of a newer schema version is refused', async (t) => {
   const database = shop.app.get(Database);
-  await database.query('INSERT INTO "shop_schema" VALUES (99)');
+  await database.execute('INSERT INTO "shop_schema" VALUES (99)');
   t.teardown(async () => {
-    await database.query('DELETE FROM "shop_schema" WHERE "version" = 99');
+    await database.execute('DELETE FROM "shop_schema" WHERE "version" = 99');
   });
   await t.throwsAsync(shop.app.get(Schema).migrate(), {
     message: /schema version 99, and this shop knows only up to 1\b/,

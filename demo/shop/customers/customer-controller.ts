@@ -25,7 +25,7 @@ export class CustomerController {
   @Post()
   @StatusCode(HttpStatusCode.CREATED)
   create(@Body() body: unknown): Promise<Customer> {
-    return this.customers.save(parse('body', NewCustomer, body));
+    return this.customers.insert(parse('body', NewCustomer, body));
   }
 
   @Get('/:id')
@@ -38,7 +38,7 @@ export class CustomerController {
   @Delete('/:id')
   @StatusCode(HttpStatusCode.NO_CONTENT)
   async remove(@Params({ name: 'id' }) id: string): Promise<void> {
-    const existed = await this.customers.delete(parse('id', Id, id));
+    const existed = await this.customers.deleteById(parse('id', Id, id));
     if (!existed) throw new Refusal('NOT_FOUND', `There is no customer ${id}.`);
   }
 }

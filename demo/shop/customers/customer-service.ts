@@ -1,12 +1,8 @@
 import { Compose, CompositeService } from 'inversify-composite';
-import { Delete, Find, Save } from '../store/contracts.js';
-import type { Table } from '../store/sql-fragments.js';
+import { Repository } from 'inversify-composite/drizzle';
+import { customers } from '../store/tables.js';
 
-export interface Customer {
-  readonly id: number;
-  readonly name: string;
-  readonly walletCents: number;
-}
+export type Customer = typeof customers.$inferSelect;
 
-@CompositeService({ settings: { table: 'customers' } satisfies Table })
-export abstract class CustomerService extends Compose(Find<Customer>, Save<Customer>, Delete) {}
+@CompositeService()
+export abstract class CustomerService extends Compose(Repository(customers)) {}

@@ -3,6 +3,7 @@ import type { ExpressInterceptor } from '@inversifyjs/http-express';
 import type { Request, Response } from 'express';
 import { Component } from 'inversify-composite';
 import { createScope } from 'inversify-composite/node';
+import { explain } from '../store/failures.js';
 
 /** Who the request says that it comes from. A real shop would verify a token instead. */
 export abstract class Credentials {
@@ -24,6 +25,6 @@ export class RequestScope implements ExpressInterceptor {
       customerId: request.get('X-Customer-Id'),
       role: request.get('X-Role'),
     };
-    await perRequest.run(next, [[Credentials, credentials]]);
+    await perRequest.run(next, [[Credentials, credentials]]).catch(explain);
   }
 }

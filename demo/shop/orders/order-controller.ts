@@ -53,11 +53,11 @@ export class OrderController {
     return order;
   }
 
-  /** For staff alone: `OrderService` guards `delete`. */
+  /** For staff alone: `OrderService` guards `deleteById`. */
   @Delete('/:id')
   @StatusCode(HttpStatusCode.NO_CONTENT)
   async remove(@Params({ name: 'id' }) id: string): Promise<void> {
-    const existed = await this.orders.delete(parse('id', Id, id));
+    const existed = await this.orders.deleteById(parse('id', Id, id));
     if (!existed) throw new Refusal('NOT_FOUND', `There is no order ${id}.`);
   }
 

@@ -1,14 +1,12 @@
-/** What a customer asks for. */
-export interface Basket {
-  readonly item: string;
-  readonly quantity: number;
-  readonly carrier: string;
-  /** The name of a payment method. */
-  readonly method: string;
-}
+import { Repository } from 'inversify-composite/drizzle';
+import { orders } from '../store/tables.js';
 
-export interface Order extends Basket {
-  readonly id: number;
-  readonly customerId: number;
-  readonly totalCents: number;
-}
+export type Order = typeof orders.$inferSelect;
+
+/** What a customer asks for. */
+export type Basket = Pick<Order, 'item' | 'quantity' | 'carrier' | 'method'>;
+
+/** It has a name, so that a test can `replace` it. Nobody writes the queries: they are read from their names. */
+export const OrderRows = Repository(orders, {
+  queries: ['findByCustomerIdOrderByIdAsc', 'countByCustomerIdAndMethod'],
+});

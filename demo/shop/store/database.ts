@@ -1,22 +1,30 @@
-import { AsyncLocalStorage } from 'node:async_hooks';
-import { inject } from 'inversify';
-import { Component } from 'inversify-composite';
-import { type Connection, Driver } from './driver.js';
+import { drizzle as onPostgres } from 'drizzle-orm/node-postgres';
+import { drizzle as onPglite } from 'drizzle-orm/pglite';
+import { configValue, whenConfig } from 'inversify-composite';
+import { provideDatabase } from 'inversify-composite/drizzle';
+import { z } from 'zod';
+import { Pool } from './failures.js';
 
-/** Sends each query to its caller's transaction, if there is one, so that nobody passes connections around. */
-@Component()
-export class Database {
-  readonly #current = new AsyncLocalStorage<Connection>();
+const TIMEOUT_MS = 10_000;
 
-  constructor(@inject(Driver) private readonly driver: Driver) {}
+const timeouts = {
+  connectionTimeoutMillis: TIMEOUT_MS,
+  statement_timeout: TIMEOUT_MS,
+  // The server gives up first. A statement that only the client had given up on would still run.
+  query_timeout: TIMEOUT_MS + 2000,
+};
 
-  query<Row>(sql: string, values?: unknown[]): Promise<Row[]> {
-    return (this.#current.getStore() ?? this.driver).query(sql, values);
-  }
+const hasNoUrl = whenConfig('database.url', '');
 
-  /** A transaction inside another joins it. `work` must await all the queries that it starts. */
-  transaction<T>(work: () => Promise<T>): Promise<T> {
-    if (this.#current.getStore()) return work();
-    return this.driver.transaction((connection) => this.#current.run(connection, work));
-  }
-}
+export const pglite = provideDatabase({
+  condition: hasNoUrl,
+  create: () => onPglite(),
+  destroy: (db) => db.$client.close(),
+});
+
+export const postgres = provideDatabase({
+  condition: (context) => !hasNoUrl(context),
+  inject: [configValue('database.url', z.string())],
+  create: (connectionString) => onPostgres(new Pool({ connectionString, ...timeouts })),
+  destroy: (db) => db.$client.end(),
+});

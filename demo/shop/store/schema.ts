@@ -1,6 +1,9 @@
+import { max, sql } from 'drizzle-orm';
 import { inject, postConstruct } from 'inversify';
 import { Component } from 'inversify-composite';
-import { Database } from './database.js';
+import { Database } from 'inversify-composite/drizzle';
+import { explain } from './failures.js';
+import { versions } from './tables.js';
 
 /** Entry `n` takes a database from version `n` to `n + 1`. Databases outlive releases, so only append. */
 const MIGRATIONS: readonly (readonly string[])[] = [
@@ -28,33 +31,28 @@ const MIGRATION_LOCK = 0x73686f70;
 
 @Component()
 export class Schema {
-  constructor(@inject(Database) private readonly database: Database) {}
+  constructor(@inject(Database) private readonly db: Database) {}
 
   @postConstruct()
   migrate(): Promise<void> {
-    const { database } = this;
-    return database.transaction(async () => {
-      // Processes that start together take turns, and the later one finds the work done.
-      await database.query('SELECT pg_advisory_xact_lock($1)', [MIGRATION_LOCK]);
-      let version = await this.#version();
-      if (version > MIGRATIONS.length) {
-        throw new Error(
-          `The database has schema version ${version}, and this shop knows only up to ${MIGRATIONS.length}. ` +
-            'Run a newer shop, or use another database.',
-        );
-      }
-      for (const statements of MIGRATIONS.slice(version)) {
-        for (const statement of statements) await database.query(statement);
-        await database.query('INSERT INTO "shop_schema" VALUES ($1)', [++version]);
-      }
-    });
+    return this.db.transaction(upgrade).catch(explain);
   }
+}
 
-  async #version(): Promise<number> {
-    await this.database.query('CREATE TABLE IF NOT EXISTS "shop_schema" ("version" integer PRIMARY KEY)');
-    const [latest] = await this.database.query<{ version: number | null }>(
-      'SELECT max("version") AS "version" FROM "shop_schema"',
+async function upgrade(db: Database): Promise<void> {
+  // Processes that start together take turns, and the later one finds the work done.
+  await db.execute(sql`SELECT pg_advisory_xact_lock(${MIGRATION_LOCK})`);
+  await db.execute('CREATE TABLE IF NOT EXISTS "shop_schema" ("version" integer PRIMARY KEY)');
+  const [latest] = await db.select({ version: max(versions.version) }).from(versions);
+  let version = latest?.version ?? 0;
+  if (version > MIGRATIONS.length) {
+    throw new Error(
+      `The database has schema version ${version}, and this shop knows only up to ${MIGRATIONS.length}. ` +
+        'Run a newer shop, or use another database.',
     );
-    return latest?.version ?? 0;
+  }
+  for (const statements of MIGRATIONS.slice(version)) {
+    for (const statement of statements) await db.execute(statement);
+    await db.insert(versions).values({ version: ++version });
   }
 }

@@ -1,5 +1,5 @@
+import { Database } from 'inversify-composite/drizzle';
 import { startShop } from '../../../demo/shop/start.js';
-import { Database } from '../../../demo/shop/store/database.js';
 import { seed } from './seed.js';
 
 const shop = await startShop({ PORT: '0' });

@@ -1,15 +1,12 @@
-import type { Database } from '../../../demo/shop/store/database.js';
+import type { Database } from 'inversify-composite/drizzle';
+import { customers, orders } from '../../../demo/shop/store/tables.js';
 
 /** Order `n` belongs to customer `n`. */
 export const ROWS = 100;
 
-export async function seed(database: Database): Promise<void> {
-  await database.query(
-    `INSERT INTO "customers" ("name", "walletCents") SELECT 'Customer ' || n, 0 FROM generate_series(1, $1::integer) n`,
-    [ROWS],
-  );
-  await database.query(
-    `INSERT INTO "orders" ("customerId", "item", "quantity", "carrier", "method", "totalCents")
-     SELECT "id", 'tea', 2, 'post', 'card', 1400 FROM "customers" ORDER BY "id"`,
-  );
+export async function seed(db: Database): Promise<void> {
+  const ids = Array.from({ length: ROWS }, (_, index) => index + 1);
+  const tea = { item: 'tea', quantity: 2, carrier: 'post', method: 'card', totalCents: 1400 };
+  await db.insert(customers).values(ids.map((id) => ({ name: `Customer ${id}`, walletCents: 0 })));
+  await db.insert(orders).values(ids.map((customerId) => ({ ...tea, customerId })));
 }

@@ -1,9 +1,11 @@
-// The shop's read route as one would write it with plain Inversify. It shares the shop's HTTP server,
-// parsing and store, which are ordinary classes once bound by hand. So the two differ only in what the
-// library supplies: the composites, the request scope and its proxy.
+// The shop's read route as one would write it with plain Inversify and Drizzle. It shares the shop's HTTP server,
+// parsing, tables and migration, and prepares each query once, as a repository does. So the two differ only in what
+// the library supplies: the composites, their repositories, the request scope and its proxy.
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { Controller, Get, type InterceptorTransformObject, Params } from '@inversifyjs/http-core';
 import type { ExpressInterceptor } from '@inversifyjs/http-express';
+import { eq, sql } from 'drizzle-orm';
+import { drizzle, PgliteDatabase } from 'drizzle-orm/pglite';
 import type { Request, Response } from 'express';
 import { Container, inject, injectable } from 'inversify';
 import type { Customer } from '../../../demo/shop/customers/customer-service.js';
@@ -11,28 +13,43 @@ import { Id, parse } from '../../../demo/shop/http/parse.js';
 import { Refusal } from '../../../demo/shop/http/refusal.js';
 import { serve } from '../../../demo/shop/http/serve.js';
 import type { Order } from '../../../demo/shop/orders/order.js';
-import { Database } from '../../../demo/shop/store/database.js';
-import { Driver } from '../../../demo/shop/store/driver.js';
-import { PgliteDriver } from '../../../demo/shop/store/pglite-driver.js';
+import { explain } from '../../../demo/shop/store/failures.js';
 import { Schema } from '../../../demo/shop/store/schema.js';
+import { customers, orders } from '../../../demo/shop/store/tables.js';
 import { seed } from './seed.js';
 
 @injectable()
 class CustomerRepository {
-  constructor(@inject(Database) private readonly database: Database) {}
+  readonly #byId;
+
+  constructor(@inject(PgliteDatabase) db: PgliteDatabase) {
+    this.#byId = db
+      .select()
+      .from(customers)
+      .where(eq(customers.id, sql.placeholder('id')))
+      .prepare('');
+  }
 
   async findById(id: number): Promise<Customer | undefined> {
-    const [row] = await this.database.query<Customer>('SELECT * FROM "customers" WHERE "id" = $1', [id]);
+    const [row] = await this.#byId.execute({ id });
     return row;
   }
 }
 
 @injectable()
 class OrderRepository {
-  constructor(@inject(Database) private readonly database: Database) {}
+  readonly #byId;
+
+  constructor(@inject(PgliteDatabase) db: PgliteDatabase) {
+    this.#byId = db
+      .select()
+      .from(orders)
+      .where(eq(orders.id, sql.placeholder('id')))
+      .prepare('');
+  }
 
   async findById(id: number): Promise<Order | undefined> {
-    const [row] = await this.database.query<Order>('SELECT * FROM "orders" WHERE "id" = $1', [id]);
+    const [row] = await this.#byId.execute({ id });
     return row;
   }
 }
@@ -51,7 +68,7 @@ class RequestContext implements ExpressInterceptor {
     _: Response,
     next: () => Promise<InterceptorTransformObject>,
   ): Promise<void> {
-    await requests.run({ customerId: request.get('X-Customer-Id') }, next);
+    await requests.run({ customerId: request.get('X-Customer-Id') }, next).catch(explain);
   }
 }
 
@@ -88,19 +105,13 @@ class OrderController {
   }
 }
 
+const db = drizzle();
+await new Schema(db).migrate();
+await seed(db);
+
 const container = new Container({ defaultScope: 'Singleton' });
-container.bind(Driver).to(PgliteDriver);
-for (const type of [
-  Database,
-  Schema,
-  CustomerRepository,
-  OrderRepository,
-  RequestContext,
-  CurrentUser,
-  OrderController,
-]) {
+container.bind(PgliteDatabase).toConstantValue(db);
+for (const type of [CustomerRepository, OrderRepository, RequestContext, CurrentUser, OrderController]) {
   container.bind<object>(type).toSelf();
 }
-await container.getAsync(Schema);
-await seed(container.get(Database));
 console.log((await serve(container, 0, RequestContext)).url);
