@@ -24,7 +24,7 @@ export async function freshEnvironment(databaseUrl = process.env.DATABASE_URL): 
   };
 }
 
-async function execute(databaseUrl: string, sql: string): Promise<void> {
+export async function execute(databaseUrl: string, sql: string): Promise<void> {
   const client = new pg.Client(databaseUrl);
   await client.connect();
   await client.query(sql).finally(() => client.end());
