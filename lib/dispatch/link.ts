@@ -28,10 +28,10 @@ export function createComposite(wiring: Wiring, args: unknown[]): object {
   const { service, mend } = linked ?? installRoutes(instance, wiring);
   mend();
   refuseUnplanned(instance, wiring.composition.members);
-  if (!linked || instance === service) return service;
-  // The constructor has returned another object, such as a Proxy of its own.
+  if (instance === service) return service;
+  // This is what its arrow functions know as `this`, or else another object that the constructor has returned.
   wirings.set(instance, wiring);
-  return instance;
+  return linked ? instance : service;
 }
 
 interface Linked {
