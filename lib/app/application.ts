@@ -10,6 +10,7 @@ import { GIVE_SOURCES, type Source } from '../declare/sources.js';
 import { type ConfigToken, tokenOf } from '../declare/tokens.js';
 import type { Replacement } from '../dispatch/replacements.js';
 import { CompositeError, fail, failIfAny, type Problem, problemsOf } from '../errors/composite-error.js';
+import { onceEach } from '../errors/warning.js';
 import { nameOf } from '../errors/wording.js';
 import { Bindings } from '../inversify/bindings.js';
 import { resolverOf } from '../inversify/planning.js';
@@ -58,7 +59,7 @@ export class RunningApplication implements Application {
     private readonly options: Options,
   ) {
     this.#resolver = resolverOf(container);
-    const runtime = new Runtime(new Bindings(container), this.#resolver);
+    const runtime = new Runtime(new Bindings(container), onceEach(options.onWarning), this.#resolver);
     this.#installations = new Installations(container, runtime, options);
     this.finder = new Finder(runtime, this.#installations.index);
     this.#autowirer = new Autowirer(this.finder, options);

@@ -1,6 +1,5 @@
 import { Container } from 'inversify';
-import { isPromise } from '../build/steps.js';
-import type { Class } from '../declare/classes.js';
+import { type Class, isPromise } from '../declare/classes.js';
 import { declarationOf } from '../declare/declaration.js';
 import type { InterceptorSpec } from '../declare/interceptor.js';
 import type { Config, Dispatch } from '../declare/options.js';

@@ -1,6 +1,6 @@
 import type { ContainerModuleLoadOptions } from 'inversify';
-import { isPromise, type Steps } from '../build/steps.js';
-import { type Class, isClass, isObject } from '../declare/classes.js';
+import type { Steps } from '../build/steps.js';
+import { type Class, isClass, isObject, isPromise } from '../declare/classes.js';
 import { declarationOf } from '../declare/declaration.js';
 import type { Config } from '../declare/options.js';
 import { isScope, type Scope } from '../declare/scope.js';

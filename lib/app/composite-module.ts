@@ -2,7 +2,7 @@ import { ContainerModule } from 'inversify';
 import { Runtime } from '../build/runtime.js';
 import { run } from '../build/steps.js';
 import type { Source } from '../declare/sources.js';
-import { printWarning } from '../errors/warning.js';
+import { onceEach, printWarning } from '../errors/warning.js';
 import { Bindings } from '../inversify/bindings.js';
 import { ServiceIndex } from '../plan/service-index.js';
 import { collect, type Collected } from './collect.js';
@@ -16,7 +16,10 @@ const HEADING = 'Cannot load compositeModule';
  */
 export function compositeModule(...sources: Source[]): ContainerModule {
   return new ContainerModule((module) => {
-    const installation = new Installation(new Runtime(new Bindings(module)), new ServiceIndex());
+    const installation = new Installation(
+      new Runtime(new Bindings(module), onceEach(printWarning)),
+      new ServiceIndex(),
+    );
     const options: Options = {
       config: undefined,
       dispatch: 'proxy',

@@ -73,7 +73,7 @@ export class Installation {
     const planner = new Planner(index, runtime.bindings, options);
     const services = plan(planner, classes, scopes);
     // These come first, since one may be the cause of a problem.
-    for (const warning of [...planner.warnings(), ...unusedAmong(listed, index)]) options.onWarning(warning);
+    for (const warning of [...planner.warnings(), ...unusedAmong(listed, index)]) runtime.warn(warning);
     // With no configuration at all, the plan has said so for each of its services.
     const uses = configUsesOf(options.config ? services : [], index.externalBindings);
     const invalid = yield* readConfigValues(options.config ?? {}, uses, runtime.configValues);

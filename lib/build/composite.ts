@@ -60,7 +60,13 @@ export function* makeComposite(
       );
     }
     const { replacements } = finder.runtime;
-    const wiring = { type, composition, sources, interceptors: interceptorsOf(service, own), replacements };
+    const wiring = {
+      type,
+      composition,
+      sources,
+      interceptors: interceptorsOf(finder, service, own),
+      replacements,
+    };
     composite = (yield makeInstance(finder, service, own, { ...context, wiring })) as object;
   } catch (error) {
     const [first, ...others] = yield* stopAll(hosted);

@@ -1,6 +1,6 @@
+import { isPromise } from '../declare/classes.js';
 import { fail } from '../errors/composite-error.js';
 import { cycleOf, type Labelled } from '../errors/wording.js';
-import { isPromise } from './steps.js';
 
 export const AWAIT_SCOPE = 'First await scope.getAsync(...) for it.';
 

@@ -1,5 +1,5 @@
 import type { Newable } from 'inversify';
-import type { Key, Members, Method } from '../declare/classes.js';
+import { isPromise, type Key, type Members, type Method } from '../declare/classes.js';
 import type { Interceptor } from '../declare/interceptor.js';
 import { isDeferred } from '../dispatch/deferred.js';
 import { constructIntercepted } from '../dispatch/intercept-class.js';
@@ -12,11 +12,11 @@ import { assertFragment } from '../plan/members.js';
 import { type Dependency, isTransient, type Reference, type ServiceDefinition } from '../plan/model.js';
 import type { Finder } from './finder.js';
 import type { BuildContext } from './service-lookup.js';
-import { andThen, isPromise } from './steps.js';
+import { andThen } from './steps.js';
 import { stopInstance } from './stop.js';
 import { valueOf } from './tokens.js';
 
-const NO_INTERCEPTORS: Interceptors = new Map();
+const NO_INSTANCES: Interceptors['instances'] = new Map();
 
 /** What Inversify must resolve for a class. `makeInstance` gets their values in this order. */
 export function inputsOf({ dependencies, interceptors, prerequisites }: ServiceDefinition): Reference[] {
@@ -55,13 +55,13 @@ export function makeInstance(
 
     if (typeof place === 'number') args[place] = value;
     else {
-      instance ??= construct(service, args, values, context);
+      instance ??= construct(finder, service, args, values, context);
       // An optional property with nothing to inject keeps its first value.
       if (value !== undefined || !optional) (instance as Members)[place] = value;
     }
   }
   const started = postConstruct(
-    instance ?? construct(service, args, values, context),
+    instance ?? construct(finder, service, args, values, context),
     metadata.postConstruct,
     0,
   );
@@ -69,6 +69,7 @@ export function makeInstance(
 }
 
 function construct(
+  finder: Finder,
   service: ServiceDefinition,
   args: unknown[],
   values: readonly unknown[],
@@ -79,7 +80,7 @@ function construct(
   if (kind === 'autowired') return refuseUnintercepted(context.args?.[0] as object);
   if (provider) return andThen(provider.create(...args), refuseUnintercepted) as object;
   const object = interception
-    ? constructIntercepted(type, args, interception, interceptorsOf(service, values))
+    ? constructIntercepted(type, args, interception, interceptorsOf(finder, service, values))
     : new (type as Newable<object>)(...args);
   refuseUnplanned(object, interception?.methods);
   return object;
@@ -92,11 +93,12 @@ function checked({ multiple }: Dependency, value: unknown): unknown {
 }
 
 export function interceptorsOf(
+  { runtime }: Finder,
   { interceptors }: ServiceDefinition,
   values: readonly unknown[],
 ): Interceptors {
-  if (interceptors.length === 0) return NO_INTERCEPTORS;
-  return new Map(interceptors.map(({ id }, position) => [id, values[position] as Interceptor]));
+  const entries = interceptors.map(({ id }, position) => [id, values[position] as Interceptor] as const);
+  return { instances: entries.length > 0 ? new Map(entries) : NO_INSTANCES, warn: runtime.warn };
 }
 
 function argumentsFor({ label, type }: ServiceDefinition, { args, host }: BuildContext): readonly unknown[] {

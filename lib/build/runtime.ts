@@ -1,6 +1,7 @@
 import type { ConfigToken } from '../declare/tokens.js';
 import { Replacements } from '../dispatch/replacements.js';
 import { fail } from '../errors/composite-error.js';
+import type { Warning } from '../errors/warning.js';
 import { nameWith } from '../errors/wording.js';
 import type { Bindings } from '../inversify/bindings.js';
 import { Lookups } from '../inversify/lookup.js';
@@ -27,6 +28,7 @@ export class Runtime {
 
   constructor(
     readonly bindings: Bindings,
+    readonly warn: (warning: Warning) => void,
     /** The application's container. `compositeModule` never sees one. */
     readonly resolver?: Resolver,
   ) {

@@ -1,4 +1,4 @@
-import { isObject } from '../declare/classes.js';
+import { isObject, isPromise } from '../declare/classes.js';
 import { openScopes } from '../declare/open-scopes.js';
 import { driverOf, type Scope } from '../declare/scope.js';
 import { currentOf, isDeferred } from '../dispatch/deferred.js';
@@ -11,7 +11,6 @@ import {
   type ServiceDefinition,
 } from '../plan/model.js';
 import type { Runtime } from './runtime.js';
-import { isPromise } from './steps.js';
 
 /** Changes the values of a service's inputs in place. Returns whether any is now a promise. */
 type Unwrap = (values: unknown[]) => boolean;

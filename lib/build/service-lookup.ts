@@ -1,4 +1,5 @@
 import type { GetOptions } from 'inversify';
+import { isPromise } from '../declare/classes.js';
 import type { Entry, Host } from '../declare/tokens.js';
 import { currentOf } from '../dispatch/deferred.js';
 import { refuseUnintercepted } from '../dispatch/unintercepted.js';
@@ -9,7 +10,6 @@ import type { Resolver } from '../inversify/request.js';
 import { isScoped, isTransient, type ServiceDefinition } from '../plan/model.js';
 import { AWAIT_SCOPE, ready } from './failures.js';
 import type { Lifecycle } from './lifecycle.js';
-import { isPromise } from './steps.js';
 
 /** What an object is built with, besides its injections. */
 export interface BuildContext {

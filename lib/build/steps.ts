@@ -1,11 +1,7 @@
-import { isObject } from '../declare/classes.js';
+import { isPromise } from '../declare/classes.js';
 
 /** Work that yields what it may have to wait for, as an async function would await it. */
 export type Steps<T> = Generator<unknown, T, unknown>;
-
-export function isPromise(value: unknown): value is PromiseLike<unknown> {
-  return isObject(value) && typeof value.then === 'function';
-}
 
 /** Runs `steps`, and stays synchronous unless one of them yields a promise. */
 export function run<T>(steps: Steps<T>, step = steps.next()): T | Promise<T> {

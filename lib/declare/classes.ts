@@ -16,6 +16,10 @@ export function isObject(value: unknown): value is Members {
   return typeof value === 'function' || (typeof value === 'object' && value !== null);
 }
 
+export function isPromise(value: unknown): value is PromiseLike<unknown> {
+  return isObject(value) && typeof value.then === 'function';
+}
+
 export function isClass(value: unknown): value is Class {
   return typeof value === 'function' && Object.hasOwn(value, 'prototype');
 }

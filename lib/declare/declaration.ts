@@ -23,6 +23,8 @@ export interface Declaration {
   provider?: { readonly id: Id; readonly options: ProviderOptions };
   interceptors?: InterceptorSpec[];
   methodInterceptors?: Map<Key, InterceptorSpec[]>;
+  /** The members whose `@Intercept` stands below a decorator that has replaced them, with those interceptors. */
+  buried?: [Key, InterceptorSpec[]][];
   /** A static member that has `@Intercept`, which start refuses. */
   interceptedStatic?: Key;
   marks?: { readonly marker: Class; readonly value: unknown }[];

@@ -1,6 +1,7 @@
 import { type Class, type Instance, isClass, type Key } from './classes.js';
 import { answerInstanceOf, type OwnKeys } from './contract.js';
 import { declare, type Decorator } from './declaration.js';
+import { settleMembers } from './intercept.js';
 import type { ComponentOptions, CompositeOptions, FragmentOptions } from './options.js';
 
 /** What a fragment of `C` must have. It may leave out what `C` inherits through `Compose`. */
@@ -31,6 +32,7 @@ export function CompositeService<Member extends Key = never>(
   options: CompositeOptions<Member> = {},
 ): DecoratorOf<Member> {
   const decorator: Decorator = (type) => {
+    settleMembers();
     declare(type).composite = options;
     answerInstanceOf(type);
   };
@@ -43,6 +45,7 @@ export function Fragment<C extends Class>(
   options: FragmentOptions = {},
 ): Decorator<Class<Serving<C>>> {
   return (type) => {
+    settleMembers();
     (declare(type).fragments ??= []).unshift({ contract, options });
     if (options.implicit && isClass(contract)) declare(contract).implicitFragment = type;
   };
@@ -51,6 +54,7 @@ export function Fragment<C extends Class>(
 /** Registers a class under its own identifier. */
 export function Component(options: ComponentOptions = {}): Decorator {
   return (type) => {
+    settleMembers();
     declare(type).component = options;
   };
 }

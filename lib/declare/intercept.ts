@@ -17,11 +17,19 @@ let standardDecoratorsSeen = false;
 /** Under standard decorators: the members of an instance that have `@Intercept`. */
 const markedMembers = new WeakMap<object, Key[]>();
 
+/** Under legacy decorators: what each `@Intercept` saw of its member, until all the decorators of the class have run. */
+const unsettled: {
+  prototype: object;
+  key: Key;
+  interceptors: InterceptorSpec[];
+  seen: PropertyDescriptor;
+}[] = [];
+
 /** Puts interceptors around every method of a composite, fragment or component, or around one member. */
 export function Intercept(
   ...interceptors: InterceptorSpec[]
 ): (target: object, context?: unknown, descriptor?: unknown) => void {
-  return (target, context) => {
+  return (target, context, descriptor) => {
     if (typeof context === 'string' || typeof context === 'symbol') {
       if (typeof target === 'function') declare(target).interceptedStatic = context;
       else {
@@ -30,6 +38,12 @@ export function Intercept(
           InterceptorSpec[]
         >());
         methods.set(context, [...interceptors, ...(methods.get(context) ?? [])]);
+        unsettled.push({
+          prototype: target,
+          key: context,
+          interceptors,
+          seen: { ...(descriptor as object) },
+        });
       }
       return;
     }
@@ -37,6 +51,15 @@ export function Intercept(
     // A standard decorator of a member never sees its class, so it marks the function itself.
     if (typeof target === 'function') (declare(target).interceptors ??= []).unshift(...interceptors);
   };
+}
+
+/** Notes the members that a later decorator has wrapped. By the start, a test's stub would look the same. */
+export function settleMembers(): void {
+  for (const { prototype, key, interceptors, seen } of unsettled.splice(0)) {
+    const now = Object.getOwnPropertyDescriptor(prototype, key);
+    if (!(seen.value ?? seen.get) || (now?.value === seen.value && now?.get === seen.get)) continue;
+    (declare(prototype.constructor).buried ??= []).push([key, interceptors]);
+  }
 }
 
 /** Another decorator may replace the marked function, and a field has none. This lets that be noticed. */
@@ -60,13 +83,19 @@ export function withOptions<Options>(
   return { interceptor, options };
 }
 
-/** The interceptors on single members, one list for each layer. An override keeps those of its base. */
-export function methodInterceptorsOf(layers: Iterable<Class>): Map<Key, InterceptorSpec[][]> | undefined {
-  let found: Map<Key, InterceptorSpec[][]> | undefined;
-  const add = (interceptors: InterceptorSpec[] | undefined, key: Key): void => {
-    if (interceptors) (found ??= new Map()).set(key, [...(found.get(key) ?? []), interceptors]);
-  };
+/** The interceptors on single members, by the layer that names them. An override keeps those of its base. */
+export function methodInterceptorsOf(
+  layers: Iterable<Class>,
+): Map<Key, Map<Class, InterceptorSpec[]>> | undefined {
+  let found: Map<Key, Map<Class, InterceptorSpec[]>> | undefined;
   for (const layer of layers) {
+    const add = (interceptors: InterceptorSpec[] | undefined, key: Key): void => {
+      if (!interceptors) return;
+      const byLayer =
+        (found ??= new Map<Key, Map<Class, InterceptorSpec[]>>()).get(key) ??
+        new Map<Class, InterceptorSpec[]>();
+      found.set(key, byLayer.set(layer, [...(byLayer.get(layer) ?? []), ...interceptors]));
+    };
     declarationOf(layer).methodInterceptors?.forEach(add);
     for (const key of standardDecoratorsSeen ? writtenOn(layer) : []) {
       const { value, get, set } = Object.getOwnPropertyDescriptor(prototypeOf(layer), key) as Record<

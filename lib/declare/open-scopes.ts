@@ -14,6 +14,17 @@ export interface OpenScopes {
   keep<T>(scopes: unknown, label: string, create: () => T): () => T;
 }
 
+/** Keeps the rest of an intercepted call in that call's scopes. These enter and leave, and so add no stack frame. */
+export interface CallScopes {
+  current(): unknown;
+  /** Marks what runs from here on as the work of an interceptor on one call, and gives that mark. */
+  enterInterceptor(interceptor: object): unknown;
+  /** Enters the scopes that the marked call came in, and those that its interceptor has opened. */
+  enterRest(mark: unknown): void;
+  /** Takes what `current` gave. */
+  returnTo(scopes: unknown): void;
+}
+
 /** Until the first `createScope`, there are none. */
 export let openScopes: OpenScopes = {
   outside: (work) => work(),
@@ -28,6 +39,9 @@ export let openScopes: OpenScopes = {
   },
 };
 
-export function trackOpenScopes(tracker: OpenScopes): void {
+export let callScopes: CallScopes | undefined;
+
+export function trackOpenScopes(tracker: OpenScopes, ofCalls: CallScopes): void {
   openScopes = tracker;
+  callScopes = ofCalls;
 }

@@ -1,7 +1,11 @@
 import type { Class, Instance, Members, Method } from '../declare/classes.js';
 import { declarationOf } from '../declare/declaration.js';
+import { matching } from '../plan/patterns.js';
 import { NO_ARGUMENTS } from './candidates.js';
-import { sourceIn, wiringOf } from './wiring.js';
+import { behind, isFunction } from './deferred.js';
+import type { FragmentSource } from './fragment-source.js';
+import { routeBehind, withoutInterceptors } from './super.js';
+import { sourceIn, type Wiring, wiringOf } from './wiring.js';
 
 type Same<A, B> =
   (<T>(value: T) => T extends A ? 1 : 2) extends <T>(value: T) => T extends B ? 1 : 2 ? true : false;
@@ -22,13 +26,35 @@ export function fragmentOf<Service extends object, C extends Class>(
 ): FragmentOf<Service, C> {
   const wiring = wiringOf(service, 'fragmentOf');
   const source = sourceIn(wiring, contract);
-  if (!wiring.composition.links.get(contract)?.select) return source.pick(NO_ARGUMENTS) as never;
+  const { select } = wiring.composition.links.get(contract) ?? {};
+  const fragment = select ? chooserOf(contract, source) : source.pick(NO_ARGUMENTS);
+  return (
+    declarationOf(contract).patterns ? withDerived(fragment, contract, service, wiring) : fragment
+  ) as never;
+}
 
-  // There is no one fragment, so each method goes on choosing.
+/** There is no one fragment, so each method goes on choosing. */
+function chooserOf(contract: Class, source: FragmentSource): object {
   const chooser: Members = {};
   for (const key of declarationOf(contract).members?.keys() ?? []) {
     chooser[key] = (...args: unknown[]): unknown =>
       ((source.pick(args) as Members)[key] as Method | undefined)?.(...args);
   }
-  return chooser as never;
+  return chooser;
+}
+
+/** A deriver has only `derive`, but the type of its contract has the methods that it makes. */
+function withDerived(fragment: object, contract: Class, service: object, wiring: Wiring): object {
+  const patterns = wiring.composition.patterns.filter(({ owner }) => owner === contract);
+  return new Proxy(fragment as Members, {
+    get(target, key): unknown {
+      const [pattern] = key in target ? [] : matching(wiring.type, patterns, key);
+      const value = pattern
+        ? routeBehind(behind(service), wiring, key, withoutInterceptors(pattern))
+        : target[key];
+      return !pattern && key !== 'constructor' && isFunction(value) && !Object.hasOwn(target, key)
+        ? value.bind(target)
+        : value;
+    },
+  });
 }

@@ -6,27 +6,21 @@ import {
   type Key,
   type Method,
   methodOf,
+  prototypeOf,
 } from '../declare/classes.js';
 import { fail } from '../errors/composite-error.js';
 import { nameOf } from '../errors/wording.js';
 import type { ClassInterception, Interception } from '../plan/model.js';
 import { derivedInterception } from '../plan/patterns.js';
 import { isFunction } from './deferred.js';
-import { type Interceptable, interceptedMethod, interceptMember } from './intercept-member.js';
+import { interceptedMethod, interceptMember, interceptReplacement } from './intercept-member.js';
 import type { Interceptors } from './intercept.js';
-import { mirror } from './mirror.js';
 import { markIntercepted } from './unintercepted.js';
 
-/** A constructor that is running, and the members that it has read so far. */
+/** A constructor that is running, and what it has got for each member that it has read so far. */
 interface Construction {
   readonly available: Interceptors;
-  readonly read: Map<Key, EarlyMethod | undefined>;
-}
-
-interface EarlyMethod {
-  readonly method: Method;
-  /** Set while a call comes in that has been through the interceptors. */
-  isPassing: boolean;
+  readonly read: Map<Key, Method | undefined>;
 }
 
 type Constructor = new (...args: unknown[]) => object;
@@ -45,7 +39,7 @@ export function constructIntercepted(
   available: Interceptors,
 ): object {
   const early = earlyTypes.get(interception) ?? earlyTypeFor(type, interception);
-  const [outer, read] = [construction, new Map<Key, EarlyMethod | undefined>()];
+  const [outer, read] = [construction, new Map<Key, Method | undefined>()];
   construction = { available, read };
   let object: object;
   try {
@@ -58,9 +52,10 @@ export function constructIntercepted(
 
   for (const [key, each] of interception.methods) {
     const member = { object, key, interception: each, available };
+    const earlier = read.get(key);
     if (!hasRealPrototype) interceptMember(member, descriptorOf(type.prototype, key));
-    else if (read.has(key) && Object.hasOwn(object, key)) interceptReplacement(member, read.get(key));
-    else interceptMember(member);
+    else if (!read.has(key) || !Object.hasOwn(object, key)) interceptMember(member);
+    else if (earlier) interceptReplacement(member, earlier);
   }
   const { arrows, methods } = interception;
   for (const key of arrows ? arrowsOf(object, args) : []) {
@@ -82,72 +77,41 @@ function interceptDerived(object: object, ofClass: ClassInterception, available:
   });
 }
 
+/** To a constructor that lists or wraps the methods of its prototype, this one's is the real one. */
 function earlyTypeFor(type: Class, interception: ClassInterception): Constructor {
-  const early = Object.defineProperty(class extends (type as Constructor) {}, 'name', {
-    value: type.name,
+  const real = prototypeOf(type);
+  /** Returns whether the member is now the object's own. */
+  const install = (object: object, key: Key): boolean => {
+    const each = object === prototype ? undefined : interception.methods.get(key);
+    const descriptor = each && descriptorOf(real, key);
+    if (!descriptor) return false;
+    const { available, read } = construction ?? usedAfterwards(type);
+    const member = { object, key, interception: each, available };
+    const method = isFunction(descriptor.value)
+      ? interceptedMethod(member, descriptor.value, real)
+      : undefined;
+    if (method) defineMethod(object, key, method);
+    else interceptMember(member, descriptor);
+    read.set(key, method);
+    return Object.hasOwn(object, key);
+  };
+  const prototype: object = new Proxy(Object.create(real) as object, {
+    get: (_, key, object: object): unknown => Reflect.get(install(object, key) ? object : real, key, object),
+    set: (_, key, value, object: object) =>
+      Reflect.set(install(object, key) ? object : real, key, value, object),
+    ownKeys: () => Reflect.ownKeys(real),
+    defineProperty: (_, key, descriptor) => Reflect.defineProperty(real, key, descriptor),
+    getOwnPropertyDescriptor(_, key) {
+      const descriptor = Object.getOwnPropertyDescriptor(real, key);
+      return descriptor && { ...descriptor, configurable: true };
+    },
   });
-  // A constructor may list the methods of its prototype, to bind them all.
-  for (const key of Reflect.ownKeys(type.prototype)) {
-    Object.defineProperty(early.prototype, key, { ...descriptorOf(type.prototype, key), configurable: true });
-  }
-  for (const [key, each] of interception.methods) {
-    const descriptor = descriptorOf(type.prototype, key);
-    if (!descriptor) continue;
-    const install = (object: object): void => {
-      const { available, read } = construction ?? usedAfterwards(type);
-      read.set(key, interceptEarly({ object, key, interception: each, available }, descriptor));
-    };
-    Object.defineProperty(early.prototype, key, {
-      get(this: object): unknown {
-        if (this === early.prototype) return descriptor.value;
-        install(this);
-        return Reflect.get(this, key);
-      },
-      set(this: object, value: unknown) {
-        install(this);
-        (this as Record<Key, unknown>)[key] = value;
-      },
-    });
-  }
+  const early = Object.setPrototypeOf(function () {
+    /* It is only ever `new.target`. */
+  }, type) as Constructor;
+  Object.defineProperties(early, { name: { value: type.name }, prototype: { value: prototype } });
   earlyTypes.set(interception, early);
   return early;
-}
-
-function interceptEarly(member: Interceptable, descriptor: PropertyDescriptor): EarlyMethod | undefined {
-  const plain: unknown = descriptor.value;
-  if (!isFunction(plain)) {
-    interceptMember(member, descriptor);
-    return undefined;
-  }
-  const guarded = interceptedMethod(member, plain);
-  const method: Method = (...args) => {
-    if (!early.isPassing) return guarded(...args);
-    early.isPassing = false;
-    return plain.apply(member.object, args);
-  };
-  const early = { method: mirror(method, plain), isPassing: false };
-  defineMethod(member.object, member.key, method);
-  return early;
-}
-
-/** What the constructor has put in a method's place may call that method, as `bind` does, or may not. */
-function interceptReplacement(member: Interceptable, early: EarlyMethod | undefined): void {
-  const { object, key } = member;
-  const current = methodOf(object, key);
-  if (!early || !current) return;
-  if (current === early.method) {
-    interceptMember(member, descriptorOf(Reflect.getPrototypeOf(object), key));
-    return;
-  }
-  const passing: Method = (...args) => {
-    early.isPassing = true;
-    try {
-      return current.apply(object, args);
-    } finally {
-      early.isPassing = false;
-    }
-  };
-  interceptMember(member, { value: mirror(passing, early.method) });
 }
 
 function usedAfterwards(type: Class): never {

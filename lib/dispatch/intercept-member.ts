@@ -1,18 +1,16 @@
-import { defineMethod, descriptorOf, isWrittenAccessor, type Key, type Method } from '../declare/classes.js';
+import {
+  defineMethod,
+  descriptorOf,
+  isWrittenAccessor,
+  type Members,
+  type Method,
+  methodOf,
+} from '../declare/classes.js';
 import { fail } from '../errors/composite-error.js';
 import { nameOf } from '../errors/wording.js';
-import type { Interception, InterceptorUse } from '../plan/model.js';
 import { isFunction } from './deferred.js';
-import { intercepted, type Interceptors, stepsOf } from './intercept.js';
+import { type Interceptable, intercepted, standingIn } from './intercept.js';
 import { mirror } from './mirror.js';
-
-/** One member of an object, and the interceptors that go on it. */
-export interface Interceptable {
-  readonly object: object;
-  readonly key: Key;
-  readonly interception: Interception;
-  readonly available: Interceptors;
-}
 
 /** The intercepted member goes on the instance itself, which is why a call through `this` meets it too. */
 export function interceptMember(
@@ -36,8 +34,26 @@ export function interceptMember(
   else interceptWhatever(member, descriptor as PropertyDescriptor);
 }
 
-export function interceptedMethod(member: Interceptable, method: Method): Method {
-  return mirror(around(member, member.interception.interceptors, method), method);
+/** A method of the prototype is looked up there on each call, so that a stub which is put there later is seen. */
+export function interceptedMethod(
+  member: Interceptable,
+  method: Method,
+  prototype = Reflect.getPrototypeOf(member.object),
+): Method {
+  const { object, key, interception } = member;
+  const isInherited = prototype && methodOf(prototype, key) === method;
+  const current = isInherited ? () => (prototype as Members)[key] as Method : () => method;
+  return mirror(
+    intercepted(member, interception.interceptors, { target: () => object, methodOf: current }),
+    method,
+  );
+}
+
+/** What a constructor has put in the place of an intercepted method may call that method, as `bind` does, or may not. */
+export function interceptReplacement(member: Interceptable, replaced: Method): void {
+  const current = methodOf(member.object, member.key);
+  if (current && current !== replaced)
+    interceptMember(member, { value: mirror(standingIn(current, replaced), replaced) });
 }
 
 export function interceptAccess(member: Interceptable, descriptor: PropertyDescriptor): void {
@@ -78,20 +94,6 @@ function interceptWhatever(member: Interceptable, descriptor: PropertyDescriptor
 /** Reading and writing are calls too, for the interceptors that name this very member. */
 function aroundAccess(member: Interceptable, access: Method): Method {
   const { named } = member.interception;
-  return named.length > 0 ? around(member, named, access) : access;
-}
-
-function around(
-  { object, key, interception, available }: Interceptable,
-  uses: readonly InterceptorUse[],
-  method: Method,
-): Method {
-  return intercepted({
-    member: key,
-    contract: interception.contract,
-    service: object,
-    steps: stepsOf(uses, available),
-    target: () => object,
-    methodOf: () => method,
-  });
+  const destination = { target: () => member.object, methodOf: () => access };
+  return named.length > 0 ? intercepted(member, named, destination) : access;
 }

@@ -1,44 +1,114 @@
-import type { Class, Key, Method } from '../declare/classes.js';
-import type { Call, Interceptor } from '../declare/interceptor.js';
-import type { InterceptorUse } from '../plan/model.js';
+import { type Class, isPromise, type Key, type Method } from '../declare/classes.js';
+import { type Call, combineOf, type Interceptor } from '../declare/interceptor.js';
+import { callScopes } from '../declare/open-scopes.js';
+import type { Warning } from '../errors/warning.js';
+import { repeats } from '../plan/interception.js';
+import type { Interception, InterceptorUse } from '../plan/model.js';
+import { CallWarnings } from './call-warnings.js';
 
-/** The instance of each interceptor class that one object needs. */
-export type Interceptors = ReadonlyMap<unknown, Interceptor>;
+/** What the intercepted members of one object need. */
+export interface Interceptors {
+  readonly instances: ReadonlyMap<unknown, Interceptor>;
+  readonly warn: (warning: Warning) => void;
+}
+
+/** One member of an object, and the interceptors that go on it. */
+export interface Interceptable {
+  readonly object: object;
+  readonly key: Key;
+  readonly interception: Interception;
+  readonly available: Interceptors;
+}
+
+/** Where a call goes after the interceptors. */
+interface Destination {
+  readonly target: (args: readonly unknown[]) => object;
+  readonly methodOf: (target: object) => Method;
+}
 
 interface Step extends InterceptorUse {
   readonly interceptor: Interceptor;
 }
 
-/** One intercepted member of one object. */
-export interface Site {
-  readonly member: Key;
-  readonly contract: Class | undefined;
-  readonly service: object;
+/** An intercepted member, ready for calls. */
+interface Site extends Interceptable, Destination {
   /** Outermost first. There is at least one. */
   readonly steps: readonly Step[];
-  readonly target: (args: readonly unknown[]) => object;
-  readonly methodOf: (target: object) => Method;
-  /** The last of those that had no interceptors of its own, which spares the next call a lookup. */
-  plain?: Method | undefined;
+  readonly warnings: CallWarnings;
+  /** The last method that had no interceptors of its own, which spares the next call a lookup. */
+  plain: Method | undefined;
+  /** Set while a call comes in that has been through these interceptors. */
+  isPassing: boolean;
 }
 
 const UNREAD = Symbol('unread');
-const sites = new WeakMap<Method, Site>();
+const sites = new WeakMap<object, Site>();
 
-export function stepsOf(uses: readonly InterceptorUse[], available: Interceptors): Step[] {
-  return uses.map(({ type, options }) => ({
-    type,
-    options,
-    interceptor: available.get(type) as Interceptor,
+/** The function that takes a call through `uses`, and on to its method. `sample` is that method, if it is known. */
+export function intercepted(
+  { object, key, interception, available }: Interceptable,
+  uses: readonly InterceptorUse[],
+  { target, methodOf }: Destination,
+  sample?: Method,
+): Method {
+  const steps = uses.map((use) => ({
+    ...use,
+    interceptor: available.instances.get(use.type) as Interceptor,
   }));
+  const warnings = new CallWarnings(object, key, interception, available.warn);
+  const site: Site = {
+    object,
+    key,
+    interception,
+    available,
+    target,
+    methodOf,
+    steps,
+    warnings,
+    plain: undefined,
+    isPassing: false,
+  };
+  const { interceptor } = steps[0] as Step;
+  const method: Method = (...args) => {
+    if (site.isPassing) return pass(site, args);
+    const scopes = callScopes?.current();
+    try {
+      const call = new Invocation(site, 0, args, undefined);
+      const result = interceptor.intercept(call);
+      if (result instanceof Promise) call.gavePromise();
+      return result;
+    } finally {
+      callScopes?.returnTo(scopes);
+    }
+  };
+  sites.set(method, site);
+  const inner = sample && sites.get(sample);
+  if (inner) warnings.goesOn([], inner.warnings);
+  return method;
 }
 
-/** The function that takes a call through the interceptors of a site, and on to its method. */
-export function intercepted(site: Site): Method {
-  const { interceptor } = site.steps[0] as Step;
-  const method: Method = (...args) => interceptor.intercept(new Invocation(site, 0, args, undefined));
-  sites.set(method, site);
-  return method;
+export function isIntercepted(method: unknown): method is Method {
+  return sites.has(method as object);
+}
+
+/** Wraps what has replaced an intercepted method. If it calls that method at once, as `bind` does, no interceptor runs again. */
+export function standingIn(replacement: Method, replaced: Method): Method {
+  const site = sites.get(replaced) as Site;
+  return (...args) => {
+    site.isPassing = true;
+    try {
+      return replacement.apply(site.object, args);
+    } finally {
+      site.isPassing = false;
+    }
+  };
+}
+
+function pass(site: Site, args: unknown[]): unknown {
+  site.isPassing = false;
+  const target = site.target(args);
+  const result = site.methodOf(target).apply(target, args);
+  return result === target ? site.object : result;
 }
 
 /** Three are made on a call with three interceptors, so it has no field initialisers and no closure. */
@@ -47,25 +117,31 @@ class Invocation implements Call {
   declare readonly contract: Class | undefined;
   declare readonly args: readonly unknown[];
   declare private readonly site: Site;
-  /** Where the call began. A site has no interceptor twice, so only later ones can repeat one. */
-  declare private readonly first: Site;
   declare private readonly position: number;
   declare private readonly outer: Invocation | undefined;
+  /** The outermost one. */
+  declare private readonly first: Invocation;
+  /** Tells the scopes whose call this is. */
+  declare private readonly mark: unknown;
   declare private optionsRead: unknown;
+  /** Of the first: which has come sooner, the caller's promise or the method's value. */
+  declare private outcome: 'promise' | 'value' | undefined;
 
   constructor(site: Site, position: number, args: readonly unknown[], outer: Invocation | undefined) {
-    this.member = site.member;
-    this.contract = site.contract;
+    this.member = site.key;
+    this.contract = site.interception.contract;
     this.args = args;
     this.site = site;
-    this.first = outer ? outer.first : site;
     this.position = position;
     this.outer = outer;
+    this.first = outer ? outer.first : this;
+    this.mark = callScopes?.enterInterceptor(this.step.interceptor);
     this.optionsRead = UNREAD;
+    this.outcome = undefined;
   }
 
   get service(): object {
-    return this.site.service;
+    return this.site.object;
   }
 
   /** Worked out on demand, because an interceptor may change the arguments that choose the fragment. */
@@ -74,7 +150,9 @@ class Invocation implements Call {
   }
 
   get options(): unknown {
-    if (this.optionsRead === UNREAD) this.optionsRead = nearestOptions(this.site, this.type, this.args);
+    const { type, options } = this.step;
+    if (combineOf(type) === 'all') return options;
+    if (this.optionsRead === UNREAD) this.optionsRead = nearestOptions(this.site, type, this.args, []);
     return this.optionsRead;
   }
 
@@ -82,52 +160,76 @@ class Invocation implements Call {
   get proceed(): Call['proceed'] {
     return (given) => {
       const args = given ?? this.args;
+      const scopes = callScopes?.current();
       let { site, position } = this;
       let fragment: object | undefined;
-      for (;;) {
-        const step = site.steps[++position];
-        if (step && site !== this.first && this.hasRun(step.type, site, args)) continue;
-        const target = step ? undefined : site.target(args);
-        const method = target && site.methodOf(target);
-        fragment ??= target;
-        // The method may have interceptors of its own.
-        const inner = method && method !== site.plain && innerOf(site, method);
-        if (inner) {
-          site = inner;
-          position = -1;
-          continue;
+      try {
+        if (this.mark) callScopes?.enterRest(this.mark);
+        for (;;) {
+          const step = site.steps[++position];
+          // A site's own steps repeat none, so only a later site's can.
+          if (step && site !== this.first.site && this.hasRun(step, site, args)) continue;
+          const target = step ? undefined : site.target(args);
+          const method = target && site.methodOf(target);
+          fragment ??= target;
+          const inner = method && method !== site.plain && innerOf(site, method, []);
+          if (inner) {
+            site = inner;
+            position = -1;
+            continue;
+          }
+          const result = step
+            ? step.interceptor.intercept(new Invocation(site, position, args, this))
+            : method?.apply(target, args as unknown[]);
+          if (!step && result !== undefined && !isPromise(result)) this.first.gaveValue();
+          return fragment && (result === fragment || (target && result === target))
+            ? this.site.object
+            : result;
         }
-        const result = step
-          ? step.interceptor.intercept(new Invocation(site, position, args, this))
-          : method?.apply(target, args as unknown[]);
-        return fragment && (result === fragment || (target && result === target))
-          ? this.site.service
-          : result;
+      } finally {
+        callScopes?.returnTo(scopes);
       }
     };
   }
 
-  private get type(): Class {
-    return (this.site.steps[this.position] as Step).type;
+  gavePromise(): void {
+    if (this.outcome === 'value') this.site.warnings.promisesValue();
+    this.outcome = 'promise';
   }
 
-  /** An interceptor runs once, unless the arguments have since chosen a fragment that gives it other options. */
-  private hasRun(type: Class, site: Site, args: readonly unknown[]): boolean {
-    if (this.type !== type) return !!this.outer?.hasRun(type, site, args);
+  private gaveValue(): void {
+    if (this.outcome === 'promise') this.site.warnings.promisesValue();
+    this.outcome = 'value';
+  }
+
+  private get step(): Step {
+    return this.site.steps[this.position] as Step;
+  }
+
+  /** A repeat does not run, unless the arguments have since chosen a fragment that gives it other options. */
+  private hasRun(step: Step, site: Site, args: readonly unknown[]): boolean {
+    if (!repeats(step, this.step)) return !!this.outer?.hasRun(step, site, args);
     if (this.optionsRead === UNREAD) return true;
-    const options = nearestOptions(site, type, args);
+    const options = nearestOptions(site, step.type, args, []);
     return options === undefined || options === this.optionsRead;
   }
 }
 
-function innerOf(site: Site, method: Method): Site | undefined {
+/** The site of a method that has interceptors of its own. `before` are the sites that the call has been through. */
+function innerOf(site: Site, method: Method, before: readonly CallWarnings[]): Site | undefined {
   const inner = sites.get(method);
-  if (!inner) site.plain = method;
+  if (inner) site.warnings.goesOn(before, inner.warnings);
+  else site.plain = method;
   return inner;
 }
 
-function nearestOptions(site: Site, type: Class, args: readonly unknown[]): unknown {
-  const inner = sites.get(site.methodOf(site.target(args)));
-  const nearer = inner && nearestOptions(inner, type, args);
+function nearestOptions(
+  site: Site,
+  type: Class,
+  args: readonly unknown[],
+  before: readonly CallWarnings[],
+): unknown {
+  const inner = innerOf(site, site.methodOf(site.target(args)), before);
+  const nearer = inner && nearestOptions(inner, type, args, [...before, site.warnings]);
   return nearer === undefined ? site.steps.find((step) => step.type === type)?.options : nearer;
 }

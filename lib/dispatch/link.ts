@@ -1,14 +1,23 @@
-import { type Class, type Key, prototypeOf } from '../declare/classes.js';
+import {
+  type Class,
+  defineMethod,
+  descriptorOf,
+  type Key,
+  type Method,
+  methodOf,
+} from '../declare/classes.js';
 import { constructLinked } from '../declare/compose.js';
 import type { Interception, Member } from '../plan/model.js';
-import { patternFor } from '../plan/patterns.js';
+import { matching, patternFor } from '../plan/patterns.js';
 import { Derivations } from './derive.js';
 import { derivedMembers, optionalMembers, trapBehind } from './late-members.js';
 import { refuseUnplanned } from './unintercepted.js';
-import { interceptMember } from './intercept-member.js';
+import { interceptMember, interceptReplacement } from './intercept-member.js';
+import { type Interceptable, isIntercepted } from './intercept.js';
+import { isFunction } from './deferred.js';
 import { addNestedFields, addNestedMetadata } from './nested-state.js';
 import { NO_ARGUMENTS } from './candidates.js';
-import { type Linkage, routeMember } from './route-member.js';
+import { type Linkage, routeMember, writtenMethod } from './route-member.js';
 import type { FragmentSource } from './fragment-source.js';
 import { answerSuper } from './super.js';
 import { derivations, interceptedFields, sourceIn, type Wiring, wirings } from './wiring.js';
@@ -64,21 +73,29 @@ function installRoutes(object: object, wiring: Wiring): Linked {
     }
   }
 
-  function intercept(key: Key, interception: Interception): void {
-    if (interception.interceptors.length === 0) return;
-    interceptMember({ object: service, key, interception, available: interceptors });
+  const interceptable = (key: Key, interception: Interception): Interceptable => ({
+    object: service,
+    key,
+    interception,
+    available: interceptors,
+  });
+
+  function write(key: Key, member: Member): void {
+    const isNested = !Object.prototype.isPrototypeOf.call(member.owner.prototype, object);
+    const descriptor = descriptorOf((isNested ? member.owner : type).prototype, key) as PropertyDescriptor;
+    if (isFunction(descriptor.value)) defineMethod(object, key, writtenMethod(service, type, key, member));
+    else if (isNested) Object.defineProperty(object, key, descriptor);
+    if (composition.nested.length > 0) addNestedMetadata(service, key, member);
+    if (member.interceptors.length > 0) interceptMember(interceptable(key, member));
   }
 
+  /** The intercepted methods, as they were before the constructor ran. */
+  const guarded = new Map<Key, Method>();
   for (const [key, member] of composition.members) {
-    route(key);
-    if (!member.written) continue;
-    if (!Object.prototype.isPrototypeOf.call(member.owner.prototype, object)) {
-      Object.defineProperty(object, key, {
-        ...Object.getOwnPropertyDescriptor(prototypeOf(member.owner), key),
-      });
-    }
-    if (composition.nested.length > 0) addNestedMetadata(service, key, member);
-    intercept(key, member);
+    if (member.written) write(key, member);
+    else route(key);
+    const method = member.interceptors.length > 0 && methodOf(object, key);
+    if (isIntercepted(method)) guarded.set(key, method);
   }
   if (dormant.size > 0) {
     Object.assign(handler, optionalMembers(object, dormant, route));
@@ -88,12 +105,20 @@ function installRoutes(object: object, wiring: Wiring): Linked {
   if (composition.nested.length > 0) addNestedFields(service, type, composition);
 
   const mend = (): void => {
-    for (const [key, member] of composition.members) {
+    const keys = derived
+      ? new Set([...composition.members.keys(), ...Object.keys(object)])
+      : composition.members.keys();
+    for (const key of keys) {
       const field = Object.getOwnPropertyDescriptor(object, key);
-      if (!field?.writable || !field.enumerable) continue;
+      const earlier = guarded.get(key);
+      if (!field?.writable || (earlier ? field.value === earlier : !field.enumerable)) continue;
+      const member =
+        composition.members.get(key) ??
+        (isFunction(field.value) ? matching(type, composition.patterns, key)[0] : undefined);
       if (field.value === undefined) route(key);
-      else if (member.interceptors.length > 0) {
-        intercept(key, member);
+      else if (member?.interceptors.length) {
+        if (earlier && isFunction(field.value)) interceptReplacement(interceptable(key, member), earlier);
+        else interceptMember(interceptable(key, member));
         interceptedFields.set(wiring, new Set(interceptedFields.get(wiring)).add(key));
       }
     }

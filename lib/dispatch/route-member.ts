@@ -1,18 +1,21 @@
 import {
+  type Class,
   defineMethod,
   descriptorOf,
   isWrittenAccessor,
   type Key,
+  lineageOf,
   type Members,
   type Method,
   methodOf as ownMethodOf,
+  prototypeOf,
 } from '../declare/classes.js';
 import { fail } from '../errors/composite-error.js';
 import { nameOf } from '../errors/wording.js';
 import type { Member } from '../plan/model.js';
 import { isFunction } from './deferred.js';
 import { interceptAccess } from './intercept-member.js';
-import { intercepted, type Interceptors, stepsOf } from './intercept.js';
+import { intercepted, type Interceptors } from './intercept.js';
 import { mirror } from './mirror.js';
 import { instanceOf, NO_ARGUMENTS } from './candidates.js';
 import type { Keyed, FragmentSource } from './fragment-source.js';
@@ -152,14 +155,32 @@ function interceptedRoute(
   { key, member, source, methodOf, captured }: Route,
   { service, replacements, interceptors }: Linkage,
 ): Method {
-  return intercepted({
-    member: key,
-    contract: member.contract,
-    service,
-    steps: stepsOf(member.interceptors, interceptors),
-    target: (args) => source.pick(args),
-    methodOf: captured ? (fragment) => (replacements.patched ? methodOf(fragment) : captured) : methodOf,
-  });
+  return intercepted(
+    { object: service, key, interception: member, available: interceptors },
+    member.interceptors,
+    {
+      target: (args) => source.pick(args),
+      methodOf: captured ? (fragment) => (replacements.patched ? methodOf(fragment) : captured) : methodOf,
+    },
+    captured ?? (source.fixed && ownMethodOf(source.fixed, key)),
+  );
+}
+
+/**
+ * Gives `object` a method that is written on a composite. Like a routed one it can be handed on, and like any method
+ * it is looked up on its class for each call.
+ */
+export function writtenMethod(service: object, type: Class, key: Key, { owner }: Member): Method {
+  const inherited = prototypeOf(type);
+  // `Compose` has copied the methods of a nested composite.
+  const home = prototypeOf(lineageOf(type).includes(owner) ? type : owner);
+  const original = inherited[key];
+  return mirror(function (this: unknown, ...args) {
+    const self =
+      this === service || Object.prototype.isPrototypeOf.call(inherited, this as object) ? this : service;
+    const method = inherited[key];
+    return ((method === original ? home[key] : method) as Method).apply(self, args);
+  }, home[key] as Method);
 }
 
 function lookUp(fragment: object, key: Key, member: Member): Method {

@@ -6,6 +6,7 @@ import { type Member, NONE } from '../plan/model.js';
 import { matching } from '../plan/patterns.js';
 import { standingOf } from '../plan/routing.js';
 import { Derivations } from './derive.js';
+import type { FragmentSource } from './fragment-source.js';
 import { trapBehind } from './late-members.js';
 import { routeMember } from './route-member.js';
 import { interceptedFields, sourceIn, type Wiring, wirings } from './wiring.js';
@@ -14,6 +15,9 @@ import { interceptedFields, sourceIn, type Wiring, wirings } from './wiring.js';
 // the last prototype, and finds the route for the composite that asks.
 
 const trapped = new WeakSet<Class>();
+/** Each composite has sources of its own. */
+const plainRoutes = new WeakMap<FragmentSource, Members>();
+const interceptedRoutes = new WeakMap<FragmentSource, Members>();
 
 /** Lets `super` reach routed and derived members, in a composite and in those nested in it. */
 export function answerSuper({ type, composition }: Wiring): void {
@@ -27,42 +31,43 @@ export function answerSuper({ type, composition }: Wiring): void {
 }
 
 function trapsFor(base: Class): ProxyHandler<object> {
-  /** For each composite, the routes that `super` has asked for. */
-  const hidden = new WeakMap<object, Members>();
   return {
-    get(target, key, service: Members): unknown {
+    get(target, key, service: object): unknown {
       const wiring = wirings.get(service);
       if (!wiring || key in target) return Reflect.get(target, key, service);
       // An ordinary read of what the composite lacks ends up here too.
       const { members, patterns } = wiring.composition;
       const member = members.get(key);
       if (member ? !member.written && !Object.hasOwn(service, key) : patterns.length === 0) return undefined;
-
-      const routes = hidden.get(service) ?? {};
-      hidden.set(service, routes);
-      if (!(key in routes)) addHiddenRoute(routes, key, base, service, wiring);
-      return routes[key];
+      const hidden = hiddenMember(wiring, base, key);
+      // An override has the composite's interceptors around it already.
+      const isOverridden = member?.written || interceptedFields.get(wiring)?.has(key);
+      return hidden && routeBehind(service, wiring, key, isOverridden ? withoutInterceptors(hidden) : hidden);
     },
   };
 }
 
-function addHiddenRoute(routes: object, key: Key, base: Class, service: object, wiring: Wiring): void {
-  const found = hiddenMember(wiring, base, key);
-  if (!found) return;
-  // An override has the composite's interceptors around it already.
-  const isOverridden =
-    wiring.composition.members.get(key)?.written || interceptedFields.get(wiring)?.has(key);
-  const member = isOverridden ? { ...found, interceptors: NONE, named: NONE } : found;
+export function withoutInterceptors(member: Member): Member {
+  return { ...member, interceptors: NONE, named: NONE };
+}
+
+/** Reads a route to a member's fragment, which is kept apart from the composite's own properties. */
+export function routeBehind(service: object, wiring: Wiring, key: Key, member: Member): unknown {
   const source = sourceIn(wiring, member.contract as Class);
+  const kept = member.interceptors.length > 0 ? interceptedRoutes : plainRoutes;
+  const routes = kept.get(source) ?? {};
+  kept.set(source, routes);
+  if (key in routes) return routes[key];
   const linkage = { ...wiring, service, direct: false };
-  if (member.derived) {
+  if (member.derived)
     new Derivations(
       routes,
       () => member,
       () => source,
       linkage,
     ).attempt(key);
-  } else routeMember(routes, key, member, source, linkage);
+  else routeMember(routes, key, member, source, linkage);
+  return routes[key];
 }
 
 /** What the parts of `base` would make of `key`, had nobody overridden it. */

@@ -1,6 +1,15 @@
 /** Something that is probably a mistake, but does not stop the start. */
 export interface Warning {
-  readonly code: 'UNUSED_CLASS' | 'UNCLEAR_SWITCH' | 'LOST_OPTIONS' | 'SHELL_DEFAULT' | 'EMPTY_SECTION';
+  readonly code:
+    | 'UNUSED_CLASS'
+    | 'UNCLEAR_SWITCH'
+    | 'LOST_OPTIONS'
+    | 'INTERCEPTOR_ORDER'
+    | 'UNCOVERED_FIELD'
+    | 'UNEXPECTED_PROMISE'
+    | 'RIVAL_SETTINGS'
+    | 'SHELL_DEFAULT'
+    | 'EMPTY_SECTION';
   readonly message: string;
 }
 
@@ -9,4 +18,14 @@ declare const console: { warn(text: string): void };
 
 export function printWarning({ code, message }: Warning): void {
   console.warn(`Warning ${code}: ${message}`);
+}
+
+/** Passes on each warning the first time that it comes. */
+export function onceEach(listener: (warning: Warning) => void): (warning: Warning) => void {
+  const told = new Set<string>();
+  return (warning) => {
+    if (told.has(warning.message)) return;
+    told.add(warning.message);
+    listener(warning);
+  };
 }

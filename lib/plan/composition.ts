@@ -1,7 +1,9 @@
 import { type Class, type Key, lineageOf } from '../declare/classes.js';
 import { declarationOf, familyOf } from '../declare/declaration.js';
 import { needsFragment } from '../declare/patterns.js';
-import { nameOf } from '../errors/wording.js';
+import { Host } from '../declare/tokens.js';
+import { list, nameOf } from '../errors/wording.js';
+import { isAlike } from './alike.js';
 import { append } from './groups.js';
 import type { Planner } from './planner.js';
 import { fragmentsOf, planLink } from './links.js';
@@ -55,7 +57,7 @@ export function planComposition(planner: Planner, service: ServiceDefinition): C
     patterns,
     links,
     nested: composites.length > 1 ? nestedIn(composites) : NONE,
-    settings: settingsOf(composites),
+    settings: settingsOf(planner, composites, hosted),
     dispatch,
   };
   checkState(planner, type, composition);
@@ -68,9 +70,19 @@ function nestedIn(composites: readonly Class[]): Class[] {
   return composites.filter((part, index) => index > 0 && !bases.includes(part)).reverse();
 }
 
-/** A composite with no settings has those of the one nested composite that has some. */
-function settingsOf(composites: readonly Class[]): unknown {
+/** A composite with no settings has those of its nested composites, if they agree. */
+function settingsOf(
+  planner: Planner,
+  composites: readonly Class[],
+  hosted: ReadonlySet<ServiceDefinition>,
+): unknown {
   const given = composites.map((owner) => ({ owner, settings: declarationOf(owner).composite?.settings }));
   const nearest = outermost(given.filter(({ settings }) => settings !== undefined));
-  return nearest.length === 1 ? nearest[0]?.settings : undefined;
+  if (nearest.every(({ settings }) => isAlike(settings, nearest[0]?.settings))) return nearest[0]?.settings;
+  if ([...hosted].some(({ metadata }) => metadata.injections.some(({ id }) => id === Host))) {
+    const [outer, rivals] = [nameOf(composites[0]), list(nearest.map(({ owner }) => nameOf(owner)))];
+    const what = `${rivals} have different settings, so the fragments of ${outer} get none.`;
+    planner.warn('RIVAL_SETTINGS', `${what}\nGive ${outer} settings of its own.`);
+  }
+  return undefined;
 }

@@ -3,6 +3,7 @@ import { familyOf } from '../declare/declaration.js';
 import { functionFieldsOf } from '../declare/source-text.js';
 import { nameOf, nameWith, quote } from '../errors/wording.js';
 import type { ServiceIndex } from './service-index.js';
+import { repeats } from './interception.js';
 import { selectable } from './links.js';
 import type { Claim, ClassInterception, InterceptorUse, Link, Member, ServiceDefinition } from './model.js';
 
@@ -136,7 +137,7 @@ function describeRoute(
       const { methods, derived } = service.interception ?? {};
       const [own] = member.derived ? (derived?.values() ?? []) : [methods?.get(key)];
       const inner = own?.interceptors.filter(
-        ({ type }) => !member.interceptors.some((outer) => outer.type === type),
+        (use) => !member.interceptors.some((outer) => repeats(use, outer)),
       );
       const interceptors = namesOf(inner ?? []);
       route.fragments.push({

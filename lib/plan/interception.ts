@@ -10,7 +10,8 @@ import {
 } from '../declare/classes.js';
 import { bodiesOf, declarationOf, familyOf } from '../declare/declaration.js';
 import { methodInterceptorsOf } from '../declare/intercept.js';
-import type { InterceptorSpec } from '../declare/interceptor.js';
+import { combineOf, type InterceptorSpec } from '../declare/interceptor.js';
+import { isAlike } from './alike.js';
 import { contractsOf } from './members.js';
 import {
   type Claim,
@@ -22,18 +23,16 @@ import {
 } from './model.js';
 import { patternsIn } from './patterns.js';
 
-/** The interceptors that one decorator or option names, outermost first. */
-type Place = readonly InterceptorSpec[];
-
-/** Where the interceptors of a member are named, in the order in which they run and by who gives the options. */
-interface Places {
-  readonly outermostFirst: readonly Place[];
-  readonly nearestFirst: readonly Place[];
+/** The interceptors that one kind of place names: in the order in which they run, and by whose options win. */
+interface Level {
+  readonly outermostFirst: readonly InterceptorUse[];
+  readonly nearestFirst: readonly InterceptorUse[];
 }
 
+type Specs = readonly InterceptorSpec[] | undefined;
 type Lists = Omit<Interception, 'contract'>;
 
-const NO_INTERCEPTORS: Lists = { interceptors: NONE, named: NONE };
+const NO_INTERCEPTORS: Lists = { interceptors: NONE, named: NONE, declared: NONE };
 
 /** `@Intercept` on a fragment covers its contracts' members; on a component, all its methods. */
 export function interceptionOf(service: ServiceDefinition): ClassInterception | undefined {
@@ -41,7 +40,7 @@ export function interceptionOf(service: ServiceDefinition): ClassInterception | 
   const lineage = lineageOf(type);
   const onMethods = methodInterceptorsOf(lineage);
   if (!onMethods && !lineage.some((layer) => declarationOf(layer).interceptors)) return undefined;
-  const general = inherited(lineage.map((layer) => declarationOf(layer).interceptors ?? NONE));
+  const general = levelOf(lineage, false, (layer) => declarationOf(layer).interceptors);
 
   const covered = new Map<Key, Class | undefined>();
   for (const key of kind === 'component' ? lineage.flatMap(writtenOn) : []) {
@@ -56,7 +55,9 @@ export function interceptionOf(service: ServiceDefinition): ClassInterception | 
   for (const key of [...covered.keys(), ...(onMethods?.keys() ?? [])]) {
     // On a component, a field that holds a function is covered as a method is.
     const isCovered = covered.has(key) || (kind === 'component' && !descriptorOf(type.prototype, key));
-    const lists = listsOf(isCovered ? [general] : [], [inherited(onMethods?.get(key) ?? [])]);
+    const lists = listsOf(isCovered ? [general] : [], [
+      levelOf(lineage, true, (layer) => onMethods?.get(key)?.get(layer)),
+    ]);
     if (lists.interceptors.length > 0) methods.set(key, { contract: covered.get(key), ...lists });
   }
   const arrows = { contract: undefined, ...listsOf(kind === 'component' ? [general] : [], []) };
@@ -72,12 +73,15 @@ export function interceptionOf(service: ServiceDefinition): ClassInterception | 
   };
 }
 
-/** Gives the interceptors of each member of a composite. A nested composite's stay on the members that it brings. */
+/**
+ * Gives the interceptors of each member of a composite. A nested composite's stay on the members that it brings,
+ * overridden or not: `bringers` are the classes that have the member, or a pattern for it.
+ */
 export function interceptionIn(
   type: Class,
   family: ReadonlySet<Class>,
-  application: Place,
-): (key: Key, claim: Claim, pattern?: Claim) => Lists {
+  application: readonly InterceptorSpec[],
+): (key: Key, claim: Claim, bringers: readonly Claim[]) => Lists {
   const bodies = [...bodiesOf(family)];
   const marked = bodies.filter(
     (body) => declarationOf(body).interceptors ?? declarationOf(body).composite?.intercept,
@@ -86,65 +90,74 @@ export function interceptionIn(
   if (marked.length + application.length === 0 && !onMethods) return () => NO_INTERCEPTORS;
 
   const lineage = lineageOf(type);
-  const placesIn = (owners: readonly Class[], read: (owner: Class) => Place | undefined): Places => {
-    const nested = owners.filter((owner) => !lineage.includes(owner)).reverse();
-    const nearest = [...nested, ...owners.filter((owner) => lineage.includes(owner))];
-    const placesOf = (list: readonly Class[]): Place[] => list.map((owner) => read(owner) ?? NONE);
-    return { outermostFirst: placesOf(owners), nearestFirst: placesOf(nearest) };
-  };
-  return (key, { owner, written }, pattern) => {
+  const nearestOf = (owners: readonly Class[]): Class[] => [
+    ...owners.filter((owner) => !lineage.includes(owner)).reverse(),
+    ...owners.filter((owner) => lineage.includes(owner)),
+  ];
+  return (key, claim, bringers) => {
     const brings = (parts: ReadonlySet<Class>): boolean =>
-      parts.has(owner) || (!!pattern && parts.has(pattern.owner));
+      [claim, ...bringers].some(({ owner }) => parts.has(owner));
     const covering = marked.filter((body) => lineage.includes(body) || brings(familyOf(body)));
     const general = [
-      inherited([application]),
-      placesIn(covering, (body) => declarationOf(body).interceptors),
+      levelOf([undefined], false, () => application),
+      levelOf(covering, false, (body) => declarationOf(body).interceptors, nearestOf(covering)),
     ];
-    const isExempt = written && (!mayBeMethod(owner, key) || isLifecycleMethod(type, key));
+    const isExempt = claim.written && (!mayBeMethod(claim.owner, key) || isLifecycleMethod(type, key));
     return listsOf(isExempt ? [] : general, [
-      placesIn(marked, (body) => optionFor(body, key)),
-      inherited(onMethods?.get(key) ?? []),
+      levelOf(marked, true, (body) => optionFor(body, key), nearestOf(marked)),
+      levelOf(bodies, true, (body) => onMethods?.get(key)?.get(body)),
     ]);
   };
 }
 
-function optionFor(composite: Class, key: Key): Place | undefined {
+function optionFor(composite: Class, key: Key): Specs {
   const { intercept = {} } = declarationOf(composite).composite ?? {};
   return Array.isArray(intercept[key]) ? intercept[key] : undefined;
 }
 
-/** A subclass's interceptors run before its base's, and its options win. */
-function inherited(places: readonly Place[]): Places {
-  return { outermostFirst: places, nearestFirst: places };
-}
-
-/** `general` places cover many members, and `named` ones this member alone. Both go from the outside in. */
-function listsOf(general: readonly Places[], named: readonly Places[]): Lists {
-  const given = named.flatMap(({ outermostFirst }) => outermostFirst.flat()).map(useOf);
+/** `owners` run from the outside in. Unless `nearest` says otherwise, the options of the first win, as a subclass's do. */
+function levelOf<Owner extends Class | undefined>(
+  owners: readonly Owner[],
+  isNamed: boolean,
+  read: (owner: Owner) => Specs,
+  nearest = owners,
+): Level {
+  const usesOn = (owner: Owner): InterceptorUse[] =>
+    (read(owner) ?? NONE).map((spec) => ({ ...unpacked(spec), owner, isNamed }));
   return {
-    interceptors: usesOf([...general, ...named]),
-    named: usesOf(named).map((use) => ({ ...use, outermostOptions: firstOptions(given, use.type) })),
+    outermostFirst: owners.flatMap(usesOn),
+    nearestFirst: nearest.flatMap((owner) => usesOn(owner).reverse()),
   };
 }
 
-/** Each interceptor once, in its outermost place, with the options that were given nearest to the method. */
-function usesOf(levels: readonly Places[]): readonly InterceptorUse[] {
-  const nearest = levels
-    .toReversed()
-    .flatMap(({ nearestFirst }) => nearestFirst.flatMap((place) => place.toReversed()))
-    .map(useOf);
-  const types = new Set(
-    levels.flatMap(({ outermostFirst }) => outermostFirst.flat()).map((spec) => useOf(spec).type),
-  );
-  return [...types].map((type) => ({ type, options: firstOptions(nearest, type) }));
+/** `general` levels cover many members, and `named` ones this member alone. Both go from the outside in. */
+function listsOf(general: readonly Level[], named: readonly Level[]): Lists {
+  const all = [...general, ...named];
+  return {
+    interceptors: merged(all),
+    named: merged(named),
+    declared: all.flatMap((level) => level.outermostFirst),
+  };
 }
 
-function firstOptions(uses: readonly InterceptorUse[], type: Class): unknown {
-  return uses.find((use) => use.type === type && use.options !== undefined)?.options;
+/** Leaves out the repeats. What runs only once keeps its outermost place, and gets the nearest options. */
+function merged(levels: readonly Level[]): readonly InterceptorUse[] {
+  const nearest = levels.toReversed().flatMap(({ nearestFirst }) => nearestFirst);
+  return levels
+    .flatMap(({ outermostFirst }) => outermostFirst)
+    .filter((use, place, all) => all.findIndex((other) => repeats(use, other)) === place)
+    .map((use) => nearest.find((other) => repeats(other, use) && other.options !== undefined) ?? use);
+}
+
+/** Whether an interceptor that has run as `earlier` is not to run again. */
+export function repeats(use: InterceptorUse, earlier: InterceptorUse): boolean {
+  return (
+    use.type === earlier.type && (combineOf(use.type) !== 'all' || isAlike(use.options, earlier.options))
+  );
 }
 
 /** A circular import may have left `undefined` here, which is reported with the rest. */
-function useOf(spec: InterceptorSpec | undefined): InterceptorUse {
+export function unpacked(spec: InterceptorSpec | undefined): Pick<InterceptorUse, 'type' | 'options'> {
   return typeof spec === 'object' && !isClass(spec)
     ? { type: spec.interceptor, options: spec.options }
     : { type: spec as Class, options: undefined };

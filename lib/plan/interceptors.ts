@@ -1,18 +1,28 @@
 import { type Class, isClass, type Key, lineageOf } from '../declare/classes.js';
 import { bodiesOf, declarationOf, familyOf } from '../declare/declaration.js';
+import { combineOf } from '../declare/interceptor.js';
 import { isScope } from '../declare/scope.js';
 import { functionFieldsOf, membersPassedOn } from '../declare/source-text.js';
-import { nameOf } from '../errors/wording.js';
+import { list, nameOf, quote } from '../errors/wording.js';
+import { unpacked } from './interception.js';
 import { answersTo, isDefined, refer, reportMissing } from './lookup.js';
-import { type Interception, NONE, type Reference, type ServiceDefinition } from './model.js';
+import {
+  type Composition,
+  type Interception,
+  NONE,
+  type Reference,
+  type ServiceDefinition,
+} from './model.js';
+import { matching } from './patterns.js';
 import type { Planner } from './planner.js';
 import { addComponent, addServicesOf, addValuesOf } from './services.js';
 import { extendsCompose } from './shape.js';
 
 /** Finds the interceptors that a service needs, and registers those that no source lists. */
 export function planInterceptors(planner: Planner, service: ServiceDefinition): readonly Reference[] {
-  const { composition, interception } = service;
-  checkStatics(planner, service);
+  const { type, composition, interception } = service;
+  const layers = composition?.nested.length ? [...bodiesOf(familyOf(type))] : lineageOf(type);
+  for (const layer of layers) checkStatic(planner, layer);
   const members = composition?.members ?? interception?.methods;
   if (!members) return NONE;
   const used = [...(interception?.arrows?.interceptors ?? NONE)];
@@ -23,8 +33,13 @@ export function planInterceptors(planner: Planner, service: ServiceDefinition): 
   if (used.length === 0) return NONE;
 
   checkPassedOn(planner, service, members);
-  return [...new Set(used.map(({ type }) => type))].flatMap((id) => {
+  for (const layer of layers) warnOfBuried(planner, layer);
+  if (composition) warnOfArrows(planner, type, composition);
+  return [...new Set(used.map((use) => use.type))].flatMap((id) => {
     if (!isDefined(planner, service, id, '@Intercept')) return [];
+    if (![undefined, 'all', 'nearest'].includes(combineOf(id) as string)) {
+      planner.invalid(id, `${nameOf(id)} has combine = ${quote(combineOf(id))}.`, "Use 'all' or 'nearest'.");
+    }
     if (answersTo(planner, { id }).length === 0) register(planner, id);
     const found = refer(planner, service, { id });
     if (!found) reportMissing(planner, service, { id }, '@Intercept');
@@ -40,18 +55,39 @@ function register(planner: Planner, type: Class): void {
   if (isScope(scope)) addValuesOf(planner, scope);
 }
 
-function checkStatics(planner: Planner, { type, composition }: ServiceDefinition): void {
-  for (const layer of composition?.nested.length ? bodiesOf(familyOf(type)) : lineageOf(type)) {
-    checkStatic(planner, layer);
-  }
-}
-
 /** Interceptors belong to an application, and a static method to none. */
 export function checkStatic(planner: Planner, type: Class): void {
   const key = declarationOf(type).interceptedStatic;
   if (key === undefined) return;
   const what = `${nameOf(type)} has @Intercept on the static member ${nameOf(key)}.`;
   planner.invalid(type, what, 'Make it a method of the instance.');
+}
+
+/** Interceptors go round the finished member, and so round any decorator that has wrapped it. */
+function warnOfBuried(planner: Planner, type: Class): void {
+  for (const [key, specs] of declarationOf(type).buried ?? NONE) {
+    const interceptors = list(specs.map((spec) => nameOf(unpacked(spec).type)));
+    planner.warn(
+      'INTERCEPTOR_ORDER',
+      `${interceptors} is written below a decorator that wraps ${nameOf(type)}.${nameOf(key)}, but runs outside it.\n` +
+        'Put @Intercept above that decorator. To run inside it, make the decorator an interceptor too.',
+    );
+  }
+}
+
+/** A composite's interceptors cover its members, and an arrow function is one only if it overrides one. */
+function warnOfArrows(planner: Planner, type: Class, { members, patterns }: Composition): void {
+  for (const body of bodiesOf(familyOf(type))) {
+    if (!declarationOf(body).interceptors) continue;
+    for (const key of [...bodiesOf(familyOf(body))].flatMap(functionFieldsOf)) {
+      if (key.startsWith('#') || members.has(key) || matching(type, patterns, key).length > 0) continue;
+      const interceptors = list(
+        declarationOf(body).interceptors?.map((spec) => nameOf(unpacked(spec).type)) ?? [],
+      );
+      const what = `${interceptors} on ${nameOf(body)} does not cover ${key}, which is a field.`;
+      planner.warn('UNCOVERED_FIELD', `${what}\nMake it a method, which can be handed on just as well.`);
+    }
+  }
 }
 
 /** A function that the constructor hands out before it has its interceptors would be called without them. */

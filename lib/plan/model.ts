@@ -70,9 +70,14 @@ export interface Dependency extends Injection, Reference {
   readonly target: Reference | undefined;
 }
 
+/** An interceptor, as one decorator or option names it. */
 export interface InterceptorUse {
   readonly type: Class;
   readonly options: unknown;
+  /** The class on which it stands. The application's have none. */
+  readonly owner: Class | undefined;
+  /** Whether it names one member, and does not cover many. */
+  readonly isNamed: boolean;
 }
 
 /** The interceptors of one member, outermost first. */
@@ -80,12 +85,9 @@ export interface Interception {
   readonly contract: Class | undefined;
   readonly interceptors: readonly InterceptorUse[];
   /** Those that name this very member. They alone run when a property is read or written. */
-  readonly named: readonly NamedUse[];
-}
-
-interface NamedUse extends InterceptorUse {
-  /** What the outermost place asked for. `options` are those of the nearest. */
-  readonly outermostOptions: unknown;
+  readonly named: readonly InterceptorUse[];
+  /** All that were written, with those that repeat another. */
+  readonly declared: readonly InterceptorUse[];
 }
 
 /** The interceptors that go on the instances of a fragment or a component. */

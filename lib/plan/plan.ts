@@ -3,11 +3,11 @@ import type { Class } from '../declare/classes.js';
 import { isScope, type Scope } from '../declare/scope.js';
 import { checkMetadataFormat } from '../inversify/metadata.js';
 import { planComposition } from './composition.js';
+import { conflictsOf } from './conflicts.js';
 import { checkConstrained, checkTargets, planDependencies, planDependsOn } from './dependencies.js';
 import { edgesOf } from './edges.js';
 import { interceptionOf } from './interception.js';
 import { checkStatic, planInterceptors } from './interceptors.js';
-import { warnOfLostOptions } from './lost-options.js';
 import { checkContract, checkMembers } from './members.js';
 import type { ServiceDefinition } from './model.js';
 import { checkLatecomers, isOverridden, privateOffer, settleOffers } from './offers.js';
@@ -51,9 +51,11 @@ export function plan(
   for (const service of overridden) retire(planner, service);
 
   checkConstrained(planner, index.services);
-  for (const service of index.services) {
-    checkTargets(planner, service);
-    if (service.interceptors.length > 0) warnOfLostOptions(planner, service);
+  for (const service of index.services) checkTargets(planner, service);
+  // A route that is running may lead to a new fragment.
+  for (const service of [...index.services, ...(index.running?.services ?? [])]) {
+    if (service.interceptors.length === 0) continue;
+    for (const { code, message } of conflictsOf(index, service)) planner.warn(code, message);
   }
   checkLatecomers(planner);
   return startOrder(planner);

@@ -1,11 +1,12 @@
 import type { Class, Key } from '../declare/classes.js';
 import { fragmentIdOf } from '../declare/contract.js';
-import { declarationOf } from '../declare/declaration.js';
+import { declarationOf, familyOf } from '../declare/declaration.js';
+import { isDerivable } from '../declare/patterns.js';
 import { nameOf } from '../errors/wording.js';
 import { interceptionIn } from './interception.js';
 import { answersTo } from './lookup.js';
-import { type Composition, type Member, NONE, type Pattern } from './model.js';
-import { checkPatterns, matching, patternsIn } from './patterns.js';
+import { type Claim, type Composition, type Member, NONE, type Pattern } from './model.js';
+import { checkPatterns, matching, type PatternClaim, patternsIn } from './patterns.js';
 import type { Planner } from './planner.js';
 import { describeClash, rule } from './routing.js';
 
@@ -19,18 +20,21 @@ export function planMembers(
   family: ReadonlySet<Class>,
 ): Pick<Composition, 'members' | 'patterns'> {
   const interceptorsOf = interceptionIn(type, family, planner.options.intercept);
+  const patternClaims = patternsIn(family);
   const members = new Map<Key, Member>();
   for (const [key, { winner, rivals }] of rule(planner, type, family)) {
     const { owner, written } = winner;
     const contract = written ? undefined : owner;
     const optional = !!declarationOf(contract).members?.get(key);
-    const { interceptors, named } = interceptorsOf(key, winner);
-    members.set(key, { owner, written, contract, optional, rivals, interceptors, named, derived: false });
+    const lists = interceptorsOf(key, winner, overriddenBy(winner, key, rivals, patternClaims));
+    members.set(key, { owner, written, contract, optional, rivals, derived: false, ...lists });
   }
 
-  const patterns = patternsIn(family).map((claim): Pattern => ({
+  const alike = ({ pattern }: PatternClaim): Claim[] =>
+    patternClaims.filter((other) => String(other.pattern) === String(pattern));
+  const patterns = patternClaims.map((claim): Pattern => ({
     ...claim,
-    ...interceptorsOf(ANY_NAME, claim),
+    ...interceptorsOf(ANY_NAME, claim, overriddenBy(claim, ANY_NAME, alike(claim), NONE)),
     contract: claim.owner,
     optional: false,
     rivals: NONE,
@@ -49,12 +53,25 @@ export function planMembers(
     const member = members.get(key) ?? pattern;
     members.set(key, {
       ...member,
-      ...interceptorsOf(key, member, pattern),
+      ...interceptorsOf(key, member, [pattern, ...overriddenBy(member, key, member.rivals, patternClaims)]),
       contract: pattern.owner,
       derived: true,
     });
   }
   return { members, patterns };
+}
+
+/** The claims to `key`, by name or by pattern, of the classes that the winner extends or composes. */
+function overriddenBy(
+  winner: Claim,
+  key: Key,
+  rivals: readonly Claim[],
+  patterns: readonly PatternClaim[],
+): readonly Claim[] {
+  if (rivals.length + patterns.length === 0) return NONE;
+  const family = familyOf(winner.owner);
+  const matches = patterns.filter(({ pattern }) => isDerivable(key) && pattern.test(key));
+  return [...rivals, ...matches].filter(({ owner }) => family.has(owner));
 }
 
 /** The names that a composite lists with no fragment of its own, and those that only `intercept` has. */

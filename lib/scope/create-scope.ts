@@ -13,6 +13,7 @@ import { fail } from '../errors/composite-error.js';
 import { nameOf, quote } from '../errors/wording.js';
 import type { Id } from '../inversify/request.js';
 import { NONE } from '../plan/model.js';
+import { callTracker } from './calls.js';
 import { emitWithin, messageOf, whenClosed } from './http.js';
 import { Build, currentOf, type Nesting, nestingOf, nestingWith, storage, tracker } from './nesting.js';
 import { isConstructing, ScopeInstance } from './scope-instance.js';
@@ -27,7 +28,7 @@ export function createScope(
   name: string,
   { provides = [] }: { readonly provides?: readonly Id[] } = {},
 ): Scope {
-  trackOpenScopes(tracker);
+  trackOpenScopes(tracker, callTracker);
   const services = new Set<ScopedService>();
   const called = `the scope ${quote(name)}`;
   const provided = new Provided(called, provides);

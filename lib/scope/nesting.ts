@@ -15,6 +15,15 @@ export interface Nesting {
   outer: Nesting | undefined;
   /** The start that has led to the current work. */
   readonly building: Build | undefined;
+  /** Set while the running code is an interceptor's, and not the method's. */
+  readonly call?: CallMark | undefined;
+}
+
+/** One interceptor's work on one call. */
+export interface CallMark {
+  readonly interceptor: object;
+  /** The scopes that the call came in. */
+  readonly home: Nesting | undefined;
 }
 
 /** One for all scopes, because each storage in use adds to the cost of every promise. */
@@ -82,13 +91,14 @@ export function currentOf(scope: object, innermost = storage.getStore()): Opened
 }
 
 /** The current scopes, with `instance` in the place of any other of its scope. */
-export function nestingWith(instance: Opened): Nesting {
-  return { instance, outer: without(instance.scope, storage.getStore()), building: undefined };
+export function nestingWith(instance: Opened, around = storage.getStore()): Nesting {
+  return { instance, outer: without(instance.scope, around), building: undefined, call: around?.call };
 }
 
 /** A job that schedules its own next run would otherwise keep a chain of all its earlier instances. */
 function without(scope: object, nesting: Nesting | undefined): Nesting | undefined {
   if (!nesting || nesting.instance?.scope === scope) return nesting?.outer;
+  if (!nesting.instance) return without(scope, nesting.outer);
   return { instance: nesting.instance, outer: without(scope, nesting.outer), building: undefined };
 }
 

@@ -1,5 +1,6 @@
 import { usedTooEarly } from '../build/failures.js';
-import { isPromise, run, type Steps } from '../build/steps.js';
+import { run, type Steps } from '../build/steps.js';
+import { isPromise } from '../declare/classes.js';
 import type { ScopedService } from '../declare/scope.js';
 import { failIfAny, type Problem, problemsOf } from '../errors/composite-error.js';
 import { Build, type Nesting, type Opened, storage } from './nesting.js';

@@ -1,5 +1,5 @@
-import { andThen, isPromise } from '../build/steps.js';
-import { isObject, type Method } from '../declare/classes.js';
+import { andThen } from '../build/steps.js';
+import { isObject, isPromise, type Method } from '../declare/classes.js';
 import { isDeferred } from '../dispatch/deferred.js';
 import { storage } from './nesting.js';
 

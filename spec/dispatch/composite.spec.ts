@@ -338,7 +338,7 @@ inBothModes("a composite's method wraps a fragment through fragmentOf", async (t
   }
   const app = await launch(Finder, Loud);
   t.is(app.get(Loud).find(1), 'FOUND 1');
-  t.deepEqual(Reflect.ownKeys(app.get(Loud)), []);
+  t.deepEqual(Object.keys(app.get(Loud)), []);
   t.is(fragmentOf(app.get(Loud), Find), app.get(Find));
   fails(
     t,

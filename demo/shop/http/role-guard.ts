@@ -5,6 +5,8 @@ import { Credentials } from './request-scope.js';
 
 /** Lets a call through if the request has one of the roles in its options. With no options, nobody has. */
 export class RoleGuard implements Interceptor<readonly string[]> {
+  static readonly combine = 'all';
+
   constructor(@inject(Credentials) private readonly credentials: Credentials) {}
 
   async intercept({ options: roles = [], proceed }: Call<readonly string[]>): Promise<unknown> {
