@@ -39,10 +39,16 @@ export type Verb = keyof Results<unknown>;
 /** The type of each column, by its word: `{ userId: number }` gives `{ UserId: number }`. */
 type Columns<Row> = { [K in keyof Row & string as Capitalize<K>]: Row[K] };
 
-/** Each of `Words` that begins `Text`, and the rest: `'A' | 'Ab'` at `'AbIn'` gives `['A', 'bIn'] | ['Ab', 'In']`. */
-type At<Text, Words> = Words extends string
-  ? Text extends `${Words}${infer Rest}`
-    ? [Words, Rest]
+/**
+ * Each of `Words` that begins `Text`, and the rest: `'A' | 'Ab'` at `'AbIn'` gives `['A', 'bIn'] | ['Ab', 'In']`.
+ * One pattern of all the words costs the compiler far less than a test for each.
+ */
+type At<Text, Words> = Text extends `${Words & string}${infer Rest}` ? Cut<Text, Rest> : never;
+
+/** `'AbIn'` before the rest `'In'` gives `['Ab', 'In']`. */
+type Cut<Text, Rest extends string> = Rest extends unknown
+  ? Text extends `${infer Word}${Rest}`
+    ? [Word, Rest]
     : never
   : never;
 
@@ -118,9 +124,13 @@ type Unclear<Row, K = keyof Row> = K extends
     : never
   : never;
 
-/** One method for each column and verb: `findByEmail`, `countByEmail`. The names in `Taken` mean the key. */
-export type ByColumn<Row, V extends Verb, Column extends keyof Row = Exclude<keyof Row, Unclear<Row>>> = {
-  [K in Column as Exclude<`${V}By${Capitalize<K & string>}`, `${'find' | 'exists' | 'delete'}ById`>]: (
-    value: Row[K],
-  ) => Promise<Results<Row>[V]>;
+/** `findById`, `existsById` and `deleteById` mean the key, and not a column. */
+type Taken<V> = V extends 'find' | 'exists' | 'delete' ? 'id' | 'Id' : never;
+
+/** The columns that get methods without being listed. */
+type Plain<Row, Except> = Exclude<keyof Row & string, Unclear<Row> | Except>;
+
+/** One method for each column and verb: `findByEmail`, `countByEmail`. */
+export type ByColumn<Row, V extends Verb, Column extends keyof Row & string = Plain<Row, Taken<V>>> = {
+  [K in Column as `${V}By${Capitalize<K>}`]: (value: Row[K]) => Promise<Results<Row>[V]>;
 };
