@@ -1,13 +1,12 @@
 import { execFileSync } from 'node:child_process';
 import { cpus } from 'node:os';
 import path from 'node:path';
-import { build } from 'esbuild';
+import { bundle, outdir } from './bundle.js';
 import type { Figures } from './subjects/measure.js';
 import { type Comparison, groups } from './targets.js';
 
 const ROUNDS = Number(process.env.ROUNDS ?? 9);
-const SCRIPTS = ['generate', 'check', 'shop'];
-const outdir = path.join(import.meta.dirname, '../../.cache/bench');
+const SCRIPTS = ['generate', 'check', 'shop', 'repositories'];
 
 /** Subjects take turns, each in a process of its own, so that a slow minute hits all of them alike. */
 function measure(comparisons: readonly Comparison[]): Map<string, Figures[]> {
@@ -48,17 +47,7 @@ const all = [...Object.keys(groups), ...SCRIPTS];
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : all;
 if (!wanted.every((name) => all.includes(name))) throw new Error(`The benchmarks are: ${all.join(', ')}.`);
 
-// Plain Node runs the subjects, because tsx adds a cost to every closure that has a name.
-const entryPoints = Object.keys(groups).map((name) => path.join(import.meta.dirname, `subjects/${name}.ts`));
-await build({
-  entryPoints,
-  outdir,
-  bundle: true,
-  packages: 'external',
-  format: 'esm',
-  target: 'node20',
-  platform: 'node',
-});
+await bundle(Object.keys(groups).map((name) => `subjects/${name}.ts`));
 
 console.log(
   `Node ${process.version}, ${cpus().length} x ${String(cpus()[0]?.model)}, best of ${ROUNDS} processes`,
