@@ -3,6 +3,7 @@ import { declarationOf } from '../declare/declaration.js';
 import type { Warning } from '../errors/warning.js';
 import { nameOf } from '../errors/wording.js';
 import type { ServiceIndex } from '../plan/service-index.js';
+import { extendsCompose } from '../plan/shape.js';
 
 /** A class that is listed by name was meant to be registered. One that a scan has found may be anything. */
 export function unusedAmong(listed: Iterable<Class>, index: ServiceIndex): Warning[] {
@@ -15,7 +16,7 @@ export function unusedAmong(listed: Iterable<Class>, index: ServiceIndex): Warni
     .filter((type) => !bound.has(type))
     .map((type) => ({
       code: 'UNUSED_CLASS',
-      message: `${nameOf(type)} is listed in the sources, but nothing registers it.\nMark it with @Component(), or take it off the list.`,
+      message: `${nameOf(type)} is listed in the sources, but nothing registers it.\nMark it with @${extendsCompose(type) ? 'CompositeService' : 'Component'}(), or take it off the list.`,
     }));
 }
 

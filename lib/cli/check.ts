@@ -4,10 +4,10 @@ import { count } from '../errors/wording.js';
 import type { ServiceIndex } from '../plan/service-index.js';
 import { isTypeScript } from '../scan/import-module.js';
 
-/** The part of `check` that reads types. It says what it could not check, and throws what it finds wrong. */
+/** The part of `check` that reads types. It prints its warnings and what it could not check, and throws what it finds wrong. */
 export async function assertTypes(module: string, application: string, index: ServiceIndex): Promise<void> {
-  const { errors, unchecked } = await verdictOn(module, index);
-  for (const notice of unchecked) console.error(notice);
+  const { errors, notices } = await verdictOn(module, index);
+  for (const notice of notices) console.error(notice);
   if (errors.length === 0) return;
   throw new Error(`${errors.join('\n')}\n\n${application}: ${count(errors.length, 'problem')} with types.`);
 }
@@ -15,12 +15,12 @@ export async function assertTypes(module: string, application: string, index: Se
 async function verdictOn(module: string, index: ServiceIndex): Promise<Verdict> {
   const skip = (reason: string): Verdict => ({
     errors: [],
-    unchecked: [`Types were not checked: ${reason}`],
+    notices: [`Types were not checked: ${reason}`],
   });
   const isEquipped = hasCompiler();
   if (!isTypeScript(module)) {
     // Compiled code with no compiler beside it is a deployment, whose check has always been quiet.
-    if (!isEquipped) return { errors: [], unchecked: [] };
+    if (!isEquipped) return { errors: [], notices: [] };
     return skip(`${module} is JavaScript. Pass its TypeScript source.`);
   }
   if (!isEquipped) return skip('that needs ts-morph (npm install --save-dev ts-morph).');

@@ -20,7 +20,7 @@ export const Database = class Database {
 } as unknown as Class<Database>;
 
 /** What each identifier stands for. The condition keeps the compiler from inferring `inject` from `create`. */
-export type Injected<Needs> = Needs extends infer Given extends readonly Id[]
+type Injected<Needs> = Needs extends infer Given extends readonly Id[]
   ? { -readonly [Index in keyof Given]: [Given[Index]] extends [Id<infer T>] ? T : never }
   : never;
 

@@ -98,17 +98,26 @@ export interface Begun {
 }
 
 const ROLL_BACK = new Error('Roll back');
+const clients = new WeakMap<Drizzle, Client>();
+
+/** What a query that is prepared on `db` stays with. A transaction of node-postgres is no more than its client. */
+export function ownerOfPrepared(db: Drizzle): object {
+  return clients.get(db) ?? db;
+}
 
 /** Begins a transaction on a database, or a savepoint in `outer`. Drizzle's callback waits until it is told to end. */
 export function begin(db: Drizzle, config?: PgTransactionConfig, outer?: Begun): Promise<Begun> {
   return new Promise((resolve, reject) => {
     const ending = outer?.ending ?? { promise: Promise.resolve(), isLost: false };
+    let borrowed: Client | undefined;
     const hold = (tx: Drizzle): Promise<void> =>
       new Promise((commit, rollBack) => {
         const end = (settle: () => void): Promise<void> => {
           if (!ending.isLost) settle();
           return Promise.race([promise, ending.promise]);
         };
+        const client = borrowed ?? (outer && clients.get(outer.db));
+        if (client) clients.set(tx, client);
         resolve({
           db: tx,
           ending,
@@ -122,7 +131,11 @@ export function begin(db: Drizzle, config?: PgTransactionConfig, outer?: Begun):
           },
         });
       });
-    const promise = withClient(poolOf(db), () => db.transaction(hold, config));
+    const promise = withClient(
+      poolOf(db),
+      () => db.transaction(hold, config),
+      (client) => (borrowed = client),
+    );
     if (!outer) ending.promise = promise;
     promise.catch((error: unknown) => {
       if (!outer) ending.isLost = true;
@@ -139,12 +152,17 @@ function unlessRolledBack(error: unknown): void {
  * Looks after the client that `transaction` takes from a node-postgres pool. Drizzle does not listen to its errors,
  * keeps it for good if BEGIN fails, and hands it on in mid-transaction if ROLLBACK does.
  */
-async function withClient(pool: Pool | undefined, transaction: () => Promise<void>): Promise<void> {
+async function withClient(
+  pool: Pool | undefined,
+  transaction: () => Promise<void>,
+  onClient: (client: Client) => void,
+): Promise<void> {
   if (!pool) return transaction();
   let release: Client['release'] = ignore;
   const { connect } = pool;
   pool.connect = async () => {
     const client = (await connect.call(pool)).on('error', ignore);
+    onClient(client);
     const giveBack = client.release;
     client.release = ignore;
     release = (isBroken) => {

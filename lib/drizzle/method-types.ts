@@ -20,7 +20,7 @@ export type DefaultKey<T extends Readable> = ColumnOf<T> & 'id';
 export type ColumnsOf<Row, Value> = { [K in keyof Row]: Row[K] extends Value ? K : never }[keyof Row];
 
 /** The columns that may hold the time at which a row was deleted. */
-export type TimeOf<Row> = { [K in keyof Row]: null extends Row[K] ? K : never }[ColumnsOf<
+export type NullableTimestampOf<Row> = { [K in keyof Row]: null extends Row[K] ? K : never }[ColumnsOf<
   Row,
   Date | string | null
 >];
@@ -45,7 +45,7 @@ export interface ReadOptions<Row, Key, Names, Tenant, Verbs extends Verb = Exclu
     readonly value: () => NoInfer<Row[Tenant & keyof Row]> | undefined;
   };
   /** A timestamp column that deleting sets. No other method sees such a row. */
-  readonly softDelete?: TimeOf<Row>;
+  readonly softDelete?: NullableTimestampOf<Row>;
   /** The name of another database. */
   readonly database?: string;
 }

@@ -2,10 +2,17 @@ import { is, View } from 'drizzle-orm';
 import { PgTable } from 'drizzle-orm/pg-core';
 import { type Class, Contract, Fragment } from '../index.js';
 import { connectionOf, injectDatabase } from './database.js';
-import { RepositoryError } from './error.js';
+import { explained } from './drivers.js';
+import { checkKeys, RepositoryError } from './error.js';
 import { membersOf } from './fragment.js';
 import type { ColumnOf, DefaultKey, Part, Readable, ReadMethods, ReadOptions } from './method-types.js';
-import type { ColumnsOf, RepositoryOptions, TimeOf, Writable, WriteMethods } from './method-types.js';
+import type {
+  ColumnsOf,
+  RepositoryOptions,
+  NullableTimestampOf,
+  Writable,
+  WriteMethods,
+} from './method-types.js';
 import { DERIVED } from './names.js';
 import { keyOf, nameOf, type TableOptions } from './table.js';
 
@@ -22,7 +29,7 @@ export function Repository<
   const Key extends ColumnOf<T> | readonly ColumnOf<T>[] = DefaultKey<T>,
   const Names extends readonly string[] = [],
   Tenant extends ColumnOf<T> = never,
-  SoftDelete extends TimeOf<T['$inferSelect']> = never,
+  SoftDelete extends NullableTimestampOf<T['$inferSelect']> = never,
   Version extends ColumnsOf<T['$inferSelect'], number | bigint> = never,
 >(
   table: T,
@@ -55,6 +62,10 @@ function partFor(kind: 'Repository' | 'ReadRepository', given: unknown, options:
     throw new RepositoryError('INVALID_ARGUMENT', `${kind} needs a table from pgTable.\n${fix}`);
   }
   const source = given as PgTable;
+  // The compiler lets a misspelt option pass if the options are in a variable.
+  explained(`${kind}(${nameOf(source)})`, () => {
+    checkKeys('options', options, ['key', 'queries', 'tenant', 'softDelete', 'version', 'database']);
+  });
   const methods = methodsFor(canWrite, keyOf(source, options).length > 0, options.softDelete !== undefined);
 
   // Each call has a contract of its own, so that a test can replace the fragment of one table.

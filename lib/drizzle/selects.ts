@@ -1,7 +1,7 @@
 import { count, is, SQL, sql } from 'drizzle-orm';
 import type { PgTable } from 'drizzle-orm/pg-core';
 import type { Connection } from './connection.js';
-import type { Drizzle } from './drivers.js';
+import { type Drizzle, ownerOfPrepared } from './drivers.js';
 import { Refusal } from './error.js';
 import type { Order } from './names.js';
 import type { Filter } from './operators.js';
@@ -73,19 +73,21 @@ export function selectExists(source: PgTable): Select<boolean> {
 
 /**
  * Makes a read whose SQL is built once for each shape of its filter: building it is most of what a query costs the
- * client. A prepared query stays with the database or the transaction that made it, so each has its own.
+ * client. A prepared query stays with the database or the transaction that made it, so each keeps its own.
  */
 export function keptRead<Result>(
   table: Table,
   connection: Connection,
   select: Select<Result>,
 ): (filter: Filter) => PromiseLike<Result> {
-  const kept = new WeakMap<Drizzle, Map<string, Prepared>>();
-  const prepare = (db: Drizzle, shape: string, where: () => SQL): Prepared => {
-    const shapes = kept.get(db) ?? new Map<string, Prepared>();
+  const kept = new WeakMap<object, Map<string, Prepared>>();
+  const preparedOn = (db: Drizzle, shape: string, where: () => SQL): Prepared => {
+    const owner = ownerOfPrepared(db);
+    const known = kept.get(owner)?.get(shape);
+    if (known) return known;
     // With a name, the server would keep a statement for each connection.
     const prepared = select.build(db, where()).prepare('');
-    kept.set(db, shapes.set(shape, prepared));
+    kept.set(owner, new Map(kept.get(owner)).set(shape, prepared));
     return prepared;
   };
   return (filter) => {
@@ -104,7 +106,7 @@ export function keptRead<Result>(
         return select.build(db, conditionOf(bounds, filter));
       let next = 0;
       const where = (): SQL => conditionOf(bounds, filter, () => sql.placeholder(String(next++)));
-      return (kept.get(db)?.get(shape) ?? prepare(db, shape, where)).execute(values as unknown as Row);
+      return preparedOn(db, shape, where).execute(values as unknown as Row);
     });
     return rows.then((found) => select.finish(found));
   };

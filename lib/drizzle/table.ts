@@ -1,7 +1,7 @@
 import { Column, getTableColumns, getTableName, getViewName, getViewSelectedFields, is } from 'drizzle-orm';
 import { isSQLWrapper, SQL, sql, type SQLWrapper, type View } from 'drizzle-orm';
 import { getTableConfig, PgTable } from 'drizzle-orm/pg-core';
-import { checkKeys, invalid } from './error.js';
+import { invalid } from './error.js';
 import { Field } from './field.js';
 import { equal, type Filter, sqlOf, type Test } from './operators.js';
 
@@ -50,7 +50,6 @@ export class Table {
     readonly source: PgTable,
     private readonly options: TableOptions,
   ) {
-    checkKeys('options', options, ['key', 'queries', 'tenant', 'softDelete', 'version', 'database']);
     this.fields = fieldsOf(source);
     this.keys = this.fields.map(({ key }) => key);
     const { tenant, softDelete, version } = options;

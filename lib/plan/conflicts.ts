@@ -88,6 +88,7 @@ function lostPlace(use: InterceptorUse, declared: readonly InterceptorUse[], mem
   const running = declared.filter((one) => declared.find((other) => repeats(one, other)) === one);
   const isAround = (other: InterceptorUse, place: number): boolean =>
     running.indexOf(other) > running.indexOf(use) &&
+    other.type !== use.type &&
     !isAtOnePlace(other, use) &&
     declared.slice(place + 1).some((inner) => inner.owner === other.owner && repeats(inner, use));
   const passed = running.includes(use) ? declared.find(isAround) : undefined;

@@ -173,3 +173,31 @@ const FindAll = Finders as abstract new () => { find: (id: number) => User[] };
   t.is(code, 1);
   t.regex(stderr, /its find is .*several parts give it a type/);
 });
+
+test.serial('a value that an interceptor makes a promise of is a warning, and no promise is', async (t) => {
+  const folder = projectWith(t, {
+    'app.ts': `${IMPORTS} import { type Call, Component, Intercept } from 'inversify-composite';
+class Late { intercept = (call: Call) => Promise.resolve().then(() => call.proceed()); }
+class Pass { intercept(call: Call) { return call.proceed(); } }
+@Intercept(Pass, Late) @Component() class Notes {
+  private isOwner() { return false; }
+  count = () => 1;
+  #isHidden() { return false; }
+  load() { return Promise.resolve(1); }
+  log() {}
+  same<T>(value: T) { return value; }
+  get callback() { return () => 1; }
+}
+@Contract('size') abstract class Size { abstract size(): number; }
+@Intercept(Pass) @Fragment(Size) class Sized { size() { return 1; } }
+@Intercept(Late) @CompositeService() abstract class Box extends Compose(Size) {}
+@EnableCompositeServices(Notes, Sized, Box) export class App {}`,
+  });
+  const { code, stderr } = await check(folder, 'app.ts');
+  t.is(code, 0);
+  t.deepEqual(stderr.match(/(?<=^app\.ts:\d+:\d+: warning: ).* through Late/gm), [
+    'Notes.isOwner is declared to return boolean, but through Late',
+    'Notes.count is declared to return number, but through Late',
+    'Box.size is declared to return number, but through Late',
+  ]);
+});

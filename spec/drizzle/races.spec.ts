@@ -4,6 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { ExecutionContext } from 'ava';
 import { sql } from 'drizzle-orm';
 import { drizzle } from 'drizzle-orm/node-postgres';
+import { type Call, Component, Intercept } from 'inversify-composite';
 import { afterCommit, Database, provideDatabase } from 'inversify-composite/drizzle';
 import pg from 'pg';
 import { start } from '../start.js';
@@ -187,4 +188,32 @@ withServer('a client of node-postgres that fails to roll back is not handed on',
   const silenced = async () => (line.onData = () => false) && failing();
   await t.throwsAsync(db.transaction(silenced), { is: failure });
   t.is(pool.totalCount, 0);
+});
+
+onServer("a call that another's transaction lets go stays in its own, or in none", async (t, bench) => {
+  const { work, add, stored, app } = await open(bench);
+  const held: (() => Promise<unknown>)[] = [];
+  class Hold {
+    intercept = (call: Call) =>
+      new Promise((resolve) => held.push(() => Promise.resolve(call.proceed()).then(resolve)));
+  }
+  @Component()
+  class Queued {
+    @Intercept(Hold) add(name: string) {
+      return add(name);
+    }
+  }
+  await app.register(Queued);
+  const { open: arrive, passed } = gate();
+  const calls = [
+    app.get(Queued).add('outside'),
+    work.plain(() => Promise.all([app.get(Queued).add('undone'), arrive()]).then(failing)).catch(ignore),
+  ];
+  await passed;
+  await t.throwsAsync(
+    work.plain(() => Promise.all(held.map((job) => job())).then(failing)),
+    { is: failure },
+  );
+  await Promise.all(calls);
+  t.deepEqual(await stored(), ['outside']);
 });

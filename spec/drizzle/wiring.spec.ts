@@ -44,7 +44,6 @@ test('a wrong name or option of a repository stops the start', async (t) => {
     [{ tenant: { value: () => 1 } }, 'tenant.column names a column'],
     [{ softDelete: 'title' }, 'no timestamp'],
     [{ version: 'stars' }, 'no integer that is never null'],
-    [{ tennant: {} }, 'has tennant'],
   ];
   for (const [options, ...texts] of cases) {
     @CompositeService()
@@ -60,6 +59,7 @@ test('what is no table, no option or no database for transactions is refused', a
   const refused = (message: RegExp) => ({ instanceOf: RepositoryError, code: 'INVALID_ARGUMENT', message });
   t.throws(() => Repository(undefined as never), refused(/circular import/));
   t.throws(() => Repository(adults as never), refused(/ReadRepository/));
+  t.throws(() => Repository(users, { tennant: {} } as object), refused(/has tennant/));
   t.throws(() => Transactional({ retries: -1 }), refused(/retries must be/));
   t.throws(() => Transactional({ readonly: true } as object), refused(/has readonly/));
   t.throws(() => Transactional({ isolation: 'SERIALIZABLE' as never }), refused(/none of read uncommitted/));

@@ -12,20 +12,21 @@ import { type Config, readConfig } from '../tsconfig.js';
 import { typesFileOf } from './classes.js';
 import { checkFragments } from './fragments.js';
 import { originsOf } from './origins.js';
+import { checkPromises } from './promises.js';
 import { Reading } from './reading.js';
 import { checkSettings, ownerOfSettings } from './settings.js';
 import { checkUnserved } from './unserved.js';
 
 export interface Verdict {
   readonly errors: readonly string[];
-  /** What was not checked, and why. */
-  readonly unchecked: readonly string[];
+  /** What is not certain to fail, and what was not checked and why. */
+  readonly notices: readonly string[];
 }
 
 /** Holds the plan of the application in `module` against the types of its project. */
 export function checkTypes(module: string, index: ServiceIndex): Verdict {
   const config = projectOf(realpathSync(module));
-  if (typeof config === 'string') return { errors: [], unchecked: [`Types were not checked: ${config}`] };
+  if (typeof config === 'string') return { errors: [], notices: [`Types were not checked: ${config}`] };
 
   const services = [...index.services];
   const origins = originsOf([...new Set(services.flatMap((service) => classesIn(index, service)))]);
@@ -34,6 +35,7 @@ export function checkTypes(module: string, index: ServiceIndex): Verdict {
   const reading = new Reading(new Programs().create({ ...config, fileNames }), origins);
   for (const service of services) {
     const { type, composition } = service;
+    checkPromises(reading, service);
     const typed = composition && reading.typesOf(type);
     if (!typed) continue;
     const composite = { ...typed, name: nameOf(type), service, composition };
@@ -41,16 +43,21 @@ export function checkTypes(module: string, index: ServiceIndex): Verdict {
     checkUnserved(reading, composite);
     checkSettings(reading, composite);
   }
-  return { errors: [...reading.findings.errors], unchecked: [...reading.unchecked] };
+  return {
+    errors: [...reading.findings.errors],
+    notices: [...reading.findings.warnings, ...reading.unchecked],
+  };
 }
 
-/** The classes whose types the check of a composite reads. */
+/** The classes whose types the check of a service reads. */
 function classesIn(index: ServiceIndex, service: ServiceDefinition): Class[] {
   const { type, composition } = service;
-  if (!composition) return [];
+  const interceptors = service.interceptors.map(({ id }) => id as Class);
+  if (!composition) return interceptors.length > 0 ? [type, ...interceptors] : [];
   const fragments = [...composition.links.values()].flatMap((link) => fragmentsOf(index, link));
   return [
     type,
+    ...interceptors,
     ownerOfSettings(service) ?? type,
     ...composition.links.keys(),
     ...fragments.flatMap((fragment) => fragment?.type ?? []),

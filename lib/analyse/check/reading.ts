@@ -33,13 +33,19 @@ export class Reading {
     return this.#found.get(type);
   }
 
+  /** The same for a check that can do without them. */
+  typesIfAny(type: Class): TypedClass | undefined {
+    const origin = this.origins.get(type);
+    return origin && findClass(this.program, type, origin);
+  }
+
   skip(what: string, reason: string): void {
     this.unchecked.add(`The types of ${what} were not checked: ${reason}.`);
   }
 
   #read(type: Class): TypedClass | undefined {
     const origin = this.origins.get(type);
-    const found = origin && findClass(this.program, type, origin);
+    const found = this.typesIfAny(type);
     const unresolved = found && unresolvedIn(this.checker, found.symbol);
     if (!found) {
       const home = origin ? ` for ${describePlace(origin.file)}` : '';
