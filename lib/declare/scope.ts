@@ -2,7 +2,7 @@
 import type { Id } from '../inversify/request.js';
 import { isObject } from './classes.js';
 
-/** A value for each identifier that a scope provides. */
+/** A value for each identifier that a scope provides. A proxy for something scoped means its value at that moment. */
 export type ScopeValues = readonly (readonly [Id, unknown])[];
 
 /** Anything that `await` starts, such as a query that has not run yet. */
@@ -27,6 +27,13 @@ export interface Scope {
   run<T extends Thenable>(fn: () => T, values?: ScopeValues): Started<T>;
   /** Runs `fn` in a new instance of the scope, which ends when `fn` does, or when the generator that it gives is done. */
   run<T>(fn: () => T, values?: ScopeValues): T;
+  /** Runs `next` in a new instance of the scope, which ends when the response has closed and its promise has settled. */
+  runRequest<T extends Thenable>(
+    request: HttpMessage,
+    response: HttpMessage,
+    next: () => T,
+    values?: ScopeValues,
+  ): Started<T>;
   /** Runs `next` in a new instance of the scope, which ends with the response. Listeners on both run in it. */
   runRequest<T>(request: HttpMessage, response: HttpMessage, next: () => T, values?: ScopeValues): T;
   /** Opens an instance of the scope that lasts until it is closed. */

@@ -1,4 +1,5 @@
 import { ready } from '../build/failures.js';
+import { isPromise } from '../build/steps.js';
 import { trackOpenScopes } from '../declare/open-scopes.js';
 import {
   DRIVER,
@@ -112,14 +113,27 @@ export function createScope(
       const instance = open(values);
       return storage.run(nestingWith(instance), runToEnd, fn, instance) as never;
     },
-    runRequest<T>(request: HttpMessage, response: HttpMessage, next: () => T, values?: ScopeValues): T {
+    runRequest(
+      request: HttpMessage,
+      response: HttpMessage,
+      next: () => unknown,
+      values?: ScopeValues,
+    ): never {
       const [incoming, outgoing] = [messageOf(request), messageOf(response)];
       const instance = open(values);
       const nesting = nestingWith(instance);
       emitWithin(incoming, nesting);
       emitWithin(outgoing, nesting);
-      whenClosed(incoming, outgoing, () => void storage.run(nesting, endQuietly, instance));
-      return storage.run(nesting, next);
+      let unfinished = 1;
+      const finish = (): void => {
+        if (--unfinished === 0) void storage.run(nesting, endQuietly, instance);
+      };
+      whenClosed(incoming, outgoing, finish);
+      const result = storage.run(nesting, next);
+      if (!isPromise(result)) return result as never;
+      unfinished++;
+      // The caller gets the new promise, so a rejection that it ignores is still an unhandled one.
+      return storage.run(nesting, () => Promise.resolve(result).finally(finish)) as never;
     },
     open: (values) => handleOf(open(values), called),
     get: <T>(id: Id<T>) =>

@@ -20,7 +20,7 @@ export function messageOf(given: HttpMessage): Message {
   if (raw) return raw;
   return fail(
     'INVALID_ARGUMENT',
-    "runRequest needs a request and a response.\nPass Node's, Express's or Fastify's.",
+    "runRequest needs a request and a response.\nPass Node's, Express's or Fastify's, or Koa's ctx.req and ctx.res.",
   );
 }
 

@@ -1,5 +1,5 @@
 import test, { type ExecutionContext } from 'ava';
-import { once } from 'node:events';
+import { EventEmitter, once } from 'node:events';
 import {
   createServer,
   type IncomingMessage,
@@ -11,9 +11,11 @@ import { type AddressInfo, connect } from 'node:net';
 import { setTimeout } from 'node:timers/promises';
 import express from 'express';
 import fastify from 'fastify';
+import Koa from 'koa';
 import { preDestroy } from 'inversify';
 import { Component } from 'inversify-composite';
 import { createScope, type Scope } from 'inversify-composite/node';
+import { node, root, UNMEASURED } from '../folder.js';
 import { fails, start } from '../start.js';
 
 type Handler = (req: IncomingMessage, res: ServerResponse) => void;
@@ -38,6 +40,18 @@ const SERVERS: Record<string, Serve> = {
         .use((req, res, next) => scope.runRequest(req, res, next, userOf(req)))
         .use(handle),
     ),
+  Koa: async (scope, before, handle) => {
+    const callback = new Koa()
+      .use((ctx, next) => before(ctx.res).then(next))
+      .use((ctx, next) => scope.runRequest(ctx.req, ctx.res, next, userOf(ctx.req)))
+      .use((ctx) => {
+        ctx.respond = false;
+        handle(ctx.req, ctx.res);
+      })
+      .on('error', () => 0)
+      .callback();
+    return createServer((req, res) => void callback(req, res));
+  },
   async Fastify(scope, before, handle) {
     const server = fastify()
       .addHook('onRequest', (_, reply, done) => void before(reply.raw).then(() => done()))
@@ -154,4 +168,51 @@ test('two scopes on one request are both open in its listeners', async (t) => {
     'INVALID_ARGUMENT',
     'a request and a response',
   );
+});
+
+for (const outcome of ['resolves', 'rejects']) {
+  test(`the scope outlasts a client that leaves, until the promise of next ${outcome}`, async (t) => {
+    const ends: Promise<unknown>[] = [];
+    const { log, upload, logged } = await serving(t, async (scope, _, handle) =>
+      createServer((req, res) => {
+        const next = async () => {
+          handle(req, res);
+          await once(res, 'close');
+          await setTimeout(20);
+          log.push(`${scope.get<string>('user')} went on`);
+          if (outcome === 'rejects') throw new Error(outcome);
+          return outcome;
+        };
+        ends.push(
+          scope.runRequest(req, res, next, userOf(req)).catch((error: unknown) => (error as Error).message),
+        );
+      }),
+    );
+    const aborted = upload('a');
+    aborted.write('x');
+    await logged('a began');
+    aborted.destroy();
+    await logged('a released');
+    t.deepEqual(log, ['a began', 'a closed', 'a went on', 'a released']);
+    t.deepEqual(await Promise.all(ends), [outcome]);
+  });
+}
+
+test('a lazy query that next returns runs once, in the scope of the request', async (t) => {
+  const request = createScope('request', { provides: ['user'] });
+  const seen: unknown[] = [];
+  const query = { then: (resolve: (count: number) => void) => resolve(seen.push(request.find('user'))) };
+  t.is(await request.runRequest(new EventEmitter(), new EventEmitter(), () => query, [['user', 'a']]), 1);
+  t.deepEqual(seen, ['a']);
+});
+
+test('a rejection of next that the caller of runRequest ignores is an unhandled one', async (t) => {
+  const program = `
+    import { EventEmitter } from 'node:events';
+    import { createScope } from 'inversify-composite/node';
+    process.on('unhandledRejection', (reason) => console.log(reason));
+    const run = (reason) => createScope('request').runRequest(new EventEmitter(), new EventEmitter(), () => Promise.reject(reason));
+    run('ignored');
+    run('caught').catch(() => 0);`;
+  t.like(await node(root, ['--input-type=module', '-e', program], UNMEASURED), { stdout: 'ignored\n' });
 });
