@@ -58,7 +58,7 @@ export class RunningApplication implements Application {
     private readonly options: Options,
   ) {
     this.#resolver = resolverOf(container);
-    const runtime = new Runtime(new Bindings(container), this.#resolver);
+    const runtime = new Runtime(new Bindings(container), this.#resolver, options.onWarning);
     this.#installations = new Installations(container, runtime, options);
     this.finder = new Finder(runtime, this.#installations.index);
     this.#autowirer = new Autowirer(this.finder, options);

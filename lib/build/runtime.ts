@@ -1,6 +1,7 @@
 import type { ConfigToken } from '../declare/tokens.js';
 import { Replacements } from '../dispatch/replacements.js';
 import { fail } from '../errors/composite-error.js';
+import { printWarning } from '../errors/warning.js';
 import { nameWith } from '../errors/wording.js';
 import type { Bindings } from '../inversify/bindings.js';
 import { Lookups } from '../inversify/lookup.js';
@@ -29,6 +30,7 @@ export class Runtime {
     readonly bindings: Bindings,
     /** The application's container. `compositeModule` never sees one. */
     readonly resolver?: Resolver,
+    readonly onWarning = printWarning,
   ) {
     this.lookups = new Lookups(bindings);
     this.sharedBindings = new SharedBindings(bindings);

@@ -43,7 +43,7 @@ export function bindScoped(
   };
 }
 
-function bindProxy({ bindings }: Runtime, offer: Offer, standsFor: Id, current: Current): Binding {
+function bindProxy({ bindings, onWarning }: Runtime, offer: Offer, standsFor: Id, current: Current): Binding {
   const { label, kind } = offer.service;
   const settle = (result: unknown): unknown =>
     kind === 'value' ? result : ready(result, label, AWAIT_SCOPE);
@@ -51,7 +51,7 @@ function bindProxy({ bindings }: Runtime, offer: Offer, standsFor: Id, current: 
   const proxyFor = (resolver: Resolver): object => {
     const start = (): unknown => current(resolver);
     const resolve = (): unknown => settle(start());
-    const proxy = deferred(standsFor, resolve, { start, peek: resolve });
+    const proxy = deferred(standsFor, resolve, { start, peek: resolve, isScoped: () => true, onWarning });
     proxies.set(resolver, proxy);
     return proxy;
   };

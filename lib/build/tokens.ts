@@ -1,6 +1,6 @@
 import { openScopes } from '../declare/open-scopes.js';
 import type { Token } from '../declare/tokens.js';
-import { deferred } from '../dispatch/deferred.js';
+import { deferred, isDeferred } from '../dispatch/deferred.js';
 import { fail } from '../errors/composite-error.js';
 import { nameOf, nameWith } from '../errors/wording.js';
 import type { Id, Request, Resolver } from '../inversify/request.js';
@@ -63,7 +63,9 @@ function lazyProxy(finder: Finder, request: Request, { resolver, holder }: Use):
     kept = openScopes.keep(scopes, label, () => lookup.get(resolver));
     return kept();
   };
-  return deferred(request.id, resolve, { peek });
+  // A provider may have handed on a scoped proxy.
+  const isInScope = (): boolean => isDeferred(peek()) || (!!offer && isScoped(offer.service));
+  return deferred(request.id, resolve, { peek, isScoped: isInScope, onWarning: runtime.onWarning });
 }
 
 function factory(finder: Finder, request: Request, resolver: Resolver): unknown {

@@ -9,11 +9,13 @@ import {
 } from '../declare/classes.js';
 import type { Id } from '../inversify/request.js';
 import { CompositeError, fail } from '../errors/composite-error.js';
+import { printWarning, type Warning } from '../errors/warning.js';
 import { nameOf } from '../errors/wording.js';
 import { mirror } from './mirror.js';
 
 const targets = new WeakMap<object, () => object>();
 const starters = new WeakMap<object, () => unknown>();
+const pinners = new WeakMap<object, () => unknown>();
 
 const INSPECT = Symbol.for('nodejs.util.inspect.custom');
 
@@ -22,10 +24,14 @@ interface Extras {
   readonly start?: () => unknown;
   /** What `util.inspect` shows. With nothing, it shows the name. */
   readonly peek?: () => unknown;
+  /** Whether what it stands for depends on the scope of its user. */
+  readonly isScoped?: () => boolean;
+  readonly onWarning?: (warning: Warning) => void;
 }
 
 /** A proxy for whatever `resolve` returns at each use: something lazy, or the current scoped instance. */
-export function deferred(id: Id, resolve: () => unknown, { start, peek }: Extras = {}): object {
+export function deferred(id: Id, resolve: () => unknown, extras: Extras = {}): object {
+  const { start, peek, isScoped } = extras;
   const blank = blankFor(id);
   const methods = new Map<Key, Method>();
   /** Spies, for each target. On the target itself, one would call itself through the method that it wraps. */
@@ -50,21 +56,7 @@ export function deferred(id: Id, resolve: () => unknown, { start, peek }: Extras
     );
   };
 
-  /** A logger may serialise the proxy's holder when there is nothing to stand for. */
-  const orName = (look: () => unknown): unknown => {
-    try {
-      return look();
-    } catch (error) {
-      if (error instanceof CompositeError) return `[${nameOf(id)}: ${error.code}]`;
-      throw error;
-    }
-  };
-  const toJSON = (): unknown =>
-    orName(() => {
-      const value = resolve();
-      return isObject(value) && typeof value.toJSON === 'function' ? (value.toJSON as Method)() : value;
-    });
-  const inspect = (): unknown => orName(() => peek?.() ?? `[${nameOf(id)}]`);
+  const inspect = (): unknown => orName(id, () => peek?.() ?? `[${nameOf(id)}]`);
   // Node looks at the target of a Proxy, and goes round its traps.
   defineMethod(blank, INSPECT, inspect);
 
@@ -103,7 +95,7 @@ export function deferred(id: Id, resolve: () => unknown, { start, peek }: Extras
     constructor: blank.constructor,
     // Inversify looks for this on every value that it resolves.
     then: undefined,
-    toJSON,
+    toJSON: serialiserOf(id, resolve, extras),
     [INSPECT]: inspect,
     [Symbol.toStringTag]: typeof blank === 'function' ? 'Object' : undefined,
   };
@@ -125,8 +117,46 @@ export function deferred(id: Id, resolve: () => unknown, { start, peek }: Extras
     },
   });
   targets.set(proxy, target);
+  pinners.set(proxy, () => (isScoped?.() ? pinned(resolve()) : proxy));
   if (start) starters.set(proxy, start);
   return proxy;
+}
+
+/** A logger may look at the proxy's holder when there is nothing to stand for. */
+function orName(id: Id, look: () => unknown, onNamed?: (name: string) => void): unknown {
+  try {
+    return look();
+  } catch (error) {
+    if (!(error instanceof CompositeError)) throw error;
+    const name = `[${nameOf(id)}: ${error.code}]`;
+    onNamed?.(name);
+    return name;
+  }
+}
+
+/** `toJSON` gets a key if an object holds the proxy. That may be a log entry or a response: nothing tells which. */
+function serialiserOf(
+  id: Id,
+  resolve: () => unknown,
+  { isScoped, onWarning = printWarning }: Extras,
+): Method {
+  let hasWarned = false;
+  const warn = (name: string): void => {
+    if (hasWarned) return;
+    const fix = 'Unless that is for a log, pass the value itself, as scope.get gives it.';
+    onWarning({
+      code: 'PLACEHOLDER',
+      message: `A proxy had no value, and was serialised as ${name}.\n${fix}`,
+    });
+    hasWarned = true;
+  };
+  return (key) => {
+    const look = (): unknown => {
+      const value = resolve();
+      return isObject(value) && typeof value.toJSON === 'function' ? (value.toJSON as Method)(key) : value;
+    };
+    return (key ?? '') === '' && isScoped?.() ? look() : orName(id, look, warn);
+  };
 }
 
 /** A Proxy can be called only if its target can. A class says what its instances are; a symbol may be anything. */
@@ -162,4 +192,10 @@ export function behind(object: object): object {
 export function currentOf(value: unknown): unknown {
   const start = starters.get(value as object);
   return start ? start() : value;
+}
+
+/** Like `currentOf`, for a value that is to be kept: it sees through `lazy` too, and refuses to wait. */
+export function pinned(value: unknown): unknown {
+  const pin = pinners.get(value as object);
+  return pin ? pin() : value;
 }

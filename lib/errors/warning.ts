@@ -1,6 +1,13 @@
 /** Something that is probably a mistake, but does not stop the start. */
 export interface Warning {
-  readonly code: 'UNUSED_CLASS' | 'UNCLEAR_SWITCH' | 'LOST_OPTIONS' | 'SHELL_DEFAULT' | 'EMPTY_SECTION';
+  readonly code:
+    | 'UNUSED_CLASS'
+    | 'UNCLEAR_SWITCH'
+    | 'LOST_OPTIONS'
+    | 'SHELL_DEFAULT'
+    | 'EMPTY_SECTION'
+    | 'PLACEHOLDER'
+    | 'NAMED_LEFT_OUT';
   readonly message: string;
 }
 

@@ -1,5 +1,6 @@
 import { isObject } from '../declare/classes.js';
 import type { ScopeValues } from '../declare/scope.js';
+import { pinned } from '../dispatch/deferred.js';
 import { fail } from '../errors/composite-error.js';
 import { nameOf } from '../errors/wording.js';
 import type { Id } from '../inversify/request.js';
@@ -58,7 +59,7 @@ export class Provided {
   }
 }
 
-/** The values of one instance of a scope. */
+/** The values of one instance of a scope. None is a scoped proxy, which could come to stand for itself. */
 export class GivenValues {
   #values: unknown[];
   /** Whether a constructor has received the value, or else who has a proxy for it. */
@@ -70,8 +71,9 @@ export class GivenValues {
   ) {
     const values: unknown[] = provided.ids.map(() => NOT_GIVEN);
     for (const entry of given) {
-      values[provided.positionOf(entry[0])] = entry[1];
-      provided.checkHeld(entry[0], entry[1]);
+      const value = pinned(entry[1]);
+      values[provided.positionOf(entry[0])] = value;
+      provided.checkHeld(entry[0], value);
     }
     this.#values = values;
     this.#count(1);
@@ -92,8 +94,9 @@ export class GivenValues {
     return proxy;
   }
 
-  set(id: Id, value: unknown): void {
+  set(id: Id, given: unknown): void {
     const { provided } = this;
+    const value = pinned(given);
     const position = provided.positionOf(id);
     const use = this.#uses?.[position];
     if (use === true && !Object.is(value, this.#values[position])) {
