@@ -37,6 +37,7 @@ const PACKAGES = [
   'fastify',
   'hono',
   'inversify',
+  'koa',
   'zod',
 ];
 const AVA = 'node_modules/ava/entrypoints/cli.mjs';
@@ -91,6 +92,21 @@ test('every example compiles under strict, runs, and prints what its page says',
       }
     }),
   );
+});
+
+test("the web server's logger serves two applications that are open at once", async (t) => {
+  const main = `
+    import { bootstrap } from 'inversify-composite';
+    import { fresh, Log, request, Services } from './services.js';
+    const logs = [await bootstrap(Services), await bootstrap(Services)].map((app) => app.get(Log));
+    for (const log of logs) request.run(() => log.info('inside'), fresh());
+    logs[0].info('outside');`;
+  const services = examples.find(({ name }) => name === 'services')?.code ?? '';
+  const folder = folderWith(t, { 'services.ts': services, 'main.ts': main });
+  t.like(await node(folder, ['--import=tsx', 'main.ts'], UNMEASURED), {
+    stdout: '[request 1] inside\n[request 2] inside\n[app] outside\n',
+    stderr: '',
+  });
 });
 
 test('every link leads to a file and a heading, and the README lists every page', (t) => {
