@@ -168,3 +168,64 @@ test('what is missing after a scan may be a class that is not exported', async (
   const codes = ['MISSING_FRAGMENT', 'MISSING_FRAGMENT'];
   await refuses(t, start(scan(path.join(folder, 'src')), Users), codes, 'scan finds only exported classes');
 });
+
+test('a glob lets tests in only if it names them, and only for itself', async (t) => {
+  const files = [
+    'api-spec/a.js',
+    'api-spec/a.spec.js',
+    'pay/__mocks__/m.js',
+    'pay/p.js',
+    'pay/p.test.js',
+    'test/t.js',
+  ];
+  const folder = folderWith(t, {
+    ...Object.fromEntries(files.map((file) => [`spec/${file}`, component('A')])),
+    'spec/pay/node_modules/n/n.js': trap,
+    'spec/node_modules/kit/k.js': component('K'),
+  });
+  const base = path.join(folder, 'spec');
+  const cases: [string[], string[]][] = [
+    [
+      ['api-spec/**', 'pay/**'],
+      ['api-spec/a.js', 'pay/p.js'],
+    ],
+    [['api-{spec,docs}'], ['api-spec/a.js']],
+    [
+      ['test/**', 'pay/**'],
+      ['pay/p.js', 'test/t.js'],
+    ],
+    [['{test,pay}/**'], ['pay/p.js', 'test/t.js']],
+    [['**/*.{spec,test}.js'], ['api-spec/a.spec.js', 'pay/p.test.js']],
+    [['**/__mocks__/*'], ['pay/__mocks__/m.js']],
+    [
+      ['node_modules/kit/*', 'pay/**'],
+      ['node_modules/kit/k.js', 'pay/p.js'],
+    ],
+    [[path.join(base, 'pay/**')], ['pay/p.js']],
+  ];
+  for (const [globs, found] of cases) t.deepEqual(await filesOf(scan(base, ...globs)), found, globs.join());
+});
+
+test('a glob that starts above the folder finds what is in it too, and exclusions hold', async (t) => {
+  const files = ['app [1]/a.js', 'app [1]/a.spec.js', 'app [1]/users/u.js', 'shared/s.js', 'top.js'];
+  const folder = folderWith(t, Object.fromEntries(files.map((file) => [`src/${file}`, component('A')])));
+  const base = path.join(folder, 'src/app [1]');
+  const all = ['../shared/s.js', '../top.js', 'a.js', 'users/u.js'];
+  const cases: [string[], string[]][] = [
+    [['../**'], all],
+    [['..', '*.js'], all],
+    [['../../**/*.js'], all],
+    [[path.join(folder, 'src/**')], all],
+    [['../*/*.js'], ['../shared/s.js', 'a.js']],
+    [
+      ['../**', '!users', '!../shared/**'],
+      ['../top.js', 'a.js'],
+    ],
+    [
+      ['../**', '!**/{u,s}.js'],
+      ['../top.js', 'a.js'],
+    ],
+    [['**', '!../**/u.js'], ['a.js']],
+  ];
+  for (const [globs, found] of cases) t.deepEqual(await filesOf(scan(base, ...globs)), found, globs.join());
+});
