@@ -1,6 +1,7 @@
 import type { ContainerModuleLoadOptions } from 'inversify';
 import { isPromise, type Steps } from '../build/steps.js';
 import { type Class, isClass, isObject } from '../declare/classes.js';
+import { copyOf } from '../declare/config.js';
 import { declarationOf } from '../declare/declaration.js';
 import type { Config } from '../declare/options.js';
 import { isScope, type Scope } from '../declare/scope.js';
@@ -108,7 +109,7 @@ export function* collect(
   for (const [index, { run }] of registrars.entries()) {
     const added: unknown[] = [];
     const registry = (bind: Registry['bind']): Registry => ({
-      config: config ?? {},
+      config: copyOf(config ?? {}),
       classes: [...classes].filter((type) => !declarationOf(type).provider),
       marked,
       add: (...more) => added.push(...more),

@@ -1,6 +1,6 @@
 import type { Steps } from '../build/steps.js';
 import { isObject } from '../declare/classes.js';
-import { valueAt } from '../declare/config.js';
+import { copyOf, valueAt } from '../declare/config.js';
 import type { Config } from '../declare/options.js';
 import { type ConfigToken, tokenOf, type Validation } from '../declare/tokens.js';
 import type { Problem } from '../errors/composite-error.js';
@@ -39,13 +39,14 @@ export function* readConfigValues(
   uses: Iterable<ConfigUse>,
   values: WeakMap<ConfigToken, unknown>,
 ): Steps<Problem[]> {
-  const messages = new Set<string>();
+  const askers = new Map<string, Set<string>>();
   for (const { token, optional, neededBy } of uses) {
     const { path, schema } = token;
-    const value = valueAt(config, path);
-    if (values.has(token) || (value === undefined && optional)) continue;
+    if (values.has(token)) continue;
+    const value = copyOf(valueAt(config, path));
+    if (value === undefined && optional) continue;
     const refuse = (what: string): unknown =>
-      messages.add(`${what}\nNeeded by ${neededBy}\n${fixFor(config)}`);
+      askers.set(what, new Set(askers.get(what)).add(`Needed by ${neededBy}`));
 
     let result: Validation<unknown> = value === undefined ? { issues: [] } : { value };
     try {
@@ -66,7 +67,10 @@ export function* readConfigValues(
       }
     }
   }
-  return [...messages].map((message) => ({ code: 'INVALID_CONFIG', message }));
+  return [...askers].map(([what, lines]) => ({
+    code: 'INVALID_CONFIG',
+    message: [what, ...lines, fixFor(config)].join('\n'),
+  }));
 }
 
 function fixFor(config: Config): string {

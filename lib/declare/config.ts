@@ -59,3 +59,20 @@ export function valueAt(config: Config, path: string): unknown {
   }
   return value;
 }
+
+/** A copy of the plain objects and arrays in a value, for one application to change. All else is shared. */
+export function copyOf<T>(value: T, copies = new Map<unknown, object>()): T {
+  const prototype = typeof value === 'object' && value ? Reflect.getPrototypeOf(value) : undefined;
+  // No prototype is compared with ours, since a test runner may have other globals.
+  const isList = Array.isArray(prototype);
+  if (prototype === undefined || (prototype && !isList && Reflect.getPrototypeOf(prototype))) return value;
+  if (copies.has(value)) return copies.get(value) as T;
+  const copy = Object.setPrototypeOf(isList ? [] : {}, prototype) as object;
+  copies.set(value, copy);
+  for (const key of Reflect.ownKeys(value as object)) {
+    const descriptor = Object.getOwnPropertyDescriptor(value, key) as PropertyDescriptor;
+    if ('value' in descriptor) descriptor.value = copyOf<unknown>(descriptor.value, copies);
+    Object.defineProperty(copy, key, descriptor);
+  }
+  return copy as T;
+}

@@ -1,5 +1,5 @@
 import { type Class, isObject } from '../declare/classes.js';
-import { configTestOf, evaluate, valueAt } from '../declare/config.js';
+import { configTestOf, copyOf, evaluate, valueAt } from '../declare/config.js';
 import type { Condition } from '../declare/options.js';
 import type { Entry } from '../declare/tokens.js';
 import { reasonOf } from '../errors/composite-error.js';
@@ -52,7 +52,9 @@ export function entriesAt(planner: Planner, type: Class, path: string): Entry[] 
     );
     return [];
   }
-  if (!Array.isArray(collection)) return Object.entries(collection).map(([name, value]) => ({ name, value }));
+  if (!Array.isArray(collection)) {
+    return Object.entries(collection).map(([name, value]) => ({ name, value: copyOf(value) }));
+  }
 
   const entries = new Map<string, Entry>();
   collection.forEach((value: unknown, index) => {
@@ -62,7 +64,7 @@ export function entriesAt(planner: Planner, type: Class, path: string): Entry[] 
       refuse(`${path}.${index} has no name.`, 'Make the entry a string, or give it a "name" key.');
     } else if (entries.has(name)) {
       refuse(`${path}.${index} repeats the name ${quote(name)}.`, 'Give each entry its own name.');
-    } else entries.set(name, { name, value });
+    } else entries.set(name, { name, value: copyOf(value) });
   });
   return [...entries.values()];
 }

@@ -65,8 +65,11 @@ export function reportMissing(
   request: Request,
   use: string,
 ): void {
-  const { code, what, fix } = explainMissing(planner.index, request, planner.options.files.size > 0);
-  planner.report({ code, what: `${what} (${use}).`, fix, neededBy });
+  planner.report({
+    ...explainMissing(planner.index, request, planner.options.files.size > 0),
+    use,
+    neededBy,
+  });
 }
 
 export function explainMissing(

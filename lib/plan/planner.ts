@@ -6,6 +6,7 @@ import type { Warning } from '../errors/warning.js';
 import { pathOf } from '../errors/wording.js';
 import type { Bindings } from '../inversify/bindings.js';
 import type { Id } from '../inversify/request.js';
+import { groupBy } from './groups.js';
 import type { ServiceDefinition } from './model.js';
 import type { ServiceIndex } from './service-index.js';
 
@@ -27,6 +28,8 @@ export interface Finding {
   readonly fix: string;
   /** The service that cannot be built for want of something. */
   readonly neededBy?: ServiceDefinition;
+  /** What that service wanted it for. With this, `what` has no full stop. */
+  readonly use?: string;
   /** The class that must be changed. */
   readonly declaredBy?: Class;
 }
@@ -60,20 +63,30 @@ export class Planner {
     return [...this.#warnings.values()];
   }
 
-  /** Worded last, because the path to a problem is known only when the whole graph is. */
+  /** One for each fault, however many it affects. Worded last, because the path to a problem is known only when the whole graph is. */
   problems(): Problem[] {
     if (this.#findings.length === 0) return [];
     const askers = askersIn(this.index.services);
-    const codes = new Map<string, ErrorCode>();
-    for (const { code, what, fix, neededBy, declaredBy } of this.#findings) {
+    const whereOf = ({ neededBy, declaredBy }: Finding): string | undefined => {
       const type = neededBy?.type ?? declaredBy;
       const file = type && this.options.files.get(type);
-      const where = neededBy
+      return neededBy
         ? `Needed by ${pathOf(ancestryOf(neededBy, askers).reverse())}${file ? ` (${file})` : ''}`
         : file && `Declared in ${file}`;
-      codes.set([what, where, fix].filter(Boolean).join('\n'), code);
-    }
-    return [...codes].map(([message, code]) => ({ code, message }));
+    };
+    // A wrong declaration is mended where it stands, so each place has a problem of its own.
+    const faultOf = (each: Finding): string =>
+      each.code === 'INVALID_DECLARATION' ? `${each.what}${whereOf(each)}` : each.what;
+    return [...groupBy(this.#findings, faultOf).values()].map((findings) => {
+      const { code, what, use } = findings[0] as Finding;
+      const hasOneUse = findings.every((finding) => finding.use === use);
+      const lines = [
+        use === undefined ? what : `${what}${hasOneUse ? ` (${use})` : ''}.`,
+        ...findings.map((each) => (hasOneUse ? whereOf(each) : `${whereOf(each)}, for ${each.use}`)),
+        ...findings.map(({ fix }) => fix),
+      ];
+      return { code, message: [...new Set(lines)].filter(Boolean).join('\n') };
+    });
   }
 }
 

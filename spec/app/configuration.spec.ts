@@ -11,6 +11,7 @@ import {
   Entry,
   Fragment,
   locatorOf,
+  registrar,
   route,
   whenConfig,
 } from 'inversify-composite';
@@ -185,4 +186,75 @@ test('a configuration may be a class with getters, but a Map is no collection', 
   t.is(app.get(configValue('port')), 1);
   fails(t, () => app.get(configValue('__proto__')), 'INVALID_CONFIG');
   await refuses(t, app.register(Region), 'INVALID_CONFIG', 'regions is neither');
+});
+
+test("a class that changes its value changes neither the caller's object nor another application", async (t) => {
+  const given = () => ({
+    queues: ['mail'],
+    pools: { main: { hosts: ['a'] } },
+    list: [{ name: 'x', hosts: ['a'] }],
+  });
+  const changing = z.custom<string[]>().transform((queues) => queues.push('schema'));
+  const seen: unknown[] = [];
+  const each = (forEach: string) => {
+    @Component({ forEach })
+    class Changer {
+      constructor(
+        @inject(Entry) { value }: Entry<{ hosts: string[] }>,
+        @inject(configValue('queues')) queues: string[],
+        @inject(configValue('queues', changing)) length: number,
+      ) {
+        seen.push([value.hosts.pop(), queues.pop(), length]);
+      }
+    }
+    return Changer;
+  };
+  const sources = [each('pools'), each('list'), registrar(({ config }) => (config.queues as string[]).pop())];
+  const config = given();
+  await startWith({ config }, sources);
+  (await startWith({ config }, sources)).get(configValue<string[]>('queues')).pop();
+  t.deepEqual(
+    seen,
+    Array.from({ length: 4 }, () => ['a', 'mail', 2]),
+  );
+  t.deepEqual(config, given());
+  t.false(Object.isFrozen(config.queues));
+});
+
+test('instances, functions, getters, loops and odd keys in a configuration keep working', async (t) => {
+  const kept = { url: new URL('https://shop.example'), cache: new Map(), now: () => 1 };
+  let reads = 0;
+  const section = {
+    ...kept,
+    odd: JSON.parse('{"__proto__":[1]}') as object,
+    bare: Object.create(null) as object,
+    self: {},
+    get next() {
+      return ++reads;
+    },
+  };
+  section.self = section;
+  const copy = (await startWith({ config: { section } })).get(configValue<typeof section>('section'));
+  for (const key of ['url', 'cache', 'now'] as const) t.is(copy[key], kept[key]);
+  t.is(copy.self, copy);
+  t.not(copy.bare, section.bare);
+  t.deepEqual([Object.keys(copy.odd), copy.next, copy.next], [['__proto__'], 1, 2]);
+});
+
+test('a value that several classes lack is one problem, which lists them', async (t) => {
+  @Component()
+  class Mailer {
+    @inject(configValue('url')) url!: string;
+  }
+  @Component({ forEach: 'regions' })
+  class Cache {}
+  @Component({ forEach: 'regions' })
+  class Queue {}
+  await refuses(
+    t,
+    startWith({}, Mailer, reading(configValue('url', z.string()))),
+    'INVALID_CONFIG',
+    'url is not set.\n   Needed by Mailer\n   Needed by Reader\n',
+  );
+  await refuses(t, startWith({}, Cache, Queue), 'INVALID_CONFIG', 'Cache has an', 'Queue has an');
 });

@@ -16,6 +16,21 @@ import { failing, Work } from './work.js';
 const empty = () => drizzle(async () => ({ rows: [] }));
 const nowhere = provideDatabase({ create: empty });
 
+test('repositories and a transactional class with no database are one problem, which names each', async (t) => {
+  const repositories = ['A', 'B', 'C', 'D', 'E'].map((name) => {
+    @CompositeService()
+    abstract class Rows extends Compose(Repository(notes)) {}
+    return Object.defineProperty(Rows, 'name', { value: name });
+  });
+  @Component()
+  class Job {
+    @Transactional()
+    async run() {}
+  }
+  const askers = [...repositories, Job].map(({ name }) => `Needed by ${name} -> `);
+  await refuses(t, start(repositories, Job), 'MISSING_DEPENDENCY', 'provideDatabase(', ...askers);
+});
+
 test('with no database, start names provideDatabase', async (t) => {
   await refuses(t, start(Users), 'MISSING_DEPENDENCY', 'Users', 'provideDatabase(');
   await refuses(t, start(Work), 'MISSING_DEPENDENCY', 'Work', 'provideDatabase(');
