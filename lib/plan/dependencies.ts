@@ -3,7 +3,7 @@ import { isClass, writtenOn } from '../declare/classes.js';
 import { declarationOf } from '../declare/declaration.js';
 import { type Token, tokenOf } from '../declare/tokens.js';
 import { reasonOf } from '../errors/composite-error.js';
-import { CIRCULAR_IMPORT, nameOf } from '../errors/wording.js';
+import { CIRCULAR_IMPORT, list, nameOf, quote } from '../errors/wording.js';
 import type { Id } from '../inversify/request.js';
 import { hasConfig } from './configured.js';
 import { selectable } from './links.js';
@@ -100,8 +100,9 @@ export function checkTargets(planner: Planner, asker: ServiceDefinition): void {
   const check = (offer: Offer | undefined): void => {
     if (offer) checkTarget(planner, asker, offer.service);
   };
-  for (const { offer, token, target } of asker.dependencies) {
+  for (const { id, name, tags, multiple, offer, token, target } of asker.dependencies) {
     check(token?.kind === 'lazy' ? target?.offer : offer);
+    if (multiple && name === undefined && !tags) warnOfNamed(planner, asker, id);
   }
   for (const { offer } of asker.prerequisites) check(offer);
   for (const { offer } of asker.interceptors) check(offer);
@@ -121,6 +122,19 @@ export function checkTargets(planner: Planner, asker: ServiceDefinition): void {
     const what = `${fragment.label} injects Entry, but serves ${asker.label}, which has no forEach.`;
     planner.invalid(asker.type, what, 'Add forEach to the composite, or use host.settings.');
   }
+}
+
+/** As with bindings made by hand, `@multiInject` leaves out what has a name. */
+function warnOfNamed(planner: Planner, asker: ServiceDefinition, id: Id): void {
+  const bound = planner.index.offers(id).filter(({ exposure }) => exposure !== 'private');
+  const asked = new Set(asker.dependencies.filter((other) => other.id === id).map(({ name }) => name));
+  const received = new Set(bound.filter(({ name }) => asked.has(name)).map(({ service }) => service));
+  const names = bound
+    .filter(({ service }) => service !== asker && !received.has(service))
+    .map(({ name }) => quote(name));
+  if (names.length === 0) return;
+  const what = `@multiInject(${nameOf(id)}) in ${nameOf(asker.type)} leaves out what has a name: ${list(names)}.`;
+  planner.warn('NAMED_LEFT_OUT', `${what}\nInject locatorOf(${nameOf(id)}), and call all() on that locator.`);
 }
 
 function checkTarget(planner: Planner, neededBy: ServiceDefinition, target: ServiceDefinition): void {

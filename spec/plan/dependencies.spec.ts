@@ -213,3 +213,54 @@ test('a value of a scope is ambiguous if another scope or a class provides it to
   Component({ scope: request })(User);
   await refuses(t, start(User, Desk), 'AMBIGUOUS_FRAGMENT', 'User has more than one');
 });
+
+test('a fragment that several classes lack is one problem, which lists them', async (t) => {
+  const composites = ['A', 'B', 'C', 'D', 'E'].map((name) => {
+    @CompositeService()
+    abstract class Service extends Compose(Find, Save, Pay) {}
+    return Object.defineProperty(Service, 'name', { value: name });
+  });
+  @Component()
+  class Desk {
+    @inject(Save) save!: Save;
+  }
+  const codes = Array.from({ length: 3 }, () => 'MISSING_FRAGMENT');
+  const { problems } = await refuses(t, start(composites, Desk), codes);
+  const linesOf = (name: string) =>
+    problems
+      .find(({ message }) => message.includes(name))
+      ?.message.split('\n')
+      .slice(0, -1);
+  const askers = composites.map(({ name }) => `Needed by ${name}`);
+  t.deepEqual(linesOf('Find'), ['No fragment implements Find (find).', ...askers]);
+  t.deepEqual(linesOf('Save'), [
+    'No fragment implements Save.',
+    ...askers.map((line) => `${line}, for save`),
+    'Needed by Desk, for property save',
+  ]);
+});
+
+test('@multiInject warns of the named fragments that it leaves out, unless the class knows of them', async (t) => {
+  @Fragment(Pay)
+  class Plain extends Card {}
+  @Component()
+  class Till {
+    @multiInject(Pay) ways!: Pay[];
+  }
+  @Fragment(Pay, { name: 'any' })
+  class Any extends Card {
+    @multiInject(Pay) ways!: Pay[];
+    @inject(Pay) @named('cash') cash!: Pay;
+  }
+  const warningsOf = async (...sources: object[]) => {
+    const warnings: string[] = [];
+    await startWith({ onWarning: ({ code, message }) => warnings.push(`${code} ${message}`) }, sources);
+    return warnings.join();
+  };
+  t.regex(
+    await warningsOf(Till, Card, Cash),
+    /^NAMED_LEFT_OUT .*Till.*"card" and "cash"\.\n.*locatorOf\(Pay\)/,
+  );
+  t.regex(await warningsOf(Till, Plain, Cash), /name: "cash"\./);
+  t.deepEqual([await warningsOf(Till, Plain), await warningsOf(Any, Plain, Cash)], ['', '']);
+});
