@@ -22,7 +22,7 @@ export interface BootstrapOptions {
   readonly dispatch?: Dispatch;
   /** Interceptors around every method of every composite. They run first. */
   readonly intercept?: readonly InterceptorSpec[];
-  /** What `swap` returns, for tests: objects that stand in for classes, which are then never built. */
+  /** What `swap` returns, for tests: values that stand in for classes or providers, which are then never built. */
   readonly swaps?: readonly Replacement[];
   /** Gets each likely mistake that does not stop the start. The default prints it with `console.warn`. */
   readonly onWarning?: (warning: Warning) => void;

@@ -4,7 +4,8 @@ export interface Replacement {
   readonly id: Id;
   /** With no name, it stands for every fragment of the contract. */
   readonly name: string | undefined;
-  readonly fragment: object;
+  /** For a provider or a binding, it may be any value. */
+  readonly fragment: unknown;
 }
 
 /** The little that can change under the composites of a running application. */
@@ -21,7 +22,8 @@ export class Replacements {
   }
 
   replacement(id: Id, name: string | undefined): object | undefined {
-    return this.#replacements.findLast((found) => found.id === id && (found.name ?? name) === name)?.fragment;
+    return this.#replacements.findLast((found) => found.id === id && (found.name ?? name) === name)
+      ?.fragment as object | undefined;
   }
 
   /** Returns a function that undoes it. Replacements may be undone in any order. */

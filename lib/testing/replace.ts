@@ -1,10 +1,11 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import { type Application, RunningApplication } from '../app/application.js';
-import { type Class, isClass } from '../declare/classes.js';
+import { type Class, isClass, isObject } from '../declare/classes.js';
 import type { Id } from '../inversify/request.js';
 import { fragmentIdOf } from '../declare/contract.js';
 import { declarationOf } from '../declare/declaration.js';
 import type { Implementation } from '../declare/decorators.js';
+import { tokenOf } from '../declare/tokens.js';
 import { acceptAsDouble } from '../dispatch/unintercepted.js';
 import type { Replacement } from '../dispatch/replacements.js';
 import { fail } from '../errors/composite-error.js';
@@ -50,12 +51,16 @@ export function replace<C extends Class>(
 }
 
 /**
- * For `bootstrap(App, { swaps: [...] })`: `value` stands in for a fragment, a component or a binding
- * from the start, so the real one is never built.
+ * For `bootstrap(App, { swaps: [...] })`: `value` stands in for a fragment, a component, a provider or a
+ * binding from the start, so the real one is never built. It need not be an object.
  */
 export function swap<C extends Class>(id: C, value: NoInfer<Implementation<C>>, target?: Target): Replacement;
-export function swap(id: string | symbol, value: object, target?: Target): Replacement;
-export function swap(given: Id, fragment: object, { name }: Target = {}): Replacement {
+export function swap<T>(id: Id<T>, value: NoInfer<T>, target?: Target): Replacement;
+export function swap(given: Id, fragment: unknown, { name }: Target = {}): Replacement {
+  if (tokenOf(given)) {
+    const fix = 'Swap what it stands for, or give bootstrap another config.';
+    fail('INVALID_ARGUMENT', `swap was given ${nameOf(given)}, whose value the library supplies.\n${fix}`);
+  }
   if (declarationOf(given).fragments) {
     fail(
       'INVALID_ARGUMENT',
@@ -64,6 +69,6 @@ export function swap(given: Id, fragment: object, { name }: Target = {}): Replac
   }
   const id = isClass(given) ? fragmentIdOf(given) : given;
   assertFragment(fragment, id as Class, () => `The swap for ${nameOf(id)}`);
-  acceptAsDouble(fragment);
+  if (isObject(fragment)) acceptAsDouble(fragment);
   return { id, name, fragment };
 }

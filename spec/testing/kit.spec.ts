@@ -1,16 +1,19 @@
 import test from 'ava';
-import { Container, ContainerModule, inject } from 'inversify';
+import { Container, ContainerModule, inject, named } from 'inversify';
 import {
   type Call,
   Component,
   Compose,
   CompositeService,
+  configValue,
   Contract,
   firstThat,
   Fragment,
+  type Id,
   Intercept,
   type Interceptor,
   locatorOf,
+  provide,
   route,
 } from 'inversify-composite';
 import { createScope } from 'inversify-composite/node';
@@ -216,4 +219,48 @@ test('a swap that would leave the real fragment in place is refused', async (t) 
   const byHand = new ContainerModule(({ bind }) => void bind(Pay).to(Card).whenNamed('card'));
   const app = await startWith({ swaps: [swap(Pay, fake, { name: 'card' })] }, byHand);
   t.deepEqual(app.get(locatorOf(Pay)).all(), [fake]);
+});
+
+test('swap takes any value, also a falsy one, for a provider, a binding or a value of a scope', async (t) => {
+  const Limit = Symbol('limit') as Id;
+  const request = createScope('request', { provides: ['given'] });
+  @Component()
+  class Client {
+    @inject(Limit) limit: unknown = 'unset';
+    @inject('bound') bound: unknown = 'unset';
+    @inject('given') given: unknown = 'unset';
+    @inject('named') @named('a') named: unknown = 'unset';
+  }
+  const sources = [
+    provide(Limit, { create: () => t.fail() }),
+    provide('named', { name: 'a', create: () => t.fail() }),
+    provide('derived', { inject: [Limit], create: (limit) => limit }),
+    new ContainerModule(({ bind }) => void bind('bound').toConstantValue('real')),
+  ];
+  for (const value of [0, '', false, null, undefined, NaN, 0n, 7, 'text', Symbol()]) {
+    const swaps = [
+      swap(Limit, value),
+      swap('bound', value),
+      swap('given', value),
+      swap('named', value, { name: 'a' }),
+    ];
+    const app = await startWith({ swaps }, sources, request, Client);
+    const { limit, bound, given, named } = app.get(Client);
+    const others = [
+      app.get(Limit),
+      app.get('derived'),
+      app.get(locatorOf('named')).get('a'),
+      ...app.get(locatorOf(Limit)).all(),
+    ];
+    t.deepEqual(
+      [limit, bound, given, named, ...others],
+      Array.from({ length: 8 }, () => value),
+    );
+    await app.close();
+  }
+});
+
+test('swap refuses a plain value for a contract, and what the library supplies itself', (t) => {
+  fails(t, () => swap(Find, null as never), 'MISSING_MEMBER', 'The swap for Find lacks find');
+  fails(t, () => swap(configValue<number>('port'), 0), 'INVALID_ARGUMENT', 'configValue(port)');
 });
