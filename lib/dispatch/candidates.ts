@@ -93,8 +93,9 @@ export class Candidates {
     this.#byName = new Map(
       all.flatMap((candidate) => (candidate.name === undefined ? [] : [[candidate.name, candidate]])),
     );
-    this.#regular = whole ? [] : all.filter(({ isFallback }) => !isFallback);
-    this.#fallback = whole ? constant(whole, undefined, true) : all.find(({ isFallback }) => isFallback);
+    const isWhole = whole !== undefined;
+    this.#regular = isWhole ? [] : all.filter(({ isFallback }) => !isFallback);
+    this.#fallback = isWhole ? constant(whole, undefined, true) : all.find(({ isFallback }) => isFallback);
     this.#version = this.replacements.version;
   }
 
@@ -110,7 +111,7 @@ export class Candidates {
 
   #replaced(candidate: Candidate): Candidate {
     const fragment = this.replacements.replacement(this.id, candidate.name);
-    return fragment ? constant(fragment, candidate.name, candidate.isFallback) : candidate;
+    return fragment === undefined ? candidate : constant(fragment, candidate.name, candidate.isFallback);
   }
 
   #names(): string[] {

@@ -4,6 +4,8 @@ export interface Warning {
     | 'UNUSED_CLASS'
     | 'UNCLEAR_SWITCH'
     | 'LOST_OPTIONS'
+    | 'PLACEHOLDER'
+    | 'NAMED_LEFT_OUT'
     | 'INTERCEPTOR_ORDER'
     | 'UNCOVERED_FIELD'
     | 'UNEXPECTED_PROMISE'
