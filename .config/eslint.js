@@ -74,6 +74,8 @@ export default defineConfig(
   {
     files: ['lib/drizzle/**'],
     rules: {
+      // A class here may be only an identifier, or get its methods from a table.
+      '@typescript-eslint/no-extraneous-class': 'off',
       'no-restricted-properties': [
         'error',
         ...['_', 'session', 'dialect'].map((property) => ({

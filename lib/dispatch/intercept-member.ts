@@ -52,8 +52,9 @@ export function interceptedMethod(
 /** What a constructor has put in the place of an intercepted method may call that method, as `bind` does, or may not. */
 export function interceptReplacement(member: Interceptable, replaced: Method): void {
   const current = methodOf(member.object, member.key);
-  if (current && current !== replaced)
+  if (current && current !== replaced) {
     interceptMember(member, { value: mirror(standingIn(current, replaced), replaced) });
+  }
 }
 
 export function interceptAccess(member: Interceptable, descriptor: PropertyDescriptor): void {

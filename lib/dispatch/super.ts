@@ -59,14 +59,14 @@ export function routeBehind(service: object, wiring: Wiring, key: Key, member: M
   kept.set(source, routes);
   if (key in routes) return routes[key];
   const linkage = { ...wiring, service, direct: false };
-  if (member.derived)
+  if (member.derived) {
     new Derivations(
       routes,
       () => member,
       () => source,
       linkage,
     ).attempt(key);
-  else routeMember(routes, key, member, source, linkage);
+  } else routeMember(routes, key, member, source, linkage);
   return routes[key];
 }
 

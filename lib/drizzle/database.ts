@@ -57,7 +57,7 @@ export function provideDatabase<
       return 'then' in Object(db) ? Promise.resolve(db).then(wrap) : wrap(db);
     },
     destroy: (database) => destroy?.(Object.getPrototypeOf(database) as Db),
-  } as Parameters<typeof provide<typeof Database, readonly Id[]>>[1]);
+  });
 }
 
 /** The connection behind an injected `Database`. */

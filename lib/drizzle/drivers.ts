@@ -72,8 +72,9 @@ export function affectedRows(result: unknown): number {
 /** Refuses a database that could not keep transactions apart, and keeps a lost connection from ending the process. */
 export function admit(given: unknown): Drizzle {
   const db = Object(given) as Drizzle;
-  if (typeof db.selectDistinctOn !== 'function')
+  if (typeof db.selectDistinctOn !== 'function') {
     invalid('create must give a Drizzle database for PostgreSQL.');
+  }
   if ('connectionParameters' in Object((db.$primary ?? db).$client)) {
     invalid('concurrent calls would share the transaction of one pg.Client. Give drizzle() a Pool or a URL.');
   }
@@ -137,10 +138,8 @@ export function begin(db: Drizzle, config?: PgTransactionConfig, outer?: Begun):
       (client) => (borrowed = client),
     );
     if (!outer) ending.promise = promise;
-    promise.catch((error: unknown) => {
-      if (!outer) ending.isLost = true;
-      reject(error as Error);
-    });
+    promise.catch(() => (ending.isLost ||= !outer));
+    promise.catch(reject);
   });
 }
 

@@ -55,6 +55,7 @@ export function checkKeys(what: string, given: unknown, known: readonly string[]
 }
 
 export function checkCount(what: string, given: unknown): void {
-  if (!Number.isSafeInteger(given) || (given as number) < 0)
+  if (!Number.isSafeInteger(given) || (given as number) < 0) {
     invalid(`${what} must be a whole number from 0.`);
+  }
 }

@@ -55,5 +55,5 @@ export class Field {
 /** An encoded value as PostgreSQL reads it from text. */
 export function textOf(encoded: unknown): string {
   if (encoded instanceof Uint8Array) return `\\x${Buffer.from(encoded).toString('hex')}`;
-  return typeof encoded === 'object' ? JSON.stringify(encoded) : String(encoded as string);
+  return typeof encoded === 'object' ? JSON.stringify(encoded) : `${encoded as number}`;
 }

@@ -39,8 +39,9 @@ export function membersOf(
     });
 
   const members: Methods = {};
-  for (const method of methods)
+  for (const method of methods) {
     if (all[method]) members[method] = rejecting(`${name}.${method}`, all[method]);
+  }
   const problems = (options.queries ?? []).flatMap((query) => {
     try {
       members[query] ??= derive(query);

@@ -27,8 +27,9 @@ export function insertsOf(table: Table, connection: Connection): Methods {
   /** A column that is unique within a tenant is so together with the tenant's. */
   function targetOf(on: unknown): readonly Field[] {
     const target = Array.isArray(on) ? on.map((key) => table.field(key as string, 'on')) : table.key;
-    if (target.length === 0 || (on !== undefined && !Array.isArray(on)))
+    if (target.length === 0 || (on !== undefined && !Array.isArray(on))) {
       invalid('on must list the columns of the conflict.');
+    }
     const isUnique = (fields: readonly Field[]): boolean =>
       uniques.some(
         (unique) => unique.length === fields.length && fields.every((field) => unique.includes(field)),
@@ -79,7 +80,7 @@ export function insertsOf(table: Table, connection: Connection): Methods {
         }
         return stored.flat();
       };
-      return rows.length > size ? connection.transact('insertAll', {}, store) : store();
+      return await (rows.length > size ? connection.transact('insertAll', {}, store) : store());
     },
 
     async upsert(given: unknown, options: { on?: unknown } = {}) {

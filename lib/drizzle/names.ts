@@ -47,8 +47,9 @@ function* readTerms(text: string | undefined, fields: readonly Field[]): Generat
       if (rest === undefined || (operator in TEXT_OPERATORS && !field.isText)) continue;
       const term = { field, operator };
       if (rest === '') yield { alternatives: [[term]], orders: [] };
-      for (const orders of readOrders(after('OrderBy', rest), fields))
+      for (const orders of readOrders(after('OrderBy', rest), fields)) {
         yield { alternatives: [[term]], orders };
+      }
       for (const { alternatives, orders } of readTerms(after('And', rest), fields)) {
         yield { alternatives: alternatives.with(0, [term, ...(alternatives[0] ?? [])]), orders };
       }

@@ -102,8 +102,9 @@ export function keptRead<Result>(
     }
     const rows = connection.read((db) => {
       // A prepared query would always go to the same replica.
-      if (db.$replicas || values.some((value) => is(value, SQL)))
+      if (db.$replicas || values.some((value) => is(value, SQL))) {
         return select.build(db, conditionOf(bounds, filter));
+      }
       let next = 0;
       const where = (): SQL => conditionOf(bounds, filter, () => sql.placeholder(String(next++)));
       return preparedOn(db, shape, where).execute(values as unknown as Row);

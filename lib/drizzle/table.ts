@@ -91,8 +91,9 @@ export class Table {
   /** The tests that hold a statement to a tenant's rows that are not deleted, or to those that are. */
   boundsFor(tenant: unknown, deleted = false): Test[] {
     const bounds = this.tenant ? [equal(this.tenant, tenant)] : [];
-    if (this.softDelete)
+    if (this.softDelete) {
       bounds.push({ field: this.softDelete, form: deleted ? 'notNull' : 'null', values: [] });
+    }
     return bounds;
   }
 

@@ -71,8 +71,9 @@ export function writesOf(table: Table, connection: Connection): Methods {
       if (version) Reflect.deleteProperty(values, version.key);
       // The changes may be a whole row, and an identity cannot be set, not even to what it is.
       for (const [field, part] of table.partsOf(id)) {
-        if (field.key in values && field.isSame(values[field.key], part))
+        if (field.key in values && field.isSame(values[field.key], part)) {
           Reflect.deleteProperty(values, field.key);
+        }
       }
 
       const [row] = await (isEmpty(values)
@@ -90,8 +91,9 @@ export function writesOf(table: Table, connection: Connection): Methods {
       const tenant = table.currentTenant();
       const condition = table.visible(required(where), tenant);
       const values = valuesOf(table, 'the changes', changes, tenant);
-      if (version && version.key in values)
+      if (version && version.key in values) {
         invalid(`${version.key} cannot be set. Test it in where instead.`);
+      }
       if (!isEmpty(values)) return updateWhere(table, connection, condition, values);
       return count.finish(await connection.readLatest((db) => count.build(db, condition)));
     },

@@ -370,7 +370,7 @@ inBothModes('an implicit fragment needs no listing, and gives way to any other',
   }
   @Fragment(Greet, { implicit: true })
   class Standard {
-    greet = () => Standard.name;
+    greet = () => 'implicit';
   }
   @Fragment(Greet)
   class Own {
@@ -378,7 +378,7 @@ inBothModes('an implicit fragment needs no listing, and gives way to any other',
   }
   @CompositeService()
   abstract class Greeter extends Compose(Greet) {}
-  t.is((await launch(Greeter)).get(Greeter).greet(), 'Standard');
+  t.is((await launch(Greeter)).get(Greeter).greet(), new Standard().greet());
   t.is((await launch(Greeter, Own)).get(Greeter).greet(), 'own');
   t.deepEqual((await launch()).describe().services, []);
 });

@@ -46,7 +46,7 @@ everywhere('a query that was built or prepared earlier runs where it is awaited'
       .from(users)
       .where(eq(users.name, sql.placeholder('name')))
       .prepare('');
-  const prepared = [prepare(), await work.plain(prepare)];
+  const prepared = [prepare(), await Promise.resolve(work.plain(prepare))];
   await work
     .plain(async () => {
       t.deepEqual<unknown, unknown>(await built, [{ name: 'built' }]);

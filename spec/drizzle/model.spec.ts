@@ -166,7 +166,9 @@ everywhere('random operations of two tenants do what they do to a plain list', a
       const [real, modelled] = OPERATIONS[args.name] as (typeof OPERATIONS)[string];
       let result: unknown;
       const step = async () =>
-        (result = await real(app.get(Notes), args).catch(({ code }: RepositoryError) => code));
+        (result = await real(app.get(Notes), args).catch(
+          (error: unknown) => (error as RepositoryError).code,
+        ));
       const undone = () => app.get(Database).transaction((tx) => step().then(() => tx.rollback()));
       await inShop(args.shop, () => (args.rollsBack ? assert.rejects(undone(), /Rollback/) : step()));
       assert.deepEqual(

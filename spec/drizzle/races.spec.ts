@@ -49,7 +49,7 @@ onServer('of many writers with one version, one wins and the rest are stale', as
       range(10).map((n) =>
         write(n).then(
           () => n,
-          ({ code }: { code: string }) => code,
+          (error: unknown) => (error as { code: string }).code,
         ),
       ),
     );
@@ -150,7 +150,7 @@ onServer('a call whose connection is killed rejects, and the pool goes on', asyn
 async function relayed(t: ExecutionContext) {
   const url = new URL(await serverUrl());
   const port = Number(url.port);
-  const line = { onData: (_: Socket): boolean => true };
+  const line: { onData: (socket: Socket) => boolean } = { onData: () => true };
   const relay = createServer((client) => {
     const server = connect(port, '127.0.0.1').on('error', ignore);
     client.on('error', ignore).on('close', () => server.destroy());
@@ -185,7 +185,10 @@ withServer(
 
 withServer('a client of node-postgres that fails to roll back is not handed on', async (t) => {
   const { db, pool, line } = await relayed(t);
-  const silenced = async () => (line.onData = () => false) && failing();
+  const silenced = async () => {
+    line.onData = () => false;
+    failing();
+  };
   await t.throwsAsync(db.transaction(silenced), { is: failure });
   t.is(pool.totalCount, 0);
 });
@@ -207,7 +210,9 @@ onServer("a call that another's transaction lets go stays in its own, or in none
   const { open: arrive, passed } = gate();
   const calls = [
     app.get(Queued).add('outside'),
-    work.plain(() => Promise.all([app.get(Queued).add('undone'), arrive()]).then(failing)).catch(ignore),
+    work
+      .plain(() => Promise.all([app.get(Queued).add('undone'), Promise.resolve(arrive())]).then(failing))
+      .catch(ignore),
   ];
   await passed;
   await t.throwsAsync(

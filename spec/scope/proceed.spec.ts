@@ -12,8 +12,8 @@ const as = <T>(user: string, work: () => T) => request.run(work, [['user', user]
 async function reportsBehind(...interceptors: Class<Interceptor>[]) {
   @Component()
   class Reports {
-    @Intercept(...interceptors) async whose(_?: string) {
-      await setImmediate();
+    @Intercept(...interceptors) async whose(reason?: string) {
+      await setImmediate(reason);
       return [request.find('user'), audit.find('reason')].join();
     }
   }

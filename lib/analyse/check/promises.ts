@@ -18,8 +18,9 @@ export function checkPromises(reading: Reading, service: ServiceDefinition): voi
     if (
       results.length === 0 ||
       results.some((result) => result.flags & NO_VALUE || mayBePromise(checker, result))
-    )
+    ) {
       continue;
+    }
     const late = interceptionOf(service, property)?.interceptors.find(({ type }) =>
       givesPromise(reading, type),
     );
@@ -40,10 +41,12 @@ function interceptionOf(
   const { name } = property;
   const [declaration] = declarationsOf(property);
   // A getter that gives a function, or an injected one, is no method.
-  if (property.flags & ts.SymbolFlags.Accessor || dependencies.some(({ place }) => place === name))
+  if (property.flags & ts.SymbolFlags.Accessor || dependencies.some(({ place }) => place === name)) {
     return undefined;
-  if (composition)
+  }
+  if (composition) {
     return composition.members.get(name) ?? composition.patterns.find(({ pattern }) => pattern.test(name));
+  }
   const value = declaration && ts.isPropertyDeclaration(declaration) ? declaration.initializer : undefined;
   const isArrow = !!value && ts.isArrowFunction(value) && !name.startsWith('#');
   return interception?.methods.get(name) ?? (isArrow ? interception?.arrows : undefined);
