@@ -1,6 +1,6 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import type { Container, GetOptions, OptionalGetOptions } from 'inversify';
-import { ready } from '../build/failures.js';
+import { ready, usedMeanwhile } from '../build/failures.js';
 import { Finder } from '../build/finder.js';
 import { requestFor } from '../build/requests.js';
 import { Runtime } from '../build/runtime.js';
@@ -140,6 +140,8 @@ export class RunningApplication implements Application {
 
   #getExternal(request: Request, { autobind }: GetOptions): unknown {
     const { runtime, index } = this.finder;
+    if (this.finder.isHidden(request))
+      return request.optional ? undefined : usedMeanwhile(nameOf(request.id));
     const mayAutobind = autobind ?? runtime.bindings.autobinds;
     if (request.optional && !mayAutobind && !runtime.bindings.isBound(request)) return undefined;
     try {

@@ -4,6 +4,7 @@ import { run } from '../build/steps.js';
 import type { Source } from '../declare/sources.js';
 import { onceEach, printWarning } from '../errors/warning.js';
 import { Bindings } from '../inversify/bindings.js';
+import { targetOf } from '../inversify/modules.js';
 import { ServiceIndex } from '../plan/service-index.js';
 import { collect, type Collected } from './collect.js';
 import { Installation, type Options } from './installation.js';
@@ -34,9 +35,7 @@ export function compositeModule(...sources: Source[]): ContainerModule {
       void run(installation.install(collected as Collected, options, HEADING));
     } catch (error) {
       // Only the sources' own modules and registrars have bound anything yet.
-      for (const { id, binding } of installation.index.externalBindings) {
-        module.unbind(binding?.getIdentifier() ?? id);
-      }
+      for (const external of installation.index.externalBindings) module.unbind(targetOf(external));
       throw error;
     }
   });

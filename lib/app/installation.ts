@@ -3,18 +3,16 @@ import { bindService, type BoundOffer } from '../build/bind.js';
 import { Finder } from '../build/finder.js';
 import { allBut } from '../build/requests.js';
 import type { Runtime } from '../build/runtime.js';
-import { holdProxy } from '../build/scoped-inputs.js';
-import { takeContext } from '../build/service-lookup.js';
+import { binderOf } from '../build/scoped.js';
 import type { Steps } from '../build/steps.js';
 import { valueOf } from '../build/tokens.js';
 import { type Class, isClass } from '../declare/classes.js';
-import { openScopes } from '../declare/open-scopes.js';
 import { factoryOf, locatorOf, tokenOf } from '../declare/tokens.js';
 import { madeByHand, needsUs, uninterceptedClassOf } from '../dispatch/unintercepted.js';
 import { failIfAny, type Problem } from '../errors/composite-error.js';
 import type { Warning } from '../errors/warning.js';
 import { nameOf } from '../errors/wording.js';
-import { type ExternalBinding, watch } from '../inversify/modules.js';
+import { isTarget, watch } from '../inversify/modules.js';
 import type { Request } from '../inversify/request.js';
 import { isTransient, type ServiceDefinition } from '../plan/model.js';
 import { plan } from '../plan/plan.js';
@@ -46,25 +44,27 @@ export class Installation {
   /** What to hand to a module or a registrar, so that the index learns of its bindings. */
   watch(options: ContainerModuleLoadOptions): ContainerModuleLoadOptions {
     const { index, runtime } = this;
-    return watch(options, {
-      bound: (external, syntax) => {
+    return watch(options, runtime.bindings, {
+      bound: (external) => {
         index.addExternal(external);
-        // With no constraint of its own, it would make ambiguous the names that are running.
-        const running = index.running?.offers(external.id) ?? [];
-        if (running.length > 0) syntax?.when(allBut(running));
       },
-      unbound: (matches) => {
-        for (const external of index.externalBindings) if (matches(external)) this.forget(external);
+      unbound: (target) => {
+        for (const external of index.externalBindings) {
+          if (!isTarget(external, target)) continue;
+          index.removeExternal(external);
+          runtime.lifecycle.deactivated(external);
+        }
       },
       activated: (external) => {
         runtime.lifecycle.activated(external);
       },
+      // With no constraint, it would make ambiguous the names that are running.
+      defaultConstraint: (id) => {
+        const running = index.running?.offers(id) ?? [];
+        return running.length > 0 ? allBut(running) : undefined;
+      },
+      narrow: (external, constraint) => runtime.lifecycle.unlessHidden(external, constraint),
     });
-  }
-
-  forget(external: ExternalBinding): void {
-    this.index.removeExternal(external);
-    this.runtime.lifecycle.deactivated(external);
   }
 
   /** Plans and binds. It builds nothing, and binds no service unless the whole plan is sound. */
@@ -82,25 +82,15 @@ export class Installation {
     // A class that is bound by hand always gets the proxy.
     for (const { id, injects } of index.externalBindings) {
       for (const offer of injects.flatMap((request) => index.match(request.id, request.name))) {
-        holdProxy(runtime, offer.service, nameOf(id));
+        binderOf(offer)?.holdProxy(runtime, offer.service, nameOf(id));
       }
     }
-    const { sharedBindings, contextId, hideId, showId } = runtime;
-    this.#releases.push(
-      sharedBindings.retain({ id: contextId }, takeContext),
-      sharedBindings.retain({ id: hideId }, () => {
-        openScopes.hide();
-      }),
-      sharedBindings.retain({ id: showId }, () => {
-        openScopes.show();
-      }),
-    );
     for (const service of services) this.services.set(service, bindService(this.finder, service));
     for (const { id, name } of this.#tokens()) {
       const token = tokenOf(id);
       if (!token) continue;
       this.#releases.push(
-        sharedBindings.retain({ id, name }, (resolver) =>
+        runtime.sharedBindings.retain({ id, name }, (resolver) =>
           valueOf(this.finder, token, { resolver, name, holder: 'a binding made by hand' }),
         ),
       );

@@ -4,10 +4,12 @@ import { run } from '../build/steps.js';
 import { openScopes } from '../declare/open-scopes.js';
 import type { Replacement } from '../dispatch/replacements.js';
 import { CompositeError, failIfAny, type Problem, problemsOf } from '../errors/composite-error.js';
+import { Postponed } from '../inversify/postponed.js';
 import { ServiceIndex } from '../plan/service-index.js';
 import { collect, type Load } from './collect.js';
 import { sharedServices, usesOf } from './in-use.js';
 import { Installation, type Options } from './installation.js';
+import { checkRebound, isRunning } from './rebinding.js';
 import { checkExternals, startSingletons } from './start.js';
 import { Shutdown } from './stop.js';
 import { bindSwap, checkSwapped } from './swaps.js';
@@ -35,7 +37,7 @@ export class Installations {
   ) {}
 
   async add(addition: Addition): Promise<Installation> {
-    const { lifecycle, replacements } = this.runtime;
+    const { bindings, lifecycle, replacements } = this.runtime;
     const index = this.#installed.size === 0 ? this.index : new ServiceIndex(this.index);
     const installation = new Installation(this.runtime, index);
     this.#installed.set(installation, []);
@@ -51,6 +53,8 @@ export class Installations {
       }
       index.publish();
     });
+    // The plans that were made meanwhile lack its bindings.
+    if (index.running) bindings.forgetPlans();
     replacements.invalidate();
     return installation;
   }
@@ -88,8 +92,11 @@ export class Installations {
   ): Promise<void> {
     const { container, runtime, options } = this;
     const { index } = installation;
+    const postponed = new Postponed((target) => isRunning(index, runtime.bindings, target));
     const load: Load = (bindByHand) => {
-      const module = new ContainerModule((given) => bindByHand(installation.watch(given)) as Promise<void>);
+      const module = new ContainerModule(
+        (given) => bindByHand(postponed.wrap(installation.watch(given))) as Promise<void>,
+      );
       this.#installed.get(installation)?.push(module);
       return container.loadAsync(module);
     };
@@ -99,12 +106,13 @@ export class Installations {
     for (const swap of swaps) runtime.replacements.replace(swap);
 
     await run(installation.install(collected, options, heading));
-    failIfAny(checkExternals(container, index), heading);
+    failIfAny([...checkExternals(container, index), ...checkRebound(index, postponed.targets)], heading);
     for (const swap of unmatched) checkSwapped(index, swap);
     if (planOnly) return;
     await openScopes.outside(() =>
       startSingletons(container, installation, runtime.lifecycle, options.files),
     );
+    await postponed.commit();
   }
 
   async #stop(installations: readonly Installation[], index: ServiceIndex): Promise<Problem[]> {
@@ -113,17 +121,19 @@ export class Installations {
     const bound = installations.flatMap(({ services }) => [...services.values()].flat());
     const ids = [...bound.map(({ offer }) => offer), ...index.externalBindings].map(({ id }) => id);
     runtime.lookups.forget(index === this.index ? undefined : ids);
+    if (index === this.index) runtime.recipes.forget();
     index.clear();
     runtime.replacements.invalidate();
 
     const modules = installations.flatMap((installation) => this.#installed.get(installation) ?? []);
     for (const installation of installations) this.#installed.delete(installation);
-    // Unloading also empties Inversify's cache of plans, which would keep the classes alive.
     await this.container.unloadAsync(...modules).catch((error: unknown) => {
       if (problems.length === 0) {
         problems.push(...problemsOf(error, 'CLOSE_FAILED', 'A module failed to unload'));
       }
     });
+    // Cached plans would keep the classes alive.
+    runtime.bindings.forgetPlans();
     return problems;
   }
 }

@@ -2,12 +2,13 @@ import type { BindWhenOnFluentSyntax } from 'inversify';
 import type { BoundOffer } from '../build/bind.js';
 import { usedTooLate } from '../build/failures.js';
 import type { Stoppable } from '../build/lifecycle.js';
-import { constraintOf, hasOurBindings } from '../build/requests.js';
+import { constraintOf } from '../build/requests.js';
 import type { Runtime } from '../build/runtime.js';
 import { tokenOf } from '../declare/tokens.js';
 import { type Problem, problemsOf } from '../errors/composite-error.js';
 import { nameWith } from '../errors/wording.js';
 import type { Binding } from '../inversify/bindings.js';
+import { hasMarked } from '../inversify/constraints.js';
 import type { ExternalBinding } from '../inversify/modules.js';
 import type { Id } from '../inversify/request.js';
 import { type Edge, isScoped, isTransient, referencesOf, type ServiceDefinition } from '../plan/model.js';
@@ -51,7 +52,7 @@ export class Shutdown {
     }
     const hasStarted = isScoped(service) || lifecycle.isRunning(service);
     for (const { offer, binding, evict } of [...bound].reverse()) {
-      const isRebound = offer.exposure === 'eclipsed' || !hasOurBindings(bindings, offer.id);
+      const isRebound = offer.exposure === 'eclipsed' || !hasMarked(bindings, offer.id);
       await this.#attempt(service.label, hasStarted, evict?.());
       await this.#attempt(service.label, hasStarted, bindings.release(binding));
       if (!isRebound) this.#markClosed(offer.id, service.label).when(constraintOf(offer));

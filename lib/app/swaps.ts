@@ -1,7 +1,8 @@
+import type { ContainerModuleLoadOptions } from 'inversify';
 import type { Replacement } from '../dispatch/replacements.js';
 import { fail } from '../errors/composite-error.js';
 import { nameWith } from '../errors/wording.js';
-import type { ContainerModuleLoadOptions } from 'inversify';
+import { targetOf } from '../inversify/modules.js';
 import type { ServiceIndex } from '../plan/service-index.js';
 
 /** Binds a swap, also in the place of what the sources have bound by hand. Returns whether there was any. */
@@ -12,7 +13,7 @@ export function bindSwap(
 ): boolean {
   const { id, name, fragment } = swap;
   const real = index.externals(id).filter((external) => (name ?? external.name) === external.name);
-  for (const { binding } of real) unbind(binding?.getIdentifier() ?? id);
+  for (const external of real) unbind(targetOf(external));
   const syntax = bind(id).toConstantValue(fragment);
   if (name !== undefined) syntax.whenNamed(name);
   return real.length > 0;

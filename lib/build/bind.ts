@@ -1,18 +1,18 @@
-import type { BindInWhenOnFluentSyntax } from 'inversify';
-import type { Binding } from '../inversify/bindings.js';
+import type { BindInWhenOnFluentSyntax, BindWhenOnFluentSyntax } from 'inversify';
 import { injectOptionsOf } from '../inversify/request.js';
-import { isScoped, type Offer, type ServiceDefinition } from '../plan/model.js';
+import type { Recipe } from '../inversify/recipes.js';
+import type { Offer, ServiceDefinition } from '../plan/model.js';
 import type { Finder } from './finder.js';
-import { aliasRecipeOf, type Recipe, recipeOf } from './recipe.js';
+import { aliasRecipeOf, recipeOf } from './recipe.js';
 import { constraintOf } from './requests.js';
 import type { Runtime } from './runtime.js';
-import { bindScoped } from './scoped.js';
+import { binderOf } from './scoped.js';
 import { stopInstance } from './stop.js';
 
 /** What the container has for one offer. */
 export interface BoundOffer {
   readonly offer: Offer;
-  readonly binding: Binding;
+  readonly binding: BindWhenOnFluentSyntax<unknown>;
   /** Of a scoped service: stops the instances in scopes that are still open. */
   readonly evict?: () => Promise<void>;
 }
@@ -21,19 +21,24 @@ export interface BoundOffer {
 export function bindService(finder: Finder, service: ServiceDefinition): BoundOffer[] {
   // A hosted fragment has no binding: each composite requests its inputs.
   if (service.scope === 'composite') return [];
-  const bind = isScoped(service) ? bindScoped : bindOffer;
-  const bound = [bind(finder.runtime, service.primary, recipeOf(finder, service))];
-  for (const offer of service.offers) {
-    if (offer.exposure === 'private' || offer === service.primary) continue;
-    bound.push(bind(finder.runtime, offer, aliasRecipeOf(service)));
-  }
-  return bound;
+  const { runtime } = finder;
+  const { primary, offers } = service;
+  const bind = binderOf(primary)?.bind ?? bindOffer;
+  const aliases = offers.filter((offer) => offer !== primary && offer.exposure !== 'private');
+  return [primary, ...aliases].map((offer) => {
+    const bound = bind(
+      runtime,
+      offer,
+      offer === primary ? recipeOf(finder, service) : aliasRecipeOf(service),
+    );
+    bound.binding.when(runtime.lifecycle.unlessHidden(service, constraintOf(offer)));
+    return bound;
+  });
 }
 
 function bindOffer(runtime: Runtime, offer: Offer, { build, requests }: Recipe): BoundOffer {
   const { scope } = offer.service;
   const binding = runtime.bindings.bind(offer.id).toResolvedValue(build, requests.map(injectOptionsOf));
-  binding.when(constraintOf(offer));
   if (scope === 'singleton') asSingleton(runtime, offer, binding);
   else if (scope === 'resolution') binding.inRequestScope();
   else binding.inTransientScope();

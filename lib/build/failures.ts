@@ -17,6 +17,10 @@ export function usedTooLate(label: string): never {
   return fail('CLOSED', `${label} is no longer registered.\nStop using it first.`);
 }
 
+export function usedMeanwhile(label: string): never {
+  return fail('MISSING_DEPENDENCY', `${label} is starting or stopping.\nAwait register first.`);
+}
+
 /** Lets a finished instance through, and refuses one that is still starting. */
 export function ready(result: unknown, label: string, fix: string): object {
   if (!isPromise(result)) return result as object;

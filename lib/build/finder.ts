@@ -1,8 +1,9 @@
 import { type Candidate, Candidates } from '../dispatch/candidates.js';
+import { hasMarked } from '../inversify/constraints.js';
 import type { Id, Request, Resolver } from '../inversify/request.js';
 import type { Offer, ServiceDefinition } from '../plan/model.js';
 import type { ServiceIndex } from '../plan/service-index.js';
-import { hasOurBindings, requestFor } from './requests.js';
+import { requestFor } from './requests.js';
 import type { Runtime } from './runtime.js';
 import type { ServiceLookup } from './service-lookup.js';
 
@@ -60,9 +61,9 @@ export class Finder {
     const { bindings } = this.runtime;
     const { exposure, service, id } = offer;
     if (service.scope === 'composite') return false;
-    if (exposure === 'sole') return hasOurBindings(bindings, id) || bindings.isBoundExactly(offer);
+    if (exposure === 'sole') return hasMarked(bindings, id) || bindings.isBoundExactly(offer);
     if (exposure === 'eclipsed' && !bindings.isBound(offer)) return false;
-    return hasOurBindings(bindings, requestFor(offer).id);
+    return hasMarked(bindings, requestFor(offer).id);
   }
 
   #ours(offer: Offer, resolver: Resolver, hosted: object | undefined): Candidate {

@@ -1,4 +1,5 @@
 import type { Labelled } from '../errors/wording.js';
+import { ancestorsOf, type Constraint } from '../inversify/constraints.js';
 import type { ExternalBinding } from '../inversify/modules.js';
 import type { Request } from '../inversify/request.js';
 import type { ServiceDefinition } from '../plan/model.js';
@@ -62,6 +63,17 @@ export class Lifecycle {
 
   isHidden(request: Request, viewer: ServiceIndex): boolean {
     return !!this.#changing && this.#changing !== viewer && this.#changing.owns(request);
+  }
+
+  /** Keeps a binding of the changing registration from being injected into what is running. */
+  unlessHidden(service: Stoppable, constraint: Constraint): Constraint {
+    return (asked) => {
+      if (!constraint(asked)) return false;
+      const index = this.#changing;
+      if (!index?.running || !index.has(service)) return true;
+      const ancestors = ancestorsOf(asked);
+      return ancestors.some((one) => index.owns(one)) || !ancestors.some((one) => index.running?.owns(one));
+    };
   }
 
   awaiting(service: ServiceDefinition | undefined): void {

@@ -1,20 +1,14 @@
 import { openScopes } from '../declare/open-scopes.js';
 import { currentOf } from '../dispatch/deferred.js';
-import type { Request } from '../inversify/request.js';
+import type { Recipe, Recipes } from '../inversify/recipes.js';
 import { isScoped, isTransient, type Reference, type ServiceDefinition } from '../plan/model.js';
 import { inputsOfComposite, makeComposite } from './composite.js';
 import type { Finder } from './finder.js';
 import { inputsOf, makeInstance } from './instance.js';
 import { requestFor, requestOf } from './requests.js';
-import { unwrapperOf } from './scoped-inputs.js';
+import { binderOf } from './scoped.js';
 import type { BuildContext } from './service-lookup.js';
 import { run } from './steps.js';
-
-/** The arguments of `toResolvedValue`: Inversify resolves the requests, and `build` gets their values. */
-export interface Recipe {
-  readonly requests: readonly Request[];
-  readonly build: (...values: unknown[]) => unknown;
-}
 
 type Make = (values: unknown[], context: BuildContext) => unknown;
 
@@ -23,22 +17,28 @@ const NO_CONTEXT = { resolver: undefined, service: undefined, args: undefined } 
 
 export function recipeOf(finder: Finder, service: ServiceDefinition): Recipe {
   const { composition } = service;
-  const { contextId, hideId, showId } = finder.runtime;
+  const { recipes } = finder.runtime;
   const inputs = composition ? inputsOfComposite(service, composition) : inputsOf(service);
   const make = makerOf(finder, service, inputs);
   const requests = inputs.map(requestOf);
   const recipe: Recipe = needsContext(service)
-    ? {
-        requests: [{ id: contextId }, ...requests],
-        build: (given, ...values) => make(values, contextFor(service, given)),
-      }
+    ? recipes.withAsking(service, requests, make)
     : { requests, build: (...values) => make(values, NO_CONTEXT) };
-  if (service.scope !== 'singleton' || !inputs.some(mayBeBuiltAlong)) return recipe;
   // Inversify builds these before it calls us, perhaps during a request, whose values they must not keep.
-  return {
-    requests: [{ id: hideId }, ...recipe.requests, { id: showId }],
-    build: (...values) => recipe.build(...values.slice(1, -1)),
-  };
+  const needsNoScopes = service.scope === 'singleton' && inputs.some(mayBeBuiltAlong);
+  return needsNoScopes ? withoutScopes(recipes, recipe) : recipe;
+}
+
+function hideScopes(): void {
+  openScopes.hide();
+}
+
+function showScopes(): void {
+  openScopes.show();
+}
+
+function withoutScopes(recipes: Recipes, recipe: Recipe): Recipe {
+  return recipes.between(hideScopes, recipe, showScopes);
 }
 
 /** Gives the service under another of its identifiers. */
@@ -50,7 +50,8 @@ export function aliasRecipeOf(service: ServiceDefinition): Recipe {
 }
 
 function makerOf(finder: Finder, service: ServiceDefinition, inputs: readonly Reference[]): Make {
-  const unwrap = unwrapperOf(finder.runtime, service, inputs);
+  const binder = inputs.map(({ offer }) => binderOf(offer)).find(Boolean);
+  const unwrap = binder?.unwrapperOf(finder.runtime, service, inputs);
   const make: Make = unwrap
     ? (values, context) =>
         unwrap(values)
@@ -91,10 +92,4 @@ function needsContext({ kind, dependencies, composition }: ServiceDefinition): b
   return (
     composition.hosted.some(needsContext) || [...composition.links.values()].some(({ select }) => select)
   );
-}
-
-/** A service that requests no context leaves its arguments in the slot, where a dependency may find them. */
-function contextFor(service: ServiceDefinition, given: unknown): BuildContext {
-  const context = given as BuildContext;
-  return context.service === service ? context : { resolver: context.resolver };
 }

@@ -3,8 +3,10 @@ import { Replacements } from '../dispatch/replacements.js';
 import { fail } from '../errors/composite-error.js';
 import type { Warning } from '../errors/warning.js';
 import { nameWith } from '../errors/wording.js';
+import { checkAssumptions } from '../inversify/assumptions.js';
 import type { Bindings } from '../inversify/bindings.js';
 import { Lookups } from '../inversify/lookup.js';
+import { Recipes } from '../inversify/recipes.js';
 import type { Request, Resolver } from '../inversify/request.js';
 import type { Offer, ServiceDefinition } from '../plan/model.js';
 import { Lifecycle } from './lifecycle.js';
@@ -17,11 +19,7 @@ export class Runtime {
   readonly lifecycle = new Lifecycle();
   readonly replacements = new Replacements();
   readonly configValues = new WeakMap<ConfigToken, unknown>();
-  /** The identifier of the `BuildContext`. */
-  readonly contextId = Symbol('context');
-  /** Resolving these hides the open scopes, and shows them again. */
-  readonly hideId = Symbol('hide scopes');
-  readonly showId = Symbol('show scopes');
+  readonly recipes: Recipes;
   readonly lookups: Lookups;
   readonly sharedBindings: SharedBindings;
   readonly #lookupsByOffer = new WeakMap<Offer, ServiceLookup>();
@@ -32,6 +30,8 @@ export class Runtime {
     /** The application's container. `compositeModule` never sees one. */
     readonly resolver?: Resolver,
   ) {
+    checkAssumptions();
+    this.recipes = new Recipes(bindings);
     this.lookups = new Lookups(bindings);
     this.sharedBindings = new SharedBindings(bindings);
   }

@@ -6,18 +6,14 @@ import { refuseUnintercepted } from '../dispatch/unintercepted.js';
 import type { Wiring } from '../dispatch/wiring.js';
 import { translate } from '../inversify/errors.js';
 import type { Lookup } from '../inversify/lookup.js';
+import type { Asking } from '../inversify/recipes.js';
 import type { Resolver } from '../inversify/request.js';
 import { isScoped, isTransient, type ServiceDefinition } from '../plan/model.js';
 import { AWAIT_SCOPE, ready } from './failures.js';
 import type { Lifecycle } from './lifecycle.js';
 
 /** What an object is built with, besides its injections. */
-export interface BuildContext {
-  /** A child container may have asked. What the object looks up later goes back to the same one. */
-  readonly resolver: Resolver;
-  /** The service that was looked up, and so the one that `args` are for. */
-  readonly service?: ServiceDefinition | undefined;
-  readonly args?: readonly unknown[] | undefined;
+export interface BuildContext extends Asking {
   readonly host?: Host;
   readonly entry?: Entry | undefined;
   /** Of a composite: its fragments and interceptors. */
@@ -26,18 +22,6 @@ export interface BuildContext {
 
 const AWAIT_PRODUCT = 'Build it with the async method of its factory, or with container.getAsync.';
 const AWAIT_SHARED = 'Resolve it once with container.getAsync first.';
-
-/** Inversify's `get` takes no arguments, so they wait here for the next request of a `BuildContext`. */
-const slot: { service?: ServiceDefinition; args?: readonly unknown[] } = {
-  service: undefined,
-  args: undefined,
-};
-
-export function takeContext(resolver: Resolver): BuildContext {
-  const { service, args } = slot;
-  slot.args = undefined;
-  return { resolver, service, args };
-}
 
 /** Gets one of our services, or a binding made by hand, from a container. Every lookup after start is one. */
 export class ServiceLookup {
@@ -75,14 +59,11 @@ export class ServiceLookup {
     const isShared = service !== undefined && !isTransient(service);
     if (service) lifecycle.checkLookup(service);
     if (isShared) lifecycle.enter(this);
-    slot.service = service;
-    slot.args = args;
     try {
-      return this.lookup(resolver, options);
+      return this.lookup(resolver, args && { resolver, service, args }, options);
     } catch (error) {
       throw translate(error, this.label);
     } finally {
-      slot.service = slot.args = undefined;
       if (isShared) lifecycle.leave();
     }
   }

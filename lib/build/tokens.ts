@@ -6,8 +6,9 @@ import { nameOf, nameWith } from '../errors/wording.js';
 import type { Id, Request, Resolver } from '../inversify/request.js';
 import { howToMakeTransient } from '../plan/lookup.js';
 import { isScoped, isTransient } from '../plan/model.js';
+import { usedMeanwhile } from './failures.js';
 import type { Finder } from './finder.js';
-import { holdProxy } from './scoped-inputs.js';
+import { binderOf } from './scoped.js';
 
 interface Use {
   readonly resolver: Resolver;
@@ -42,7 +43,7 @@ function lazyProxy(finder: Finder, request: Request, { resolver, holder }: Use):
   let version = runtime.replacements.version;
   let offer = finder.offerFor(request);
   let kept: (() => object) | undefined;
-  if (offer) holdProxy(runtime, offer.service, holder);
+  if (offer) binderOf(offer)?.holdProxy(runtime, offer.service, holder);
 
   const peek = (): object | undefined => {
     if (version !== runtime.replacements.version) {
@@ -56,9 +57,7 @@ function lazyProxy(finder: Finder, request: Request, { resolver, holder }: Use):
   const resolve = (): unknown => {
     const known = peek();
     if (known || kept || (offer && isScoped(offer.service))) return known;
-    if (!offer && finder.isHidden(request)) {
-      fail('MISSING_DEPENDENCY', `${label} is starting or stopping.\nAwait register first.`);
-    }
+    if (!offer && finder.isHidden(request)) usedMeanwhile(label);
     const lookup = offer ? runtime.lookupOf(offer) : runtime.lookupFor(request, label);
     kept = openScopes.keep(scopes, label, () => lookup.get(resolver));
     return kept();

@@ -1,7 +1,8 @@
-import type { AbstractNewable } from 'inversify';
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- Inversify's identifiers take no other list.
+type AnyConstructor<T> = abstract new (...args: any[]) => T;
 
 /** Any class, abstract or not, whatever its constructor takes. */
-export type Class<T = object> = AbstractNewable<T> & { readonly prototype: T };
+export type Class<T = object> = AnyConstructor<T> & { readonly prototype: T };
 
 /** What a class builds. Unlike `InstanceType`, this follows an instantiation such as `Find<User>`. */
 export type Instance<C> = C extends abstract new (...args: never[]) => infer T ? T : never;

@@ -33,7 +33,23 @@ export class Bindings {
   }
 
   bind(id: Id): BindToFluentSyntax<unknown> {
+    this.forgetPlans(id);
     return this.#target.bind(id);
+  }
+
+  /** For a symbol of ours, which no plan can have met yet. */
+  bindPrivate(id: symbol): BindToFluentSyntax<unknown> {
+    return this.#target.bind(id);
+  }
+
+  /**
+   * Inversify patches its cached plans as soon as a binding has its target, before its scope and constraint are
+   * set, and a child's plans too. A singleton then has several instances. With no plan, there is nothing to patch.
+   * In a module, this reaches only the plans that have `id`.
+   */
+  forgetPlans(id?: Id): void {
+    if (this.#container) this.#container.unload();
+    else if (id !== undefined) this.#whileScreened(id, () => undefined);
   }
 
   /** For a binding that has nothing to stop. */
@@ -61,13 +77,8 @@ export class Bindings {
   /** Leaves out parent containers, whose bindings ours would hide. */
   isBoundLocally(request: Request): boolean {
     if (this.#container) return this.#container.isCurrentBound(request.id, getOptionsOf(request));
-    if (!this.isBound(request)) return false;
     // A module is not told about parents. But any local binding hides theirs, even one that answers nobody.
-    const screen = this.bind(request.id).toConstantValue(undefined);
-    screen.when(() => false);
-    const isLocal = this.isBound(request);
-    this.unbind(screen);
-    return isLocal;
+    return this.isBound(request) && this.#whileScreened(request.id, () => this.isBound(request));
   }
 
   /** A binding with no constraint answers to every name, which does not mean that it has one. */
@@ -112,6 +123,18 @@ export class Bindings {
     };
     // If it fails even when optional, there is a binding, and what that lacks may be ours and not bound yet.
     return !throws(plan, false) || throws(plan, true);
+  }
+
+  /** Gives `id` a binding that answers nobody. Since it looks at ancestors, unbinding it drops the cached plans. */
+  #whileScreened<T>(id: Id, work: () => T): T {
+    const screen = this.#target.bind(id).toConstantValue(undefined);
+    screen.when((asked) => {
+      asked.getAncestor();
+      return false;
+    });
+    const result = work();
+    this.unbind(screen);
+    return result;
   }
 
   #isBound(id: Id, options: IsBoundOptions | undefined): boolean {

@@ -1,10 +1,11 @@
 import { type GetOptions, inject, type MetadataName, named, type Newable, optional, tagged } from 'inversify';
 import type { Binding, Bindings } from './bindings.js';
 import { ASKER } from './errors.js';
+import { type Asking, leaveArguments } from './recipes.js';
 import type { Id, Request, Resolver } from './request.js';
 
 /** Asks a container for one value, and gives it, or the promise of it. */
-export type Lookup = (resolver: Resolver, options?: GetOptions) => unknown;
+export type Lookup = (resolver: Resolver, asking?: Asking, options?: GetOptions) => unknown;
 
 /**
  * `get` throws at a promise and drops it, so that its rejection ends the process. `getAsync` hides an error
@@ -49,12 +50,13 @@ export class Lookups {
 
     const id = Symbol(ASKER);
     const bind = (): void => {
-      const binding = this.bindings.bind(id).to(boxClassFor(request)).inTransientScope();
+      const binding = this.bindings.bindPrivate(id).to(boxClassFor(request)).inTransientScope();
       // With `jitless: false`, only a binding that has a handler sets its properties without awaiting them.
       binding.onActivation((_, filled) => filled);
       this.#listFor(request).push({ request, lookup, binding });
     };
-    const lookup: Lookup = (resolver, options) => {
+    const lookup: Lookup = (resolver, asking, options) => {
+      leaveArguments(asking);
       try {
         resolver.get(id, options);
       } catch (error) {
@@ -62,6 +64,8 @@ export class Lookups {
         // `restore`, `unbindAll` or `forget` has taken the binding away.
         bind();
         resolver.get(id, options);
+      } finally {
+        leaveArguments(undefined);
       }
       return box.take();
     };

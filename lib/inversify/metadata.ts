@@ -163,11 +163,8 @@ export function whileUnbindable<T>(type: object, work: () => T): T {
   }
 }
 
-let isChecked = false;
-
 /** Decorates a class and reads it back. Another format would otherwise pass for classes that inject nothing. */
-export function checkMetadataFormat(): void {
-  if (isChecked) return;
+export function readsBackMetadata(): boolean {
   class Sample {}
   unmanaged()(Sample, undefined, 0);
   inject('one')(Sample, undefined, 1);
@@ -182,8 +179,7 @@ export function checkMetadataFormat(): void {
     preDestroy: [],
     scope: 'Request',
   };
-  if (JSON.stringify(layerOf(Sample)) !== JSON.stringify(expected)) refuseFormat();
-  isChecked = true;
+  return JSON.stringify(layerOf(Sample)) === JSON.stringify(expected);
 }
 
 function refuseFormat(): never {

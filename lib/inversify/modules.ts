@@ -1,16 +1,22 @@
 import type {
   Bind,
   BindingIdentifier,
-  BindWhenFluentSyntax,
   ContainerModule,
   ContainerModuleLoadOptions,
   MetadataName,
 } from 'inversify';
-import type { Binding } from './bindings.js';
+import type { Binding, Bindings } from './bindings.js';
+import type { Constraint } from './constraints.js';
 import { layerOf, unwrapped } from './metadata.js';
 import type { Id, Request } from './request.js';
 
 type Call = (...args: unknown[]) => unknown;
+
+/** Inversify's fluent syntax, at any of its steps. */
+export type Syntax = Record<string | symbol, ((...args: unknown[]) => Syntax | undefined) | undefined>;
+
+/** What `unbind` takes: all the bindings of an identifier, or one. */
+export type Target = Id | BindingIdentifier;
 
 /** A binding that a `ContainerModule` or a registrar has made. The container cannot list these. */
 export interface ExternalBinding {
@@ -31,10 +37,22 @@ export interface ExternalBinding {
 
 /** Is told what a module does. */
 interface ModuleListener {
-  bound(external: ExternalBinding, syntax: BindWhenFluentSyntax<unknown> | undefined): void;
-  /** `matches` picks the bindings that are gone. */
-  unbound(matches: (external: ExternalBinding) => boolean): void;
+  bound(external: ExternalBinding): void;
+  unbound(target: Target): void;
   activated(external: ExternalBinding): void;
+  /** The constraint for a binding that is given none, if it needs one. */
+  defaultConstraint(id: Id): Constraint | undefined;
+  /** May narrow what a binding answers. */
+  narrow(external: ExternalBinding, constraint: Constraint): Constraint;
+}
+
+/** An alias can be unbound only with all the bindings of its identifier. */
+export function targetOf({ id, binding }: ExternalBinding): Target {
+  return binding?.getIdentifier() ?? id;
+}
+
+export function isTarget({ id, binding }: ExternalBinding, target: Target): boolean {
+  return typeof target === 'object' ? binding?.getIdentifier().id === target.id : id === target;
 }
 
 /** By its shape, since it may come from another copy of Inversify. */
@@ -46,64 +64,80 @@ export function isContainerModule(value: unknown): value is ContainerModule {
 /** Wraps what a module binds with, to learn what it binds and when each of those starts. */
 export function watch(
   options: ContainerModuleLoadOptions,
+  bindings: Bindings,
   listener: ModuleListener,
 ): ContainerModuleLoadOptions {
-  const bind: Bind = (id) => watchSyntax(options.bind(id), { id, injects: [] }, listener);
-  const unbound = (target: Id | BindingIdentifier): void => {
-    listener.unbound(({ id, binding }) =>
-      typeof target === 'object' ? binding?.getIdentifier().id === target.id : id === target,
-    );
-  };
-  const unbind = (target: Id | BindingIdentifier): void => {
-    options.unbind(target);
-    unbound(target);
-  };
-  const unbindAsync = async (target: Id | BindingIdentifier): Promise<void> => {
-    await options.unbindAsync(target);
-    unbound(target);
-  };
+  return rebinding({
+    ...options,
+    bind(id) {
+      bindings.forgetPlans(id);
+      return watchSyntax(options.bind(id), { id, injects: [] }, listener);
+    },
+    unbind(target) {
+      options.unbind(target);
+      listener.unbound(target);
+    },
+    async unbindAsync(target) {
+      await options.unbindAsync(target);
+      listener.unbound(target);
+    },
+  });
+}
+
+/** Inversify's `rebind` would go round these `bind` and `unbind`, and give a binding that belongs to no module. */
+export function rebinding(options: ContainerModuleLoadOptions): ContainerModuleLoadOptions {
+  const { bind, unbind, unbindAsync } = options;
   const rebind: Bind = (id) => {
     unbind(id);
     return bind(id);
   };
-  return {
-    ...options,
-    bind,
-    unbind,
-    unbindAsync,
-    rebind,
-    rebindAsync: (id) => unbindAsync(id).then(() => bind(id)),
-  };
+  return { ...options, rebind, rebindAsync: (id) => unbindAsync(id).then(() => bind(id)) };
 }
 
-function watchSyntax<Syntax extends object>(
-  syntax: Syntax,
-  external: ExternalBinding,
-  listener: ModuleListener,
-): Syntax {
+/** A binding keeps the last constraint and the last handler that it is given. Ours go first, and round the user's. */
+function watchSyntax<T extends object>(syntax: T, external: ExternalBinding, listener: ModuleListener): T {
+  const forward = (method: string, ...args: unknown[]): Syntax | undefined =>
+    (syntax as Syntax)[method]?.(...args);
   const activated = (_: unknown, instance: unknown): unknown => {
     listener.activated(external);
     return instance;
   };
-  const call = (method: string, [first, second]: unknown[]): unknown => {
-    const chained: Call = (context, instance) => (first as Call)(context, activated(context, instance));
-    const next = (Reflect.get(syntax, method) as Call).call(
-      syntax,
-      method === 'onActivation' ? chained : first,
-      second,
-    );
-    if (method === 'getIdentifier') return next;
-    note(external, method, first, second);
-    if (method.startsWith('to')) {
-      external.binding = next as Binding | undefined;
-      (next as { onActivation: Call } | undefined)?.onActivation(activated);
-      listener.bound(external, next as never);
+  const bindTo = (method: string, args: unknown[]): Syntax | undefined => {
+    const constraint = listener.defaultConstraint(external.id);
+    // What `toService` binds can have no constraint.
+    const next =
+      method === 'toService' && constraint
+        ? forward('toResolvedValue', (value: unknown) => value, args)
+        : forward(method, ...args);
+    if (method === 'toService') next?.inTransientScope?.();
+    next?.onActivation?.(activated);
+    next?.when?.(listener.narrow(external, constraint ?? (() => true)));
+    external.binding = next as Binding | undefined;
+    listener.bound(external);
+    return next;
+  };
+  const apply = (method: string, args: unknown[]): Syntax | undefined => {
+    const [first] = args;
+    if (method.startsWith('to')) return bindTo(method, args);
+    if (method === 'onActivation') {
+      return forward(method, (context: unknown, it: unknown) =>
+        (first as Call)(context, activated(context, it)),
+      );
     }
+    if (method !== 'whenNamed') return forward(method, ...args);
+    return forward(
+      'when',
+      listener.narrow(external, ({ name }) => name === first),
+    );
+  };
+  const call = (method: string, ...args: unknown[]): unknown => {
+    if (method === 'getIdentifier') return forward(method);
+    note(external, method, args[0], args[1]);
+    const next = apply(method, args);
     return next && watchSyntax(next, external, listener);
   };
   return new Proxy(syntax, {
-    get: (_, key) =>
-      typeof key === 'string' && key in syntax ? (...args: unknown[]) => call(key, args) : undefined,
+    get: (_, key) => (typeof key === 'string' && key in syntax ? call.bind(undefined, key) : undefined),
   });
 }
 

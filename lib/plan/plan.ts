@@ -1,7 +1,6 @@
 import { metadataOfInstance } from '../declare/class-metadata.js';
 import type { Class } from '../declare/classes.js';
 import { isScope, type Scope } from '../declare/scope.js';
-import { checkMetadataFormat } from '../inversify/metadata.js';
 import { planComposition } from './composition.js';
 import { conflictsOf } from './conflicts.js';
 import { checkConstrained, checkTargets, planDependencies, planDependsOn } from './dependencies.js';
@@ -24,7 +23,6 @@ export function plan(
   classes: Iterable<Class>,
   scopes: Iterable<Scope>,
 ): ServiceDefinition[] {
-  checkMetadataFormat();
   const { index } = planner;
   for (const type of classes) {
     checkContract(planner, type);

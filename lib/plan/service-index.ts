@@ -27,6 +27,10 @@ export class ServiceIndex {
     return this.#externals;
   }
 
+  has(service: ServiceDefinition | ExternalBinding): boolean {
+    return 'kind' in service ? this.#services.has(service) : this.#externals.has(service);
+  }
+
   add(service: ServiceDefinition): void {
     this.#services.add(service);
     for (const offer of service.offers) this.#offersById.add(offer);

@@ -1,12 +1,11 @@
 import { ready } from '../build/failures.js';
+import type { ScopeBinder } from '../build/scoped.js';
 import { isPromise } from '../declare/classes.js';
 import { trackOpenScopes } from '../declare/open-scopes.js';
 import {
   DRIVER,
   type HttpMessage,
   type Scope,
-  type ScopeDriver,
-  type ScopedService,
   type ScopeHandle,
   type ScopeValues,
 } from '../declare/scope.js';
@@ -14,8 +13,11 @@ import { fail } from '../errors/composite-error.js';
 import { nameOf, quote } from '../errors/wording.js';
 import type { Id } from '../inversify/request.js';
 import { NONE } from '../plan/model.js';
+import { bindScoped } from './bind.js';
 import { callTracker } from './calls.js';
+import type { ScopeDriver, ScopedService } from './driver.js';
 import { emitWithin, messageOf, whenClosed } from './http.js';
+import { holdProxy, unwrapperOf } from './inputs.js';
 import { Build, currentOf, type Nesting, nestingOf, nestingWith, storage, tracker } from './nesting.js';
 import { isConstructing, ScopeInstance } from './scope-instance.js';
 import { GivenValues, NOT_GIVEN, Provided } from './values.js';
@@ -83,7 +85,10 @@ export function createScope(
   const open = (values: ScopeValues = NONE): ScopeInstance =>
     new ScopeInstance(scope, new GivenValues(provided, values));
 
-  const driver: ScopeDriver = {
+  const driver: ScopeDriver & ScopeBinder = {
+    bind: bindScoped,
+    unwrapperOf,
+    holdProxy,
     provides,
     value,
     instance(service, create) {

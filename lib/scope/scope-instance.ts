@@ -1,8 +1,8 @@
 import { usedTooEarly } from '../build/failures.js';
 import { run, type Steps } from '../build/steps.js';
 import { isPromise } from '../declare/classes.js';
-import type { ScopedService } from '../declare/scope.js';
 import { failIfAny, type Problem, problemsOf } from '../errors/composite-error.js';
+import type { ScopedService } from './driver.js';
 import { Build, type Nesting, type Opened, storage } from './nesting.js';
 import type { GivenValues } from './values.js';
 

@@ -11,7 +11,7 @@ const NOTHING: unknown[] = [];
 /** The identifiers that a scope provides, and who keeps a proxy for each. A proxy is truthy, whatever it stands for. */
 export class Provided {
   /** One holder for each application. */
-  readonly #holders = new Map<Id, Map<symbol, string>>();
+  readonly #holders = new Map<Id, Map<object, string>>();
   /** How many open instances have a value that no proxy can stand for. */
   readonly #plain = new Map<Id, number>();
 
@@ -30,8 +30,8 @@ export class Provided {
     );
   }
 
-  hold(id: Id, owner: symbol, holder?: string): void {
-    const holders = this.#holders.get(id) ?? new Map<symbol, string>();
+  hold(id: Id, owner: object, holder?: string): void {
+    const holders = this.#holders.get(id) ?? new Map<object, string>();
     if (holder === undefined) holders.delete(owner);
     else if (this.#plain.get(id)) this.refuse(id, holder);
     else holders.set(owner, holder);

@@ -25,7 +25,7 @@ import {
 import { createScope } from 'inversify-composite/node';
 import { canSkipActivations, startWith } from '../start.js';
 
-// One random graph is registered through the library, and bound by hand. Both must then behave alike.
+// One random graph is registered through the library, in steps, and bound by hand. Both must then behave alike.
 
 const scenarios = fc.record({
   nodes: fc.array(
@@ -38,6 +38,15 @@ const scenarios = fc.record({
       parameters: fc.nat(4),
       isAsync: fc.boolean(),
       isWatched: fc.boolean(),
+      /** If there are any, the node begins a new registration, and these come before it. */
+      lookups: fc.array(
+        fc.record({
+          how: fc.constantFrom('optional', 'all', 'injected', 'injected all'),
+          where: fc.constantFrom('container', 'child', 'overriding child'),
+          node: fc.nat(6),
+        }),
+        { maxLength: 4 },
+      ),
     }),
     { minLength: 2, maxLength: 7, size: 'max' },
   ),
@@ -212,27 +221,86 @@ function containerFor({ options, nodes }: Scenario, graph: Graph) {
   return container;
 }
 
+function substituteFor(label: string) {
+  const trace: Trace = { label, given: {}, events: [] };
+  return { trace, own: () => trace };
+}
+
+type Lookup = Scenario['nodes'][number]['lookups'][number];
+
+/** Each lookup leaves a plan in the cache of a container that stays, and so must be right when it is repeated. */
+function lookupsIn(container: Container, graph: Graph, { options }: Scenario) {
+  const [child, overriding] = [0, 1].map(() => new Container({ ...options, parent: container }));
+  const containers = { container, child, 'overriding child': overriding };
+  graph.forEach(({ id, name }, index) => {
+    if (index % 2 === 0) overriding?.bind(id).toConstantValue(substituteFor('overridden'));
+    for (const isMultiple of [false, true]) {
+      const request = { serviceIdentifier: id, name, optional: true, isMultiple };
+      container
+        .bind(`${isMultiple ? 'injected all' : 'injected'} ${index}`)
+        .toResolvedValue((value: unknown) => value, [request as never])
+        .inTransientScope();
+    }
+  });
+  return async ({ how, where, node }: Lookup) => {
+    const index = node % graph.length;
+    const { id, name, scope } = graph[index] as Graph[number];
+    const asked = containers[where] as Container;
+    const wanted = { name, optional: true } as const;
+    // A container that autobinds would bind what has not come yet.
+    if (scope === 'scoped' || options.autobind) return 'skipped';
+    const found: unknown = await (how === 'optional'
+      ? asked.getAsync(id, wanted)
+      : how === 'all'
+        ? asked.getAllAsync(id, wanted)
+        : asked.getAsync(`${how} ${index}`));
+    return [found].flat().map((value) => traceOf(value) ?? 'nothing');
+  };
+}
+
 async function play(scenario: Scenario, isOurs: boolean) {
   const { graph, traces, request } = declareGraph(scenario, isOurs);
   const container = containerFor(scenario, graph);
-  const isEager = scenario.isEager;
-  const external = boundByHand(graph.filter(({ kind }) => kind === 'by hand'));
-  const own = graph.filter(({ kind }) => kind !== 'by hand');
-  const sources = own.map(({ type }) => type);
-  container.load(external);
-  const module = isOurs ? compositeModule(sources) : boundByHand(own);
-  const app = isOurs && isEager ? await startWith({ container }, sources) : undefined;
-  if (!app) container.load(module);
-  for (const node of isEager && !isOurs ? own : []) {
-    if (node.scope === 'Singleton') await container.getAsync(holderOf(node), { name: node.name });
+  const look = lookupsIn(container, graph, scenario);
+  const app = isOurs && scenario.isEager ? await startWith({ container }) : undefined;
+  const modules: ContainerModule[] = [];
+  const results: unknown[] = [];
+
+  // Of what is bound by hand, the library sees only what its sources bind.
+  const unseen = graph.filter(
+    ({ kind }, index) => kind === 'by hand' && scenario.nodes[index]?.needs.length === 0,
+  );
+  modules.push(boundByHand(unseen));
+  container.load(...modules);
+
+  async function register(batch: Graph) {
+    const nodes = batch.filter((node) => !unseen.includes(node));
+    const own = nodes.filter(({ kind }) => kind !== 'by hand');
+    const sources = [boundByHand(nodes.filter((node) => !own.includes(node))), own.map(({ type }) => type)];
+    if (app) return void (await app.register(sources));
+    // Inversify on its own is right only if it has no plans.
+    if (!isOurs) container.unload();
+    modules.unshift(isOurs ? compositeModule(sources) : boundByHand(nodes));
+    container.load(modules[0] as ContainerModule);
+    for (const node of scenario.isEager ? own : []) {
+      if (node.scope === 'Singleton') await container.getAsync(holderOf(node), { name: node.name });
+    }
   }
 
-  const results: unknown[] = [];
+  let from = 0;
+  for (const [index, { lookups }] of scenario.nodes.entries()) {
+    if (lookups.length === 0) continue;
+    await register(graph.slice(from, (from = index)));
+    for (const lookup of lookups) results.push(await look(lookup));
+  }
+  await register(graph.slice(from));
+  for (const lookup of scenario.nodes.flatMap(({ lookups }) => lookups)) results.push(await look(lookup));
+
   const rebound = new Set<unknown>();
   await request.run(async () => {
     for (const { action, node } of scenario.steps) {
       const { id, other, name, kind, scope } = graph[node % graph.length] as Graph[number];
-      const substitute = { trace: { label: action, given: {}, events: [] }, own: () => substitute.trace };
+      const substitute = substituteFor(action);
       let asked = container;
       if (action === 'rebind' && !rebound.has(id))
         (await container.rebindAsync(id)).toConstantValue(substitute);
@@ -250,8 +318,8 @@ async function play(scenario: Scenario, isOurs: boolean) {
       if (other !== id) results.push((await asked.getAsync(other)).trace);
     }
   });
-  await (app ? app.close() : container.unloadAsync(module));
-  await container.unloadAsync(external);
+  await app?.close();
+  for (const module of modules) await container.unloadAsync(module);
   return {
     results: numbered(results),
     all: traces.map(({ label, events }) => `${label}: ${events.join()}`).sort(),
@@ -274,7 +342,7 @@ test('any graph has the same instances, sharing and lifecycle calls as when it i
       deepEqual(ours, await play(scenario, false));
       for (const word of JSON.stringify(ours).match(/[a-z]+/g) ?? []) seen.add(word);
     }),
-    { seed: 20261220, numRuns: Number(process.env.RUNS ?? 300) },
+    { seed: 20261220, includeErrorInReport: true, numRuns: Number(process.env.RUNS ?? 300) },
   );
   const expected = [
     'child',
@@ -287,6 +355,8 @@ test('any graph has the same instances, sharing and lifecycle calls as when it i
     'stopped',
     'rebind',
     'override',
+    'overridden',
+    'nothing',
   ];
   t.deepEqual(
     expected.filter((word) => !seen.has(word)),

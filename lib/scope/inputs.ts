@@ -1,19 +1,16 @@
+import type { Runtime } from '../build/runtime.js';
+import type { Unwrap } from '../build/scoped.js';
 import { isObject, isPromise } from '../declare/classes.js';
 import { openScopes } from '../declare/open-scopes.js';
-import { driverOf, type Scope } from '../declare/scope.js';
 import { currentOf, isDeferred } from '../dispatch/deferred.js';
 import {
   isScoped,
   isTransient,
-  type Offer,
   type Reference,
   referencesOf,
   type ServiceDefinition,
 } from '../plan/model.js';
-import type { Runtime } from './runtime.js';
-
-/** Changes the values of a service's inputs in place. Returns whether any is now a promise. */
-type Unwrap = (values: unknown[]) => boolean;
+import { driverFor, idOf } from './driver.js';
 
 /**
  * The container gives a proxy for whatever is scoped. A class in the same scope gets the instance behind it, and
@@ -23,8 +20,7 @@ export function unwrapperOf(
   runtime: Runtime,
   service: ServiceDefinition,
   inputs: readonly Reference[],
-): Unwrap | undefined {
-  if (!inputs.some(({ offer }) => offer && isScoped(offer.service))) return undefined;
+): Unwrap {
   const hosted = service.composition?.hosted.flatMap(referencesOf) ?? [];
   const steps = inputs.flatMap((input, position) => {
     const target = input.offer?.service;
@@ -44,8 +40,8 @@ export function unwrapperOf(
 }
 
 /** Tells a scope that something which outlasts it has a proxy for one of its values. */
-export function holdProxy({ contextId }: Runtime, target: ServiceDefinition, holder?: string): void {
-  if (mayBePlain(target)) driverOf(target.scope as Scope).hold(idOf(target), contextId, holder);
+export function holdProxy(runtime: Runtime, target: ServiceDefinition, holder?: string): void {
+  if (mayBePlain(target)) driverFor(target).hold(idOf(target), runtime, holder);
 }
 
 function mayBePlain(service: ServiceDefinition): boolean {
@@ -59,7 +55,7 @@ function valueOrProxy(
   holder: ServiceDefinition,
 ): unknown {
   if (!isDeferred(proxy)) return proxy;
-  const driver = driverOf(target.scope as Scope);
+  const driver = driverFor(target);
   if (driver.isAround()) {
     if (target.kind === 'value') return driver.valueOr(proxy, idOf(target), holder.label);
     const made = madeNow(proxy);
@@ -78,9 +74,4 @@ function madeNow(proxy: object): unknown {
   } catch {
     return proxy;
   }
-}
-
-/** The identifier under which a scope knows a service. */
-export function idOf({ offers }: ServiceDefinition): Offer['id'] {
-  return (offers[0] as Offer).id;
 }

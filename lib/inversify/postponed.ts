@@ -1,0 +1,58 @@
+import type { Bind, ContainerModuleLoadOptions } from 'inversify';
+import { nameOf } from '../errors/wording.js';
+import { rebinding, type Syntax, type Target } from './modules.js';
+import type { Id } from './request.js';
+
+/** Inversify cannot put back what it has unbound. So what modules do to the bindings of others waits for `commit`. */
+export class Postponed {
+  /** What the modules mean to unbind. All that they then do with these waits too. */
+  readonly targets = new Set<Target>();
+  readonly #changes: (() => unknown)[] = [];
+
+  constructor(private readonly isForeign: (target: Target) => boolean) {}
+
+  /** What to hand to a module in place of `options`. */
+  wrap(options: ContainerModuleLoadOptions): ContainerModuleLoadOptions {
+    const postpones = (target: Target): boolean => {
+      if (!this.isForeign(target)) return false;
+      this.targets.add(target);
+      this.#changes.push(() => options.unbindAsync(target));
+      return true;
+    };
+    const inTurn = (id: Id, change: () => void): void => {
+      if (this.targets.has(id)) this.#changes.push(change);
+      else change();
+    };
+    return rebinding({
+      ...options,
+      bind: ((id) => (this.targets.has(id) ? this.#tryOut(options, id) : options.bind(id))) as Bind,
+      unbind: (target) => void (postpones(target) || options.unbind(target)),
+      unbindAsync: async (target) => void (postpones(target) || (await options.unbindAsync(target))),
+      onActivation: (id, handler) => inTurn(id, () => options.onActivation(id, handler)),
+      onDeactivation: (id, handler) => inTurn(id, () => options.onDeactivation(id, handler)),
+    });
+  }
+
+  async commit(): Promise<void> {
+    for (const change of this.#changes.splice(0)) await change();
+  }
+
+  /** Binds under another identifier for now, so that the binding is checked with the rest, and records the calls. */
+  #tryOut({ bind, unbind }: ContainerModuleLoadOptions, id: Id): unknown {
+    const trialId = Symbol(nameOf(id));
+    let trial = bind(trialId) as unknown as Syntax | undefined;
+    let real: Syntax | undefined;
+    this.#changes.push(() => {
+      unbind(trialId);
+      real = bind(id) as unknown as Syntax;
+    });
+    const call = (method: string | symbol, ...args: unknown[]): unknown => {
+      const next = method === 'toSelf' ? trial?.to?.(id) : trial?.[method]?.(...args);
+      if (method === 'getIdentifier') return next;
+      this.#changes.push(() => void (real = real?.[method]?.(...args)));
+      return (trial = next) && recorder;
+    };
+    const recorder: object = new Proxy({}, { get: (_, key) => trial?.[key] && call.bind(undefined, key) });
+    return recorder;
+  }
+}
