@@ -4,7 +4,7 @@ import base from '../ava.config.js';
 import { CORE, inOneProcess, QUICK } from './suites.js';
 
 const SUITES = {
-  core: [CORE, 'spec/node/*.spec.ts', 'spec/layout.spec.ts'],
+  core: [CORE, 'spec/node/*.spec.ts', 'spec/{layout,dist}.spec.ts'],
   drizzle: ['spec/drizzle/*.spec.ts'],
   generate: ['spec/cli/generate/*.spec.ts'],
   types: ['spec/{api,types}/*.spec.ts', 'spec/docs.spec.ts'],

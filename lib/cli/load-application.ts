@@ -2,7 +2,7 @@ import { existsSync, realpathSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
-import * as starting from '../app/bootstrap.js';
+import { type BootstrapOptions, preview } from '../app/bootstrap.js';
 import { type Class, isClass } from '../declare/classes.js';
 import { declarationOf } from '../declare/declaration.js';
 import { reasonOf } from '../errors/composite-error.js';
@@ -12,9 +12,9 @@ import { importExports, isTypeScript } from '../scan/import-module.js';
 interface Loaded {
   readonly application: Class;
   /** The module's export of that name: what it passes to `bootstrap`, which the class cannot show. */
-  readonly bootstrapOptions: starting.BootstrapOptions | undefined;
+  readonly bootstrapOptions: BootstrapOptions | undefined;
   /** From the copy of the library that the application uses. */
-  readonly preview: typeof starting.preview;
+  readonly preview: typeof preview;
 }
 
 export async function loadApplication(module: string, exportName: string | undefined): Promise<Loaded> {
@@ -45,15 +45,17 @@ export async function loadApplication(module: string, exportName: string | undef
   if (!application || other) throw new Error(`${file} exports ${list(names)}.\nChoose with --export <name>.`);
   return {
     application: application as Class,
-    bootstrapOptions: exports.bootstrapOptions as starting.BootstrapOptions | undefined,
-    preview: copyFor(file).preview,
+    bootstrapOptions: exports.bootstrapOptions as BootstrapOptions | undefined,
+    preview: previewFor(file),
   };
 }
 
 /** In a CommonJS project tsx compiles the library into a second copy, which alone knows its own tokens. */
-function copyFor(file: string): typeof starting {
+function previewFor(file: string): typeof preview {
   const require = createRequire(import.meta.url);
-  return realpathSync(file) in require.cache ? (require('../app/bootstrap.js') as typeof starting) : starting;
+  if (!(realpathSync(file) in require.cache)) return preview;
+  // The path holds from lib/cli/ and from dist/chunks/.
+  return (require('../cli/preview.js') as { preview: typeof preview }).preview;
 }
 
 /** Node cannot run decorators, so TypeScript goes through the project's own tsx. */

@@ -14,7 +14,7 @@ export type Database<Schema extends Record<string, unknown> = Record<string, nev
 >;
 
 /** The identifier of what `provideDatabase` provides. */
-export const Database = class Database {
+export const Database = class {
   static readonly whenMissing =
     'Add provideDatabase({ create: () => drizzle(url) }) to the sources, with the name if it has one.';
 } as unknown as Class<Database>;

@@ -58,6 +58,8 @@ function interceptorFor(database: string | undefined): Class<Interceptor<Demands
       return this.#connection.transact(String(call.member), call.options ?? {}, () => call.proceed());
     }
   }
+  // A bundler renames a class that shadows an export, and errors and the plan show this name.
+  Object.defineProperty(Transactional, 'name', { value: 'Transactional' });
   injectDatabase(Transactional, database);
   interceptors.set(database, Transactional);
   return Transactional;

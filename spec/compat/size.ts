@@ -7,7 +7,7 @@ const AIM_BYTES = 10_000;
 
 const MINIMAL_PROGRAM = `
 import { Container } from 'inversify';
-import { Compose, compositeModule, CompositeService, Contract, Fragment } from './index.js';
+import { Compose, compositeModule, CompositeService, Contract, Fragment } from 'inversify-composite';
 
 @Contract('greet') abstract class Greet { abstract greet(): string; }
 @Fragment(Greet) class Hello { greet() { return 'hello'; } }
@@ -20,7 +20,7 @@ console.log(container.get(Greeter).greet());
 
 async function minify(contents: string): Promise<Buffer> {
   const { outputFiles } = await build({
-    stdin: { contents, loader: 'ts', resolveDir: fileURLToPath(new URL('../../lib', import.meta.url)) },
+    stdin: { contents, loader: 'ts', resolveDir: fileURLToPath(new URL('../..', import.meta.url)) },
     tsconfigRaw: { compilerOptions: { experimentalDecorators: true } },
     external: ['inversify', 'reflect-metadata'],
     bundle: true,
@@ -40,7 +40,7 @@ console.log(
   `Without inversify and reflect-metadata. The aim is ${kilobytes(AIM_BYTES)}, minified and gzipped.`,
 );
 for (const [subject, source] of [
-  ['the whole core entry point', "export * from './index.js';"],
+  ['the whole core entry point', "export * from 'inversify-composite';"],
   ['a minimal compositeModule program', MINIMAL_PROGRAM],
 ] as const) {
   const minified = await minify(source);
