@@ -54,6 +54,113 @@ test.serial(
   },
 );
 
+test.serial('generics, guards, hosts, settings and repositories that are correct draw no word', async (t) => {
+  t.like(await check(fixtures, 'varied.ts'), { code: 0, stderr: '' });
+});
+
+let doubts: ReturnType<typeof check> | undefined;
+
+/** The findings about the likely mistakes that have these words, without their places. */
+async function doubtsWith(t: ExecutionContext, words: RegExp): Promise<string[]> {
+  const { code, stderr } = await (doubts ??= check(fixtures, 'doubtful.ts'));
+  t.is(code, 0);
+  return stderr
+    .split('\n')
+    .filter((line) => words.test(line))
+    .map((line) => line.replace(/^\S+: warning: | \(doubtful\S+\)/g, ''));
+}
+
+test.serial('a setting that no fragment knows is a warning, at any depth', async (t) => {
+  t.deepEqual(await doubtsWith(t, /No fragment of/), [
+    'No fragment of Misspelt knows settings.softt, so it has no effect.',
+    'No fragment of Deep knows settings.pool.maxx, so it has no effect.',
+    'No fragment of Deep knows settings.columns[1].hiden, so it has no effect.',
+    'No fragment of Unread knows settings.table, so it has no effect.',
+  ]);
+});
+
+test.serial('a setting whose type cannot be worked out is named, and passes', async (t) => {
+  t.deepEqual(await doubtsWith(t, /not checked/), [
+    'The types of settings.defaults in Untold were not checked: Partial<T> depends on a type parameter.',
+    'The types of settings.first in Untold were not checked: T[keyof T] depends on a type parameter.',
+  ]);
+});
+
+test.serial('a composite that is less than its fragment takes it for is a warning', async (t) => {
+  t.deepEqual(await doubtsWith(t, /takes its host/), [
+    'Totals takes its host for Find<Task>, but in Lacking, find is missing.',
+    'Totals takes its host for Find<Task>, but in Differing, find is (id: number) => User | undefined and not (id: number) => Task | undefined.',
+    'AnyTotals takes its host for S, but in Unbounded, save is missing.',
+  ]);
+});
+
+test.serial('one instance that keeps the rows of two entities is a warning', async (t) => {
+  t.deepEqual(await doubtsWith(t, / keeps /), [
+    'One Inherited keeps User for Users and Tag for Tags in #box, so each may get the rows of the other.',
+    'One Last keeps User for People and Admin for Admins in last, so each may get the rows of the other.',
+    'One Untyped keeps string for Names and Task for Tasks in rows, so each may get the rows of the other.',
+  ]);
+});
+
+test.serial('a fragment that is declared for another entity is a warning, although it fits', async (t) => {
+  t.deepEqual(await doubtsWith(t, /is declared for/), [
+    'FindUsers is declared for Find<User>, but serves Find<Tag> in Alike.',
+    'SaveUsers is declared for Save<User>, but serves Save<Task> in Decorated.',
+    'CountUsers is declared for Count<User>, but serves Count<Task> in Phantom.',
+    'FindLists is declared for Find<User[]>, but serves Find<Tag[]> in Wrapped.',
+  ]);
+});
+
+test.serial('a field that hides a derived method is a warning, in a nested composite too', async (t) => {
+  t.deepEqual(
+    (await doubtsWith(t, /hides the method/)).map((line) => line.split(' ')[0]),
+    ['Hiding.findByEmail', 'Hiding.findByName', 'Around.findByEmail', 'Around.findByName'],
+  );
+});
+
+test.serial('a member that matches a pattern and is no method is a warning', async (t) => {
+  t.deepEqual(
+    (await doubtsWith(t, /derives only methods/)).map((line) => line.split(' ')[0]),
+    ['Data.findByLimit', 'Data.findByDefault', 'Data.findByGroup'],
+  );
+});
+
+test.serial('a field that the compiler leaves out hides nothing', async (t) => {
+  const folder = projectWith(t, {
+    'tsconfig.json': JSON.stringify({ compilerOptions: { ...OPTIONS, target: 'es2021' } }),
+    'app.ts': `${IMPORTS}
+@Contract(/^findBy/) abstract class Finders {}
+@Fragment(Finders) class Sql { derive = () => undefined; }
+@CompositeService() abstract class Users extends Compose(Finders) { findByName!: () => void; }
+@EnableCompositeServices(Sql, Users) export class App {}`,
+  });
+  t.like(await check(folder, 'app.ts'), { code: 0, stderr: '' });
+});
+
+test.serial('a key that the entity lacks, and a guard for another type, are still errors', async (t) => {
+  const folder = projectWith(t, {
+    'app.ts': `${IMPORTS} import { Host } from 'inversify-composite'; import { inject } from 'inversify';
+import { todo, type Task, type User } from './kit.js';
+@Contract('is') abstract class Is<T> { abstract is(value: unknown): value is T; }
+@Fragment(Is, { scope: 'composite' }) class ByKey<T> implements Is<T> {
+  @inject(Host) host!: Host<{ key: keyof T; more: (keyof T)[]; all: Partial<T> }>;
+  is = (value: unknown): value is T => todo();
+}
+@Contract('all') abstract class All<T> { abstract all(value: unknown): value is T[]; }
+@Fragment(All) class One<T> { all = (value: unknown): value is Set<T> => todo(); }
+@CompositeService({ settings: { key: 'title', more: [true] } })
+abstract class Users extends Compose(Is<User>, All<Task>) {}
+@EnableCompositeServices(ByKey, One, Users) export class App {}`,
+  });
+  const { code, stderr } = await check(folder, 'app.ts');
+  t.is(code, 1);
+  t.regex(
+    stderr,
+    /key is no key of User; settings\.more\[0] is not of the type keyof T; settings\.all is missing/,
+  );
+  t.regex(stderr, /error: One .* serves All in Users/);
+});
+
 test.serial('namesakes in different files are told apart, also in CommonJS', async (t) => {
   const store = (entity: string) => `${IMPORTS} import { Find, todo, type ${entity} } from './kit.js';
 @Fragment(Find, { name: '${entity}' })

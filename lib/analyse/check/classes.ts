@@ -8,6 +8,8 @@ import type { Origin } from './origins.js';
 export interface TypedClass {
   readonly symbol: ts.Symbol;
   readonly instance: ts.Type;
+  /** The class itself, or the interface that it was generated from. */
+  readonly written: ts.Symbol;
   /** Where the user wrote it. For a generated class, that is its interface. */
   readonly place: ts.Node;
 }
@@ -26,10 +28,10 @@ export function findClass(program: ts.Program, type: Class, origin: Origin): Typ
     : classAt(checker, file, origin);
   if (!symbol || !isClass(symbol)) return undefined;
   const [source] = formatOf(file.text) === undefined ? [] : clausesOf(symbol);
-  const declaration = placeOf((source && symbolAt(checker, nameIn(source))) ?? symbol) as
-    ts.Declaration | undefined;
+  const written = (source && symbolAt(checker, nameIn(source))) ?? symbol;
+  const declaration = placeOf(written) as ts.Declaration | undefined;
   const place = ts.getNameOfDeclaration(declaration) ?? declaration ?? placeOf(symbol);
-  return { symbol, instance: checker.getDeclaredTypeOfSymbol(symbol), place };
+  return { symbol, instance: checker.getDeclaredTypeOfSymbol(symbol), written, place };
 }
 
 function classAt(

@@ -1,6 +1,14 @@
 import { ts } from 'ts-morph';
 import { isOptional, propertyOf } from '../properties.js';
-import { argumentsOf, isComputed, isOpen, isReference } from './open-types.js';
+import {
+  argumentsOf,
+  isAnyRecord,
+  isComputed,
+  isOpen,
+  isReference,
+  mentions,
+  partsOf,
+} from './open-types.js';
 
 /** A generic type can expand for ever. */
 const DEEPEST = 8;
@@ -24,6 +32,21 @@ export class Fit {
     private readonly mayNarrow: boolean,
   ) {}
 
+  /** What the members that were compared have made of the fragment's type parameters. */
+  get choices(): Map<ts.Type, ts.Type> {
+    // A union that is passed to `T | undefined` is seen part by part.
+    const seen = [...this.#expected, ...this.#passed];
+    const widest = seen.filter(
+      ([parameter, type]) =>
+        !seen.some(([other, wider]) => other === parameter && this.#isPartOf(type, wider)),
+    );
+    return new Map(widest.map(([parameter, type]) => [parameter, this.checker.getNonNullableType(type)]));
+  }
+
+  #isPartOf(type: ts.Type, whole: ts.Type): boolean {
+    return type !== whole && partsOf(type).every((part) => partsOf(whole).includes(part));
+  }
+
   /** Whether a member of the type `given` can stand for one of the type `wanted`. */
   holds(given: ts.Type, wanted: ts.Type): boolean {
     const { checker } = this;
@@ -44,7 +67,7 @@ export class Fit {
   #flows(from: ts.Type, to: ts.Type): boolean {
     if (this.checker.isTypeAssignableTo(from, to)) return true;
     if (from === this.fragment || to === this.fragment) return true;
-    if (!this.#isOpen(from) && !this.#isOpen(to)) return false;
+    if (!this.#isOpen(from) && !this.#isOpen(to) && !mentions(this.checker, to, isAnyRecord)) return false;
     const isCircular = this.#pending.some(([one, other]) => one === from && other === to);
     if (isCircular || this.#pending.length > DEEPEST) return true;
     this.#pending.push([from, to]);
@@ -57,13 +80,18 @@ export class Fit {
     const { checker } = this;
     if (to.flags & ts.TypeFlags.TypeParameter) return this.#takes(to, from);
     if (from.flags & ts.TypeFlags.TypeParameter) return this.#gives(from, to);
+    // With `T | T[]`, a list may be meant as either.
+    if ([from, to].some((one) => this.#isAmbiguous(one))) return true;
     if (from.isUnion()) return from.types.every((one) => this.#flows(one, to));
     if (to.isUnion()) {
-      // In `T | T[]`, a list is not meant as the `T`.
+      // In `T | undefined`, `undefined` is not meant as the `T`.
       const order = to.types.toSorted((one, other) => Number(isComputed(one)) - Number(isComputed(other)));
       return order.some((one) => this.#flows(from, one));
     }
+    // The `T` in `T & Stamped` may bring whatever else is wanted.
+    if (from.isIntersection() && from.types.some((one) => isComputed(one) && this.#isOpen(one))) return true;
     if ([from, to].some((one) => isComputed(one) && this.#isOpen(one))) return true;
+    if (isAnyRecord(to)) return (from.flags & ts.TypeFlags.StructuredType) !== 0;
     if (!(to.flags & (ts.TypeFlags.Object | ts.TypeFlags.Intersection))) return from.isIntersection();
     if (isReference(from) && isReference(to) && from.target === to.target) {
       const wanted = argumentsOf(checker, to);
@@ -82,6 +110,11 @@ export class Fit {
         return this.#flows(checker.getTypeOfSymbol(own), checker.getTypeOfSymbol(property));
       })
     );
+  }
+
+  #isAmbiguous(type: ts.Type): boolean {
+    const open = partsOf(type).filter((one) => this.#isOpen(one));
+    return open.length > 1 && open.some(isComputed);
   }
 
   #flowsEitherWay(from: ts.Type, to: ts.Type): boolean {
@@ -108,24 +141,31 @@ export class Fit {
     const result = wanted.getReturnType();
     return (
       wanted.parameters.every(accepts) &&
+      this.#provesAsMuch(given, wanted) &&
       (result === this.checker.getVoidType() || this.#flows(given.getReturnType(), result))
     );
+  }
+
+  /** Whether two type guards or assertions are about the same thing. A plain boolean may decide as well. */
+  #provesAsMuch(given: ts.Signature, wanted: ts.Signature): boolean {
+    const [proven, claimed] = [given, wanted].map(
+      (call) => this.checker.getTypePredicateOfSignature(call)?.type,
+    );
+    return !proven || !claimed || this.mayNarrow || this.#flowsEitherWay(proven, claimed);
   }
 
   #takes(parameter: ts.Type, input: ts.Type): boolean {
     if (!this.#isChoice(parameter, input)) return true;
     this.#passed.push([parameter, input]);
     const bound = this.#boundOf(parameter);
-    return !bound || this.checker.isTypeAssignableTo(input, bound);
+    return !bound || this.#flows(input, bound);
   }
 
   #gives(parameter: ts.Type, output: ts.Type): boolean {
     if (!this.#isChoice(parameter, output)) return true;
     this.#expected.push([parameter, output]);
     const bound = this.#boundOf(parameter);
-    return (
-      !bound || (output.isUnion() ? output.types : [output]).some((one) => this.#flowsEitherWay(one, bound))
-    );
+    return !bound || partsOf(output).some((one) => this.#flowsEitherWay(one, bound));
   }
 
   /** Whether `type` settles a type parameter of the fragment, and not one of a method. */

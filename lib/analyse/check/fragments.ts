@@ -2,57 +2,86 @@ import type { ts } from 'ts-morph';
 import type { Class } from '../../declare/classes.js';
 import { list, nameOf } from '../../errors/wording.js';
 import { fragmentsOf } from '../../plan/links.js';
-import type { Link, Member } from '../../plan/model.js';
+import type { Link, Member, ServiceDefinition } from '../../plan/model.js';
 import type { ServiceIndex } from '../../plan/service-index.js';
 import { declarationsOf, isGeneric } from '../declarations.js';
 import { describePlace } from '../findings.js';
 import { isSymbol, propertyOf } from '../properties.js';
 import type { TypedClass } from './classes.js';
+import { argumentsGiven, type Choices, choicesDeclared } from './entities.js';
 import { Fit } from './fit.js';
+import { computesFromThis } from './open-types.js';
 import type { Reading, TypedComposite } from './reading.js';
 
-/** Reports each fragment that does not fit what the composite makes of its contract. */
-export function checkFragments(reading: Reading, index: ServiceIndex, composite: TypedComposite): void {
-  for (const [contract, link] of composite.composition.links) {
+/** A fragment whose members fit, as it serves one contract in one composite. */
+export interface Use {
+  readonly composite: TypedComposite;
+  readonly contract: TypedClass | undefined;
+  readonly link: Link;
+  readonly service: ServiceDefinition;
+  readonly fragment: TypedClass;
+  /** The members that it answers, with the composite's types. */
+  readonly promised: readonly ts.Symbol[];
+  /** The contract's type arguments in the composite: `User` for `Compose(Find<User>)`. */
+  readonly entities: readonly ts.Type[];
+  readonly choices: Choices;
+}
+
+/** Reports each fragment that does not fit what the composite makes of its contract, and gives the others. */
+export function checkFragments(reading: Reading, index: ServiceIndex, composite: TypedComposite): Use[] {
+  const { checker } = reading;
+  const uses: Use[] = [];
+  for (const [type, link] of composite.composition.links) {
     // A library has made these two for each other, maybe in a function, where no types of theirs can be read.
     if (link.offer?.service.implicit && link.offer.service.kind === 'fragment') continue;
-    const typed = reading.typesOf(contract);
-    const promised = promisedBy(reading.checker, composite, contract, typed);
+    const contract = reading.typesOf(type);
+    const promised = promisedBy(checker, composite, type, contract);
     if (promised.length === 0) continue;
+    const [entities = []] = contract ? argumentsGiven(checker, composite.instance, contract) : [];
     for (const service of fragmentsOf(index, link)) {
       if (service && !service.provider) {
         const fragment = reading.typesOf(service.type);
-        const misfits = fragment ? misfitsOf(reading.checker, fragment, promised, link) : [];
-        if (!fragment || misfits.length === 0) continue;
-        const [name, served] = [nameOf(service.type), nameOf(contract)];
-        reading.findings.error(
-          composite.place,
-          `${name} (${describePlace(fragment.place)}) serves ${served} in ${composite.name}, but ${list(misfits)}.`,
-          link.select
-            ? `Any call may be routed to it. Correct the types, or give ${name} a contract of its own.`
-            : `Correct the types, or give ${composite.name} a fragment that fits: name it, and add route(${served}, name).`,
-        );
-      } else if (typed && isGeneric(typed.symbol)) {
+        if (!fragment) continue;
+        const fit = new Fit(checker, fragment.instance, !!link.select);
+        const misfits = misfitsOf(checker, fragment, promised, fit);
+        const declared = contract ? choicesDeclared(checker, fragment, contract, entities) : [];
+        const choices = new Map([...fit.choices, ...declared]);
+        const use = { composite, contract, link, service, fragment, promised, entities, choices };
+        if (misfits.length === 0) uses.push(use);
+        else reportMisfits(reading, use, nameOf(type), misfits);
+      } else if (contract && isGeneric(contract.symbol)) {
         reading.skip(
-          `${nameOf(contract)} in ${composite.name}`,
+          `${nameOf(type)} in ${composite.name}`,
           'a provider or a binding made by hand serves it',
         );
       }
     }
   }
+  return uses;
+}
+
+function reportMisfits({ findings }: Reading, use: Use, served: string, misfits: string[]): void {
+  const { composite, service, fragment, link } = use;
+  const name = nameOf(service.type);
+  findings.error(
+    composite.place,
+    `${name} (${describePlace(fragment.place)}) serves ${served} in ${composite.name}, but ${list(misfits)}.`,
+    link.select
+      ? `Any call may be routed to it. Correct the types, or give ${name} a contract of its own.`
+      : `Correct the types, or give ${composite.name} a fragment that fits: name it, and add route(${served}, name).`,
+  );
 }
 
 function misfitsOf(
   checker: ts.TypeChecker,
   { instance }: TypedClass,
   promised: ts.Symbol[],
-  link: Link,
+  fit: Fit,
 ): string[] {
-  const fit = new Fit(checker, instance, !!link.select);
   return promised.flatMap((member) => {
     // Start reports a member that is missing.
     const own = propertyOf(instance, member);
-    if (!own) return [];
+    if (!own || computesFromThis(own)) return [];
     const [given, wanted] = [checker.getTypeOfSymbol(own), checker.getTypeOfSymbol(member)];
     if (fit.holds(given, wanted)) return [];
     const [has, needs] = [checker.typeToString(given), checker.typeToString(wanted)];

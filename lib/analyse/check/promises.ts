@@ -3,6 +3,7 @@ import type { Class } from '../../declare/classes.js';
 import { nameOf } from '../../errors/wording.js';
 import type { Interception, ServiceDefinition } from '../../plan/model.js';
 import { declarationsOf } from '../declarations.js';
+import { partsOf } from './open-types.js';
 import type { Reading } from './reading.js';
 
 /** A result of these types says nothing that a promise would make untrue. */
@@ -18,8 +19,9 @@ export function checkPromises(reading: Reading, service: ServiceDefinition): voi
     if (
       results.length === 0 ||
       results.some((result) => result.flags & NO_VALUE || mayBePromise(checker, result))
-    )
+    ) {
       continue;
+    }
     const late = interceptionOf(service, property)?.interceptors.find(({ type }) =>
       givesPromise(reading, type),
     );
@@ -40,10 +42,12 @@ function interceptionOf(
   const { name } = property;
   const [declaration] = declarationsOf(property);
   // A getter that gives a function, or an injected one, is no method.
-  if (property.flags & ts.SymbolFlags.Accessor || dependencies.some(({ place }) => place === name))
+  if (property.flags & ts.SymbolFlags.Accessor || dependencies.some(({ place }) => place === name)) {
     return undefined;
-  if (composition)
+  }
+  if (composition) {
     return composition.members.get(name) ?? composition.patterns.find(({ pattern }) => pattern.test(name));
+  }
   const value = declaration && ts.isPropertyDeclaration(declaration) ? declaration.initializer : undefined;
   const isArrow = !!value && ts.isArrowFunction(value) && !name.startsWith('#');
   return interception?.methods.get(name) ?? (isArrow ? interception?.arrows : undefined);
@@ -68,8 +72,4 @@ function mayBePromise(checker: ts.TypeChecker, type: ts.Type): boolean {
   return partsOf(type).some(
     (part) => part.flags & ts.TypeFlags.Instantiable || checker.getApparentType(part).getProperty('then'),
   );
-}
-
-function partsOf(type: ts.Type): readonly ts.Type[] {
-  return type.isUnion() ? type.types : [type];
 }

@@ -21,7 +21,7 @@ export class Reading {
   readonly #found = new Map<Class, TypedClass | undefined>();
 
   constructor(
-    private readonly program: ts.Program,
+    readonly program: ts.Program,
     private readonly origins: ReadonlyMap<Class, Origin>,
   ) {
     this.checker = program.getTypeChecker();
