@@ -1,6 +1,7 @@
-import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import test from 'ava';
+import test, { type ExecutionContext } from 'ava';
+import { globSync } from 'tinyglobby';
 import ts from 'typescript';
 import { folderWith, node, QUICK_WASM, root, UNMEASURED } from './folder.js';
 
@@ -41,6 +42,7 @@ const PACKAGES = [
   'zod',
 ];
 const AVA = 'node_modules/ava/entrypoints/cli.mjs';
+const CHECKING = path.join(root, 'spec/checking.js');
 const IN_TURN = path.join(root, 'spec/in-turn.js');
 
 /** A module that prints nothing need not be run if another example imports it. */
@@ -48,10 +50,10 @@ const programs = examples.filter(
   ({ name, output }) => output !== undefined || !examples.some(({ code }) => code.includes(`'./${name}.js'`)),
 );
 
-test('every example compiles under strict, runs, and prints what its page says', async (t) => {
-  t.true(examples.length > 10);
-  t.is(new Set(examples.map(({ name }) => name)).size, examples.length, 'two examples have one file name');
-  const sources = examples.map(({ name, code }) => [`${name}.ts`, code] as const);
+const sources = examples.map(({ name, code }) => [`${name}.ts`, code] as const);
+
+/** A project with every example, and with what the pages tell the reader to generate. */
+async function projectOfExamples(t: ExecutionContext): Promise<string> {
   const folder = folderWith(t, Object.fromEntries([...sources, ...dataFiles]), PACKAGES);
   const generate = [path.join(root, 'dist/cli/main.js'), 'generate', '--out', 'composites.generated.ts'];
   writeFileSync(
@@ -59,6 +61,13 @@ test('every example compiles under strict, runs, and prints what its page says',
     '{ "compilerOptions": { "module": "nodenext" }, "files": ["users.ts", "main.ts"] }',
   );
   t.like(await node(folder, generate, UNMEASURED), { code: 0, stderr: '' });
+  return folder;
+}
+
+test('every example compiles under strict, runs, and prints what its page says', async (t) => {
+  t.true(examples.length > 10);
+  t.is(new Set(examples.map(({ name }) => name)).size, examples.length, 'two examples have one file name');
+  const folder = await projectOfExamples(t);
   const [, migration = ''] = /^npx drizzle-kit (.*)/m.exec(read('docs/repositories.md')) ?? [];
   t.like(await node(folder, ['node_modules/drizzle-kit/bin.cjs', ...migration.split(' ')], UNMEASURED), {
     code: 0,
@@ -92,6 +101,50 @@ test('every example compiles under strict, runs, and prints what its page says',
       }
     }),
   );
+});
+
+/** The comment with which an example says that it shows a mistake on purpose. */
+const ON_PURPOSE = /\/\/.*\bcheck`? (reports|warns)\b/;
+
+/** The last program. Its one warning shows that the programs are checked at all. */
+const MISTAKEN = `import { checkUnstarted, Compose, CompositeService, EnableCompositeServices } from 'inversify-composite';
+@CompositeService({ settings: { unread: true } }) class Idle extends Compose() { run() {} }
+@EnableCompositeServices(Idle) class App {}
+await checkUnstarted();`;
+
+test('check finds nothing in any example or small demo, and none of them draws a warning', async (t) => {
+  const folder = await projectOfExamples(t);
+  // The shop needs its database, and has a test of its own.
+  cpSync(path.join(root, 'demo'), path.join(folder, 'demo'), { recursive: true });
+  const demos = globSync(['demo/*.ts', 'demo/*/main.ts'], { cwd: folder, ignore: 'demo/shop' });
+  // Only AVA can run a spec. The applications that it imports are checked all the same.
+  const files = examples
+    .filter(({ name, code }) => !name.endsWith('.spec') && !ON_PURPOSE.test(code))
+    .map(({ name }) => `${name}.ts`)
+    .concat(demos, 'mistaken.ts');
+  writeFileSync(path.join(folder, 'mistaken.ts'), MISTAKEN);
+  const compilerOptions = {
+    strict: true,
+    experimentalDecorators: true,
+    module: 'nodenext',
+    target: 'es2022',
+    types: ['node'],
+  };
+  writeFileSync(path.join(folder, 'tsconfig.json'), JSON.stringify({ compilerOptions, files }));
+  // Only tsx is told of the stand-in, so the compiler reads the types of the real package.
+  const paths = { 'inversify-composite': [CHECKING] };
+  writeFileSync(
+    path.join(folder, 'tsx.json'),
+    JSON.stringify({ compilerOptions: { ...compilerOptions, paths } }),
+  );
+
+  const { code, stderr } = await node(
+    folder,
+    [QUICK_WASM, `--import=${import.meta.resolve('tsx')}`, IN_TURN, ...files],
+    { ...UNMEASURED, TSX_TSCONFIG_PATH: 'tsx.json' },
+  );
+  t.is(code, 0, stderr);
+  t.regex(stderr, /^mistaken\.ts:\d+:\d+: warning: .*\n.*\n$/);
 });
 
 test("the web server's logger serves two applications that are open at once", async (t) => {

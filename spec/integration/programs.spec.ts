@@ -11,16 +11,16 @@ async function run(t: ExecutionContext, args: string[], env?: NodeJS.ProcessEnv)
   return program;
 }
 
+/** The output of a program that has drawn no warning, and of a command that has left nothing unchecked. */
 async function outputOf(t: ExecutionContext, args: string[], env?: NodeJS.ProcessEnv): Promise<string> {
-  return (await run(t, args, env)).stdout;
+  const { stdout, stderr } = await run(t, args, env);
+  t.notRegex(stderr, /warning|not checked/i);
+  return stdout;
 }
 
-/** The output of a command that has left nothing unchecked. */
-async function command(t: ExecutionContext, name: string): Promise<string> {
+function command(t: ExecutionContext, name: string): Promise<string> {
   const args = ['dist/cli/main.js', name, 'demo/shop/app.ts', '--config', 'demo/shop/application.yaml'];
-  const { stdout, stderr } = await run(t, args, { ...process.env, DATABASE_URL: '' });
-  t.notRegex(stderr, /not checked/);
-  return stdout;
+  return outputOf(t, args, { ...process.env, DATABASE_URL: '' });
 }
 
 test('the tour prints each request with the fragments that served it, and exits', async (t) => {
