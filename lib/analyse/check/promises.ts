@@ -3,6 +3,7 @@ import type { Class } from '../../declare/classes.js';
 import { nameOf } from '../../errors/wording.js';
 import type { Interception, ServiceDefinition } from '../../plan/model.js';
 import { declarationsOf } from '../declarations.js';
+import { partsOf } from './open-types.js';
 import type { Reading } from './reading.js';
 
 /** A result of these types says nothing that a promise would make untrue. */
@@ -71,8 +72,4 @@ function mayBePromise(checker: ts.TypeChecker, type: ts.Type): boolean {
   return partsOf(type).some(
     (part) => part.flags & ts.TypeFlags.Instantiable || checker.getApparentType(part).getProperty('then'),
   );
-}
-
-function partsOf(type: ts.Type): readonly ts.Type[] {
-  return type.isUnion() ? type.types : [type];
 }
