@@ -6,11 +6,20 @@ import { globSync } from 'tinyglobby';
 
 const ENTRIES = ['index', 'node/index', 'testing/index', 'drizzle/index', 'cli/main', 'cli/preview'];
 /** The tests of the command run these in their own process. */
-const FOR_TESTS = ['cli/inspect', 'cli/generate/run', 'cli/generate/usage', 'analyse/program'];
+const FOR_TESTS = [
+  'cli/inspect',
+  'cli/generate/run',
+  'cli/generate/usage',
+  'analyse/program',
+  'analyse/findings',
+  'analyse/tsconfig',
+  'analyse/check/services',
+];
 
 const CORE = /lib[\\/](inversify|declare|plan|dispatch|build|app)[\\/]/;
 /** `generate` needs only errors/ and plan/groups, and so loads no Inversify. */
-const USES_CORE = /^(import|export) (?!type )[^;]+\.\.\/(inversify|declare|plan(?!\/groups)|dispatch|build|app)\//m;
+const USES_CORE =
+  /^(import|export) (?!type )[^;]+\.\.\/(inversify|declare|plan(?!\/groups)|dispatch|build|app)\//m;
 
 /** esbuild gives a chunk to each set of modules that the same entries reach. So whoever reaches any, reaches all. */
 const oneCore = {

@@ -5,7 +5,7 @@ import { checkServices } from '../dist/analyse/check/services.js';
 import { Findings } from '../dist/analyse/findings.js';
 import { Programs } from '../dist/analyse/program.js';
 import { readConfig } from '../dist/analyse/tsconfig.js';
-import { preview } from '../dist/app/bootstrap.js';
+import { preview } from '../dist/cli/preview.js';
 import * as real from '../dist/index.js';
 
 export * from '../dist/index.js';
