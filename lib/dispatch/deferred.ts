@@ -13,9 +13,8 @@ import type { Warning } from '../errors/warning.js';
 import { nameOf } from '../errors/wording.js';
 import { mirror } from './mirror.js';
 
-const targets = new WeakMap<object, () => object>();
-const starters = new WeakMap<object, () => unknown>();
-const pinners = new WeakMap<object, () => unknown>();
+/** For each proxy, the ways to get at what it stands for. */
+const deferrals = new WeakMap<object, { target: () => object; pin: () => unknown; start: Extras['start'] }>();
 
 const INSPECT = Symbol.for('nodejs.util.inspect.custom');
 
@@ -116,9 +115,7 @@ export function deferred(id: Id, resolve: () => unknown, extras: Extras = {}): o
       return { value: read(key), writable: true, configurable: true, enumerable: !!own?.enumerable };
     },
   });
-  targets.set(proxy, target);
-  pinners.set(proxy, () => (isScoped?.() ? pinned(resolve()) : proxy));
-  if (start) starters.set(proxy, start);
+  deferrals.set(proxy, { target, start, pin: () => (isScoped?.() ? pinned(resolve()) : proxy) });
   return proxy;
 }
 
@@ -169,23 +166,23 @@ export function isFunction(value: unknown): value is Method {
 }
 
 export function isDeferred(value: unknown): value is object {
-  return targets.has(value as object);
+  return deferrals.has(value as object);
 }
 
 /** The object that a deferred proxy now stands for, or any other object as it is. */
 export function behind(object: object): object {
-  const resolve = targets.get(object);
+  const resolve = deferrals.get(object)?.target;
   return resolve ? behind(resolve()) : object;
 }
 
 /** What a scoped proxy now stands for, or the promise of it. Any other value comes back as it is. */
 export function currentOf(value: unknown): unknown {
-  const start = starters.get(value as object);
+  const start = deferrals.get(value as object)?.start;
   return start ? start() : value;
 }
 
 /** Like `currentOf`, for a value that is to be kept: it sees through `lazy` too, and refuses to wait. */
 export function pinned(value: unknown): unknown {
-  const pin = pinners.get(value as object);
+  const pin = deferrals.get(value as object)?.pin;
   return pin ? pin() : value;
 }

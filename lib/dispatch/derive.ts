@@ -3,20 +3,20 @@ import type { Deriver } from '../declare/patterns.js';
 import { fail } from '../errors/composite-error.js';
 import { nameOf, quote } from '../errors/wording.js';
 import type { Member } from '../plan/model.js';
+import { patternFor } from '../plan/patterns.js';
 import { NO_ARGUMENTS } from './candidates.js';
 import type { FragmentSource } from './fragment-source.js';
 import { mirror } from './mirror.js';
-import { type Linkage, named, routeTo } from './route-member.js';
+import { named, routeTo } from './route-member.js';
+import { type Linkage, sourceIn, type Watcher } from './wiring.js';
 
 /** The methods that one composite has derived. Each becomes a property of it, as a listed one is. */
 export class Derivations {
   readonly #routes = new Map<Key, { readonly member: Member; readonly method: Method }>();
-  readonly #watchers = new Set<(key: Key, member: Member) => void>();
+  readonly #watchers = new Set<Watcher>();
 
   constructor(
     private readonly object: object,
-    private readonly memberFor: (key: Key) => Member | undefined,
-    private readonly sourceOf: (member: Member) => FragmentSource,
     private readonly linkage: Linkage,
   ) {}
 
@@ -24,9 +24,9 @@ export class Derivations {
   require(key: Key, member: Member): void {
     const known = this.#routes.get(key)?.method;
     if (known) return void this.#define(key, known);
-    const source = this.sourceOf(member);
+    const source = sourceIn(this.linkage, member.contract);
     const derivers = source.fixed ? [source.pick(NO_ARGUMENTS)] : [];
-    if (this.#derive(key, member, derivers) || member.optional) return;
+    if (this.#derive(key, member, source, derivers) || member.optional) return;
     declined(derivers[0] as object, key, this.linkage.service);
   }
 
@@ -34,18 +34,26 @@ export class Derivations {
   attempt(key: Key): Method | undefined {
     const known = this.#routes.get(key)?.method;
     if (known) return this.#define(key, known);
-    const member = this.memberFor(key);
-    return member && this.#derive(key, member, this.sourceOf(member).all());
+    const { type, composition } = this.linkage;
+    // An optional member that is absent stays so.
+    const member = composition.members.has(key) ? undefined : patternFor(type, composition, key);
+    return member && this.add(key, member);
+  }
+
+  /** Derives a member, if any fragment that may serve it is willing. */
+  add(key: Key, member: Member): Method | undefined {
+    const source = sourceIn(this.linkage, member.contract);
+    return this.#derive(key, member, source, source.all());
   }
 
   /** Tells of each member that has been derived, and of each that is from now on. */
-  watch(watcher: (key: Key, member: Member) => void): () => void {
+  watch(watcher: Watcher): () => void {
     for (const [key, { member }] of this.#routes) watcher(key, member);
     this.#watchers.add(watcher);
     return () => this.#watchers.delete(watcher);
   }
 
-  #derive(key: Key, member: Member, derivers: readonly object[]): Method | undefined {
+  #derive(key: Key, member: Member, source: FragmentSource, derivers: readonly object[]): Method | undefined {
     // One for each fragment that a route or a replacement may bring.
     const methods = new WeakMap<object, Method>();
     const ask = (deriver: object): Method | undefined => {
@@ -56,7 +64,6 @@ export class Derivations {
     const willing = derivers.find(ask);
     if (!willing && derivers.length > 0) return undefined;
 
-    const source = this.sourceOf(member);
     const { service } = this.linkage;
     const methodOf = (deriver: object): Method => ask(deriver) ?? declined(deriver, key, service);
     const sample = willing && methodOf(willing);

@@ -49,12 +49,10 @@ function withDerived(fragment: object, contract: Class, service: object, wiring:
   return new Proxy(fragment as Members, {
     get(target, key): unknown {
       const [pattern] = key in target ? [] : matching(wiring.type, patterns, key);
-      const value = pattern
-        ? routeBehind(behind(service), wiring, key, withoutInterceptors(pattern))
-        : target[key];
-      return !pattern && key !== 'constructor' && isFunction(value) && !Object.hasOwn(target, key)
-        ? value.bind(target)
-        : value;
+      if (pattern) return routeBehind(behind(service), wiring, key, withoutInterceptors(pattern));
+      const value = target[key];
+      const isMethod = key !== 'constructor' && isFunction(value) && !Object.hasOwn(target, key);
+      return isMethod ? value.bind(target) : value;
     },
   });
 }

@@ -2,9 +2,10 @@ import { type Class, isPromise, type Key, type Method } from '../declare/classes
 import { type Call, combineOf, type Interceptor } from '../declare/interceptor.js';
 import { callScopes } from '../declare/open-scopes.js';
 import type { Warning } from '../errors/warning.js';
+import { list, nameOf } from '../errors/wording.js';
+import { conflictsIn } from '../plan/conflicts.js';
 import { repeats } from '../plan/interception.js';
 import type { Interception, InterceptorUse } from '../plan/model.js';
-import { CallWarnings } from './call-warnings.js';
 
 /** What the intercepted members of one object need. */
 export interface Interceptors {
@@ -21,7 +22,7 @@ export interface Interceptable {
 }
 
 /** Where a call goes after the interceptors. */
-interface Destination {
+export interface Destination {
   readonly target: (args: readonly unknown[]) => object;
   readonly methodOf: (target: object) => Method;
 }
@@ -34,7 +35,9 @@ interface Step extends InterceptorUse {
 interface Site extends Interceptable, Destination {
   /** Outermost first. There is at least one. */
   readonly steps: readonly Step[];
-  readonly warnings: CallWarnings;
+  /** The inner sites whose conflicts with this one have been looked into. */
+  met: WeakSet<Site> | undefined;
+  hasPromisedValue: boolean;
   /** The last method that had no interceptors of its own, which spares the next call a lookup. */
   plain: Method | undefined;
   /** Set while a call comes in that has been through these interceptors. */
@@ -55,7 +58,6 @@ export function intercepted(
     ...use,
     interceptor: available.instances.get(use.type) as Interceptor,
   }));
-  const warnings = new CallWarnings(object, key, interception, available.warn);
   const site: Site = {
     object,
     key,
@@ -64,7 +66,8 @@ export function intercepted(
     target,
     methodOf,
     steps,
-    warnings,
+    met: undefined,
+    hasPromisedValue: false,
     plain: undefined,
     isPassing: false,
   };
@@ -82,8 +85,8 @@ export function intercepted(
     }
   };
   sites.set(method, site);
-  const inner = sample && sites.get(sample);
-  if (inner) warnings.goesOn([], inner.warnings);
+  // Its conflicts need not wait for a call.
+  if (sample) innerOf(site, sample, []);
   return method;
 }
 
@@ -193,12 +196,12 @@ class Invocation implements Call {
   }
 
   gavePromise(): void {
-    if (this.outcome === 'value') this.site.warnings.promisesValue();
+    if (this.outcome === 'value') warnOfPromise(this.site);
     this.outcome = 'promise';
   }
 
   private gaveValue(): void {
-    if (this.outcome === 'promise') this.site.warnings.promisesValue();
+    if (this.outcome === 'promise') warnOfPromise(this.site);
     this.outcome = 'value';
   }
 
@@ -216,20 +219,42 @@ class Invocation implements Call {
 }
 
 /** The site of a method that has interceptors of its own. `before` are the sites that the call has been through. */
-function innerOf(site: Site, method: Method, before: readonly CallWarnings[]): Site | undefined {
+function innerOf(site: Site, method: Method, before: readonly Site[]): Site | undefined {
   const inner = sites.get(method);
-  if (inner) site.warnings.goesOn(before, inner.warnings);
+  if (inner) warnOfConflicts(before, site, inner);
   else site.plain = method;
   return inner;
 }
 
-function nearestOptions(
-  site: Site,
-  type: Class,
-  args: readonly unknown[],
-  before: readonly CallWarnings[],
-): unknown {
+function nearestOptions(site: Site, type: Class, args: readonly unknown[], before: readonly Site[]): unknown {
   const inner = innerOf(site, site.methodOf(site.target(args)), before);
-  const nearer = inner && nearestOptions(inner, type, args, [...before, site.warnings]);
+  const nearer = inner && nearestOptions(inner, type, args, [...before, site]);
   return nearer === undefined ? site.steps.find((step) => step.type === type)?.options : nearer;
+}
+
+/** The plan cannot see every fragment that a call may go on into. Each is looked into once. */
+function warnOfConflicts(before: readonly Site[], site: Site, inner: Site): void {
+  const met = ((before[0] ?? site).met ??= new WeakSet());
+  if (met.has(inner)) return;
+  met.add(inner);
+  const chain = [...before, site, inner];
+  const stops = chain.map(({ object, interception }) => ({
+    type: object.constructor as Class,
+    interception,
+  }));
+  for (const warning of conflictsIn(site.key, stops)) site.available.warn(warning);
+}
+
+/** The method has returned a value, and its caller has got a promise. */
+function warnOfPromise(site: Site): void {
+  if (site.hasPromisedValue) return;
+  site.hasPromisedValue = true;
+  const member = `${nameOf(site.object.constructor)}.${nameOf(site.key)}`;
+  const interceptors = list(site.interception.interceptors.map(({ type }) => nameOf(type)));
+  site.available.warn({
+    code: 'UNEXPECTED_PROMISE',
+    message:
+      `${member} returns a value, but through ${interceptors} its caller gets a promise, which is always truthy.\n` +
+      'Make the method async. If it is a helper, make it #private, which no interceptor covers.',
+  });
 }

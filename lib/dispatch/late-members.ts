@@ -1,5 +1,6 @@
-import type { Key, Members, Method } from '../declare/classes.js';
+import type { Key, Members } from '../declare/classes.js';
 import { NO_ARGUMENTS } from './candidates.js';
+import type { Derivations } from './derive.js';
 import type { FragmentSource } from './fragment-source.js';
 
 // A composite's routes are properties of one object, so spies and reflection need no traps. These traps are
@@ -32,20 +33,17 @@ export function optionalMembers(
 }
 
 /** Derives what a composite lacks. Some spies look for a descriptor, and never read the method. */
-export function derivedMembers(
-  object: object,
-  derive: (key: Key) => Method | undefined,
-): ProxyHandler<object> {
+export function derivedMembers(object: object, derivations: Derivations): ProxyHandler<object> {
   return {
     get: (target, key, receiver): unknown => {
       if (key in target) return Reflect.get(target, key, receiver);
-      const method = derive(key);
+      const method = derivations.attempt(key);
       // A recording may have wrapped it at once.
       return method && Object.hasOwn(object, key) ? (object as Members)[key] : method;
     },
-    has: (target, key) => key in target || !!derive(key),
+    has: (target, key) => key in target || !!derivations.attempt(key),
     getOwnPropertyDescriptor: (target, key) => {
-      const value = key in target || Object.hasOwn(object, key) ? undefined : derive(key);
+      const value = key in target || Object.hasOwn(object, key) ? undefined : derivations.attempt(key);
       return value && { value, writable: true, configurable: true };
     },
   };

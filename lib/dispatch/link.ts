@@ -1,26 +1,19 @@
-import {
-  type Class,
-  defineMethod,
-  descriptorOf,
-  type Key,
-  type Method,
-  methodOf,
-} from '../declare/classes.js';
+import { defineMethod, descriptorOf, type Key, type Method, methodOf } from '../declare/classes.js';
 import { constructLinked } from '../declare/compose.js';
-import type { Interception, Member } from '../plan/model.js';
-import { matching, patternFor } from '../plan/patterns.js';
+import type { Member } from '../plan/model.js';
+import { matching } from '../plan/patterns.js';
 import { Derivations } from './derive.js';
 import { derivedMembers, optionalMembers, trapBehind } from './late-members.js';
 import { refuseUnplanned } from './unintercepted.js';
 import { interceptMember, interceptReplacement } from './intercept-member.js';
-import { type Interceptable, isIntercepted } from './intercept.js';
+import { isIntercepted } from './intercept.js';
 import { isFunction } from './deferred.js';
 import { addNestedFields, addNestedMetadata } from './nested-state.js';
 import { NO_ARGUMENTS } from './candidates.js';
-import { type Linkage, routeMember, writtenMethod } from './route-member.js';
+import { routeMember, writtenMethod } from './route-member.js';
 import type { FragmentSource } from './fragment-source.js';
 import { answerSuper } from './super.js';
-import { derivations, interceptedFields, sourceIn, type Wiring, wirings } from './wiring.js';
+import { interceptable, type Linkage, type Wiring, wirings } from './wiring.js';
 
 const SCAFFOLDING = [Symbol(), Symbol()];
 
@@ -50,14 +43,18 @@ interface Linked {
 }
 
 function installRoutes(object: object, wiring: Wiring): Linked {
-  const { type, composition, sources, interceptors, replacements } = wiring;
+  const { type, composition, sources } = wiring;
   const direct = composition.dispatch === 'direct';
   const dormant = new Map<Key, FragmentSource>();
   // With no prototype, the engine finds sooner that there is no trap.
   const handler = Object.create(null) as ProxyHandler<object>;
   const service = direct ? object : new Proxy(hashed(object), handler);
-  const linkage: Linkage = { service, direct, interceptors, replacements };
-  const derived = composition.patterns.length > 0 ? deriveIn(object, wiring, linkage) : undefined;
+  const linkage: Linkage = { ...wiring, service, direct };
+  const derived = composition.patterns.length > 0 ? new Derivations(object, linkage) : undefined;
+  if (derived) {
+    wiring.derivations = derived;
+    trapBehind(object, derivedMembers(object, derived));
+  }
 
   function route(key: Key): void {
     const member = composition.members.get(key);
@@ -69,16 +66,9 @@ function installRoutes(object: object, wiring: Wiring): Linked {
       dormant.set(key, source);
     } else {
       dormant.delete(key);
-      routeMember(object, key, member, source, linkage);
+      routeMember(object, key, member, linkage);
     }
   }
-
-  const interceptable = (key: Key, interception: Interception): Interceptable => ({
-    object: service,
-    key,
-    interception,
-    available: interceptors,
-  });
 
   function write(key: Key, member: Member): void {
     const isNested = !Object.prototype.isPrototypeOf.call(member.owner.prototype, object);
@@ -86,7 +76,7 @@ function installRoutes(object: object, wiring: Wiring): Linked {
     if (isFunction(descriptor.value)) defineMethod(object, key, writtenMethod(service, type, key, member));
     else if (isNested) Object.defineProperty(object, key, descriptor);
     if (composition.nested.length > 0) addNestedMetadata(service, key, member);
-    if (member.interceptors.length > 0) interceptMember(interceptable(key, member));
+    if (member.interceptors.length > 0) interceptMember(interceptable(linkage, key, member));
   }
 
   /** The intercepted methods, as they were before the constructor ran. */
@@ -117,26 +107,14 @@ function installRoutes(object: object, wiring: Wiring): Linked {
         (isFunction(field.value) ? matching(type, composition.patterns, key)[0] : undefined);
       if (field.value === undefined) route(key);
       else if (member?.interceptors.length) {
-        if (earlier && isFunction(field.value)) interceptReplacement(interceptable(key, member), earlier);
-        else interceptMember(interceptable(key, member));
-        interceptedFields.set(wiring, new Set(interceptedFields.get(wiring)).add(key));
+        const override = interceptable(linkage, key, member);
+        if (earlier && isFunction(field.value)) interceptReplacement(override, earlier);
+        else interceptMember(override);
+        (wiring.interceptedFields ??= new Set()).add(key);
       }
     }
   };
   return { service, mend };
-}
-
-function deriveIn(object: object, wiring: Wiring, linkage: Linkage): Derivations {
-  const { type, composition } = wiring;
-  // An optional member that is absent stays so.
-  const memberFor = (key: Key): Member | undefined =>
-    composition.members.has(key) ? undefined : patternFor(type, composition, key);
-  const sourceOf = ({ contract }: Member): FragmentSource => sourceIn(wiring, contract as Class);
-  const derived = new Derivations(object, memberFor, sourceOf, linkage);
-  const handler = derivedMembers(object, (key) => derived.attempt(key));
-  trapBehind(object, handler);
-  derivations.set(wiring, derived);
-  return derived;
 }
 
 /**

@@ -15,19 +15,11 @@ import { nameOf } from '../errors/wording.js';
 import type { Member } from '../plan/model.js';
 import { isFunction } from './deferred.js';
 import { interceptAccess } from './intercept-member.js';
-import { intercepted, type Interceptors } from './intercept.js';
+import { type Destination, intercepted } from './intercept.js';
 import { mirror } from './mirror.js';
 import { instanceOf, NO_ARGUMENTS } from './candidates.js';
 import type { Keyed, FragmentSource } from './fragment-source.js';
-import type { Replacements } from './replacements.js';
-
-/** What the members of one composite share. */
-export interface Linkage {
-  readonly service: object;
-  readonly direct: boolean;
-  readonly interceptors: Interceptors;
-  readonly replacements: Replacements;
-}
+import { interceptable, type Linkage, sourceIn } from './wiring.js';
 
 /** Where the calls of one method go. */
 interface Route {
@@ -40,13 +32,8 @@ interface Route {
 }
 
 /** Gives `object` the method or property that leads to a fragment's member. */
-export function routeMember(
-  object: object,
-  key: Key,
-  member: Member,
-  source: FragmentSource,
-  linkage: Linkage,
-): void {
+export function routeMember(object: object, key: Key, member: Member, linkage: Linkage): void {
+  const source = sourceIn(linkage, member.contract);
   const method = named(methodFor(key, member, source, linkage), key);
   for (const sample of source.samples.toReversed()) {
     const original = ownMethodOf(sample, key);
@@ -76,12 +63,7 @@ export function routeMember(
     },
   };
   if (member.named.length === 0) Object.defineProperty(object, key, descriptor);
-  else {
-    interceptAccess(
-      { object: linkage.service, key, interception: member, available: linkage.interceptors },
-      descriptor,
-    );
-  }
+  else interceptAccess(interceptable(linkage, key, member), descriptor);
 }
 
 export function named(method: Method, key: Key): Method {
@@ -151,19 +133,14 @@ function directKeyedRoute(
   };
 }
 
-function interceptedRoute(
-  { key, member, source, methodOf, captured }: Route,
-  { service, replacements, interceptors }: Linkage,
-): Method {
-  return intercepted(
-    { object: service, key, interception: member, available: interceptors },
-    member.interceptors,
-    {
-      target: (args) => source.pick(args),
-      methodOf: captured ? (fragment) => (replacements.patched ? methodOf(fragment) : captured) : methodOf,
-    },
-    captured ?? (source.fixed && ownMethodOf(source.fixed, key)),
-  );
+function interceptedRoute({ key, member, source, methodOf, captured }: Route, linkage: Linkage): Method {
+  const { replacements } = linkage;
+  const destination: Destination = {
+    target: (args) => source.pick(args),
+    methodOf: captured ? (fragment) => (replacements.patched ? methodOf(fragment) : captured) : methodOf,
+  };
+  const sample = captured ?? (source.fixed && ownMethodOf(source.fixed, key));
+  return intercepted(interceptable(linkage, key, member), member.interceptors, destination, sample);
 }
 
 /**

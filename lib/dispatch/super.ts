@@ -9,7 +9,7 @@ import { Derivations } from './derive.js';
 import type { FragmentSource } from './fragment-source.js';
 import { trapBehind } from './late-members.js';
 import { routeMember } from './route-member.js';
-import { interceptedFields, sourceIn, type Wiring, wirings } from './wiring.js';
+import { sourceIn, type Wiring, wirings } from './wiring.js';
 
 // `super.member` looks among the prototypes, but routes are properties of the instance. So a trap stands behind
 // the last prototype, and finds the route for the composite that asks.
@@ -41,7 +41,7 @@ function trapsFor(base: Class): ProxyHandler<object> {
       if (member ? !member.written && !Object.hasOwn(service, key) : patterns.length === 0) return undefined;
       const hidden = hiddenMember(wiring, base, key);
       // An override has the composite's interceptors around it already.
-      const isOverridden = member?.written || interceptedFields.get(wiring)?.has(key);
+      const isOverridden = member?.written || wiring.interceptedFields?.has(key);
       return hidden && routeBehind(service, wiring, key, isOverridden ? withoutInterceptors(hidden) : hidden);
     },
   };
@@ -53,20 +53,14 @@ export function withoutInterceptors(member: Member): Member {
 
 /** Reads a route to a member's fragment, which is kept apart from the composite's own properties. */
 export function routeBehind(service: object, wiring: Wiring, key: Key, member: Member): unknown {
-  const source = sourceIn(wiring, member.contract as Class);
+  const source = sourceIn(wiring, member.contract);
   const kept = member.interceptors.length > 0 ? interceptedRoutes : plainRoutes;
   const routes = kept.get(source) ?? {};
   kept.set(source, routes);
   if (key in routes) return routes[key];
   const linkage = { ...wiring, service, direct: false };
-  if (member.derived) {
-    new Derivations(
-      routes,
-      () => member,
-      () => source,
-      linkage,
-    ).attempt(key);
-  } else routeMember(routes, key, member, source, linkage);
+  if (member.derived) new Derivations(routes, linkage).add(key, member);
+  else routeMember(routes, key, member, linkage);
   return routes[key];
 }
 

@@ -2,7 +2,7 @@
 import { type Class, defineMethod, type Key, methodOf } from '../declare/classes.js';
 import { behind } from '../dispatch/deferred.js';
 import { mirror } from '../dispatch/mirror.js';
-import { derivations, wiringOf } from '../dispatch/wiring.js';
+import { wiringOf } from '../dispatch/wiring.js';
 
 export interface RecordedCall {
   readonly member: string | symbol;
@@ -23,8 +23,7 @@ export interface Recording extends Disposable {
 
 /** Notes each call of a composite's methods, whoever makes it, until `stop()`. */
 export function record(service: object): Recording {
-  const wiring = wiringOf(service, 'record');
-  const { members } = wiring.composition;
+  const { composition, derivations } = wiringOf(service, 'record');
   const composite = behind(service);
   const calls: RecordedCall[] = [];
   const restorers: (() => void)[] = [];
@@ -47,8 +46,8 @@ export function record(service: object): Recording {
       else Reflect.deleteProperty(composite, member);
     });
   };
-  for (const [member, { contract, derived }] of members) if (!derived) watch(member, contract);
-  const unwatch = derivations.get(wiring)?.watch((member, { contract }) => {
+  for (const [member, { contract, derived }] of composition.members) if (!derived) watch(member, contract);
+  const unwatch = derivations?.watch((member, { contract }) => {
     watch(member, contract);
   });
 
