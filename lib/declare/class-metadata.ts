@@ -98,14 +98,10 @@ function layersOf(type: Class): Map<Class, Layer> {
 function merge(type: Class, layers: ReadonlyMap<Class, Layer>, withParameters: boolean): ClassMetadata {
   const parameters = withParameters ? parametersOf(type, layers) : [];
   if (withParameters) parameters.length = Math.max(parameters.length, type.length);
-  const properties = new Map<Key, Element>();
-  let postConstruct: readonly Key[] = NO_METADATA.postConstruct;
-  let preDestroy: readonly Key[] = NO_METADATA.preDestroy;
-  for (const layer of [...layers.values()].reverse()) {
-    for (const [key, element] of layer.properties) properties.set(key, element);
-    postConstruct = union(postConstruct, layer.postConstruct);
-    preDestroy = union(preDestroy, layer.preDestroy);
-  }
+  const basesFirst = [...layers.values()].reverse();
+  const properties = new Map(basesFirst.flatMap((layer) => [...layer.properties]));
+  const postConstruct = [...new Set(basesFirst.flatMap((layer) => layer.postConstruct))];
+  const preDestroy = [...new Set(basesFirst.flatMap((layer) => layer.preDestroy))];
 
   const injections: Injection[] = [];
   let flaw: string | undefined;
@@ -127,10 +123,6 @@ function merge(type: Class, layers: ReadonlyMap<Class, Layer>, withParameters: b
     scope,
     flaw,
   };
-}
-
-function union(first: readonly Key[], second: readonly Key[]): readonly Key[] {
-  return second.length === 0 ? first : [...new Set([...first, ...second])];
 }
 
 /** A class that only hands its arguments on takes those of its base. */

@@ -1,4 +1,4 @@
-import { type Class, isObject, type Key, lineageOf, prototypeOf, writtenOn } from './classes.js';
+import { type Class, isObject, type Key, lineageOf, writtenOn } from './classes.js';
 import { declarationOf, declare } from './declaration.js';
 import type { Interceptor, InterceptorSpec } from './interceptor.js';
 
@@ -8,6 +8,13 @@ interface MemberContext {
   readonly name: Key;
   readonly static?: boolean;
   readonly addInitializer?: (initializer: (this: object) => void) => void;
+}
+
+/** What the body of one class names for one of its members. */
+export interface MethodInterceptors {
+  readonly layer: Class;
+  readonly key: Key;
+  readonly specs: readonly InterceptorSpec[];
 }
 
 const NO_MEMBERS: readonly Key[] = [];
@@ -83,26 +90,18 @@ export function withOptions<Options>(
   return { interceptor, options };
 }
 
-/** The interceptors on single members, by the layer that names them. An override keeps those of its base. */
-export function methodInterceptorsOf(
-  layers: Iterable<Class>,
-): Map<Key, Map<Class, InterceptorSpec[]>> | undefined {
-  let found: Map<Key, Map<Class, InterceptorSpec[]>> | undefined;
+/** The interceptors on single members of these layers. An override keeps those of its base. */
+export function methodInterceptorsOf(layers: Iterable<Class>): MethodInterceptors[] {
+  const found: MethodInterceptors[] = [];
   for (const layer of layers) {
-    const add = (interceptors: InterceptorSpec[] | undefined, key: Key): void => {
-      if (!interceptors) return;
-      const byLayer =
-        (found ??= new Map<Key, Map<Class, InterceptorSpec[]>>()).get(key) ??
-        new Map<Class, InterceptorSpec[]>();
-      found.set(key, byLayer.set(layer, [...(byLayer.get(layer) ?? []), ...interceptors]));
-    };
-    declarationOf(layer).methodInterceptors?.forEach(add);
+    for (const [key, specs] of declarationOf(layer).methodInterceptors ?? [])
+      found.push({ layer, key, specs });
     for (const key of standardDecoratorsSeen ? writtenOn(layer) : []) {
-      const { value, get, set } = Object.getOwnPropertyDescriptor(prototypeOf(layer), key) as Record<
-        string,
-        unknown
-      >;
-      for (const marked of [value, get, set]) add(declarationOf(marked).interceptors, key);
+      // The mark is on the method, the getter or the setter.
+      for (const marked of Object.values(Object.getOwnPropertyDescriptor(layer.prototype, key) ?? {})) {
+        const specs = declarationOf(marked).interceptors;
+        if (specs) found.push({ layer, key, specs });
+      }
     }
   }
   return found;
@@ -115,5 +114,5 @@ export function hasInterceptors(type: Class): boolean {
     const { interceptors, interceptedStatic } = declarationOf(layer);
     return !!interceptors || interceptedStatic !== undefined;
   };
-  return lineage.some(isMarked) || !!methodInterceptorsOf(lineage);
+  return lineage.some(isMarked) || methodInterceptorsOf(lineage).length > 0;
 }

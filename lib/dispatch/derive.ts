@@ -3,7 +3,7 @@ import type { Deriver } from '../declare/patterns.js';
 import { fail } from '../errors/composite-error.js';
 import { nameOf, quote } from '../errors/wording.js';
 import type { Member } from '../plan/model.js';
-import { patternFor } from '../plan/patterns.js';
+import { patternFor } from '../plan/routing.js';
 import { NO_ARGUMENTS } from './candidates.js';
 import type { FragmentSource } from './fragment-source.js';
 import { mirror } from './mirror.js';

@@ -1,6 +1,6 @@
 import type { Class, Instance, Members, Method } from '../declare/classes.js';
 import { declarationOf } from '../declare/declaration.js';
-import { matching } from '../plan/patterns.js';
+import { matching } from '../plan/routing.js';
 import { NO_ARGUMENTS } from './candidates.js';
 import { behind, isFunction } from './deferred.js';
 import type { FragmentSource } from './fragment-source.js';

@@ -10,8 +10,8 @@ import {
 } from '../declare/classes.js';
 import { fail } from '../errors/composite-error.js';
 import { nameOf } from '../errors/wording.js';
+import { derivedInterception } from '../plan/interception.js';
 import type { ClassInterception, Interception } from '../plan/model.js';
-import { derivedInterception } from '../plan/patterns.js';
 import { isFunction } from './deferred.js';
 import { interceptedMethod, interceptMember, interceptReplacement } from './intercept-member.js';
 import type { Interceptors } from './intercept.js';

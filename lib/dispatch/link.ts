@@ -1,7 +1,7 @@
 import { defineMethod, descriptorOf, type Key, type Method, methodOf } from '../declare/classes.js';
 import { constructLinked } from '../declare/compose.js';
 import type { Member } from '../plan/model.js';
-import { matching } from '../plan/patterns.js';
+import { matching } from '../plan/routing.js';
 import { Derivations } from './derive.js';
 import { derivedMembers, optionalMembers, trapBehind } from './late-members.js';
 import { refuseUnplanned } from './unintercepted.js';

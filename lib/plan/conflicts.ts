@@ -3,10 +3,9 @@ import { combineOf } from '../declare/interceptor.js';
 import type { Warning } from '../errors/warning.js';
 import { nameOf } from '../errors/wording.js';
 import { isAlike } from './alike.js';
-import { repeats } from './interception.js';
+import { derivedInterception, repeats } from './interception.js';
 import { fragmentsOf } from './links.js';
 import type { Interception, InterceptorUse, ServiceDefinition } from './model.js';
-import { derivedInterception } from './patterns.js';
 import type { ServiceIndex } from './service-index.js';
 
 // An interceptor that is named twice for a call may run once. These are the warnings for what is lost by that.

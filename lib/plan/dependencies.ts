@@ -6,14 +6,13 @@ import { reasonOf } from '../errors/composite-error.js';
 import { CIRCULAR_IMPORT, list, nameOf, quote } from '../errors/wording.js';
 import type { Id } from '../inversify/request.js';
 import { hasConfig } from './configured.js';
-import { selectable } from './links.js';
+import { fragmentsOf } from './links.js';
 import { answersTo, howToMakeTransient, isDefined, refer, reportMissing } from './lookup.js';
 import {
   type Dependency,
   isAssisted,
   isTransient,
   NONE,
-  type Offer,
   type Reference,
   type ServiceDefinition,
 } from './model.js';
@@ -31,7 +30,7 @@ export function planDependencies(planner: Planner, service: ServiceDefinition): 
     const { id, name, tags, optional, multiple, place } = injection;
     const token = tokenOf(id);
     const target = token && planToken(planner, service, injection, token);
-    const offer = token ? undefined : planInjection(planner, service, injection);
+    const offer = token ? undefined : planInjection(planner, service, injection)?.offer;
     return { id, name, tags, optional, multiple, place, token, target, offer };
   });
 }
@@ -54,10 +53,10 @@ function planInjection(
   planner: Planner,
   service: ServiceDefinition,
   injection: Injection,
-): Offer | undefined {
+): Reference | undefined {
   const { id, place, optional, multiple } = injection;
   const found = !multiple && refer(planner, service, injection);
-  if (found) return found.offer;
+  if (found) return found;
   if (!isDefined(planner, service, id, placeOf(place)) || optional || multiple) return undefined;
   if (!isAutobound(planner, id) && !planner.bindings.hasAny(id)) {
     reportMissing(planner, service, injection, placeOf(place));
@@ -97,23 +96,21 @@ export function checkConstrained(planner: Planner, services: Iterable<ServiceDef
 
 /** Runs when every service has its dependencies, because it looks at those of the targets. */
 export function checkTargets(planner: Planner, asker: ServiceDefinition): void {
-  const check = (offer: Offer | undefined): void => {
-    if (offer) checkTarget(planner, asker, offer.service);
-  };
   for (const { id, name, tags, multiple, offer, token, target } of asker.dependencies) {
-    check(token?.kind === 'lazy' ? target?.offer : offer);
+    checkTarget(planner, asker, (token?.kind === 'lazy' ? target?.offer : offer)?.service);
     if (multiple && name === undefined && !tags) warnOfNamed(planner, asker, id);
   }
-  for (const { offer } of asker.prerequisites) check(offer);
-  for (const { offer } of asker.interceptors) check(offer);
+  for (const { offer } of [...asker.prerequisites, ...asker.interceptors]) {
+    checkTarget(planner, asker, offer?.service);
+  }
   if (!isTransient(asker) && asker.scope !== 'composite' && isAssisted(asker)) {
     const what = `${asker.label} takes @assisted() arguments, but is not transient.`;
     planner.invalid(asker.type, what, 'Give it { scope: "transient" }, and build it with factoryOf.');
   }
   if (!asker.composition) return;
   for (const link of asker.composition.links.values()) {
-    for (const offer of link.select ? selectable(planner.index, link) : [link.offer]) {
-      if (offer && isTransient(offer.service)) check(offer);
+    for (const fragment of fragmentsOf(planner.index, link)) {
+      if (fragment && isTransient(fragment)) checkTarget(planner, asker, fragment);
     }
   }
   for (const fragment of asker.composition.hosted) {
@@ -137,21 +134,17 @@ function warnOfNamed(planner: Planner, asker: ServiceDefinition, id: Id): void {
   planner.warn('NAMED_LEFT_OUT', `${what}\nInject locatorOf(${nameOf(id)}), and call all() on that locator.`);
 }
 
-function checkTarget(planner: Planner, neededBy: ServiceDefinition, target: ServiceDefinition): void {
+function checkTarget(planner: Planner, neededBy: ServiceDefinition, target?: ServiceDefinition): void {
+  if (!target) return;
+  const refuse = (what: string, fix: string): void => {
+    planner.report({ code: 'INVALID_DECLARATION', what: `${target.label} ${what}.`, fix, neededBy });
+  };
   if (target.scope === 'composite') {
-    planner.report({
-      code: 'INVALID_DECLARATION',
-      what: `${target.label} has the scope "composite", so it exists only inside a composite.`,
-      fix: 'Inject the composite instead. From a sibling fragment, call host.service.',
-      neededBy,
-    });
+    const fix = 'Inject the composite instead. From a sibling fragment, call host.service.';
+    refuse('has the scope "composite", so it exists only inside a composite', fix);
   } else if (isAssisted(target)) {
-    planner.report({
-      code: 'INVALID_DECLARATION',
-      what: `${target.label} takes @assisted() arguments, and only a factory or a locator can pass them.`,
-      fix: `Inject factoryOf(${nameOf(target.type)}) instead.`,
-      neededBy,
-    });
+    const fix = `Inject factoryOf(${nameOf(target.type)}) instead.`;
+    refuse('takes @assisted() arguments, and only a factory or a locator can pass them', fix);
   }
 }
 

@@ -112,13 +112,7 @@ function describeRoute(
   const route: RouteDescription = {
     member: nameOf(key),
     declaredBy: nameOf(member.owner),
-    choice: !link
-      ? 'written'
-      : !link.select
-        ? 'fixed'
-        : typeof link.select === 'function'
-          ? 'key'
-          : 'firstThat',
+    choice: choiceOf(link),
     interceptors: namesOf(member.interceptors),
     fragments: [],
     passedOver: member.rivals.map((rival) => ({
@@ -129,10 +123,10 @@ function describeRoute(
   if (!link) return route;
 
   if (!link.select && !link.offer) route.fragments.push({ name: 'a binding made by hand', interceptors: [] });
-  const reachable = new Set(link.select && selectable(index, link));
+  const reachable = new Set(link.select ? selectable(index, link) : [link.offer]);
   for (const offer of index.offers(link.id)) {
     const { service, name, fallback } = offer;
-    if (link.select ? reachable.has(offer) : offer === link.offer) {
+    if (reachable.has(offer)) {
       const when = name === undefined ? link.select && fallback && 'fallback' : quote(name);
       const { methods, derived } = service.interception ?? {};
       const [own] = member.derived ? (derived?.values() ?? []) : [methods?.get(key)];
@@ -159,6 +153,12 @@ function describeRoute(
     route.passedOver.push({ name: nameOf(type), reason });
   }
   return route;
+}
+
+function choiceOf(link: Link | undefined): RouteDescription['choice'] {
+  if (!link) return 'written';
+  if (!link.select) return 'fixed';
+  return typeof link.select === 'function' ? 'key' : 'firstThat';
 }
 
 function defeatOf(rival: Claim, { owner }: Member): string {

@@ -22,7 +22,7 @@ export function edgesOf(index: ServiceIndex, asker: ServiceDefinition): readonly
   for (const { offer } of asker.prerequisites) connect(offer);
   for (const link of asker.composition?.links.values() ?? NONE) {
     connect(link.offer);
-    for (const offer of link.select ? selectable(index, link) : NONE) {
+    for (const offer of selectable(index, link)) {
       if (offer.service !== asker) connect(offer, offer.service.scope === 'composite' ? 'build' : 'find');
     }
   }

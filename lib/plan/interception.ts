@@ -9,7 +9,7 @@ import {
   writtenOn,
 } from '../declare/classes.js';
 import { bodiesOf, declarationOf, familyOf } from '../declare/declaration.js';
-import { methodInterceptorsOf } from '../declare/intercept.js';
+import { type MethodInterceptors, methodInterceptorsOf } from '../declare/intercept.js';
 import { combineOf, type InterceptorSpec } from '../declare/interceptor.js';
 import { isAlike } from './alike.js';
 import { contractsOf } from './members.js';
@@ -21,7 +21,6 @@ import {
   NONE,
   type ServiceDefinition,
 } from './model.js';
-import { patternsIn } from './patterns.js';
 
 /** The interceptors that one kind of place names: in the order in which they run, and by whose options win. */
 interface Level {
@@ -39,7 +38,7 @@ export function interceptionOf(service: ServiceDefinition): ClassInterception | 
   const { type, kind } = service;
   const lineage = lineageOf(type);
   const onMethods = methodInterceptorsOf(lineage);
-  if (!onMethods && !lineage.some((layer) => declarationOf(layer).interceptors)) return undefined;
+  if (onMethods.length === 0 && !lineage.some((layer) => declarationOf(layer).interceptors)) return undefined;
   const general = levelOf(lineage, false, (layer) => declarationOf(layer).interceptors);
 
   const covered = new Map<Key, Class | undefined>();
@@ -52,25 +51,26 @@ export function interceptionOf(service: ServiceDefinition): ClassInterception | 
     }
   }
   const methods = new Map<Key, Interception>();
-  for (const key of [...covered.keys(), ...(onMethods?.keys() ?? [])]) {
+  for (const key of [...covered.keys(), ...onMethods.map((each) => each.key)]) {
     // On a component, a field that holds a function is covered as a method is.
     const isCovered = covered.has(key) || (kind === 'component' && !descriptorOf(type.prototype, key));
-    const lists = listsOf(isCovered ? [general] : [], [
-      levelOf(lineage, true, (layer) => onMethods?.get(key)?.get(layer)),
-    ]);
+    const lists = listsOf(isCovered ? [general] : [], [methodLevelOf(lineage, onMethods, key)]);
     if (lists.interceptors.length > 0) methods.set(key, { contract: covered.get(key), ...lists });
   }
-  const arrows = { contract: undefined, ...listsOf(kind === 'component' ? [general] : [], []) };
-  const onDerived = listsOf([general], []);
-  const derived = patternsIn(onDerived.interceptors.length > 0 ? contractsOf(service) : []).map(
-    ({ owner, pattern }) =>
-      [pattern, { contract: declarationOf(owner).twin ?? owner, ...onDerived }] as const,
-  );
-  return {
-    methods,
-    arrows: arrows.interceptors.length > 0 ? arrows : undefined,
-    derived: derived.length > 0 ? new Map(derived) : undefined,
-  };
+  const lists = listsOf([general], []);
+  if (lists.interceptors.length === 0) return { methods, arrows: undefined, derived: undefined };
+  const derived = new Map<RegExp, Interception>();
+  for (const contract of contractsOf(service)) {
+    const { patterns = NONE, twin = contract } = declarationOf(contract);
+    for (const pattern of patterns) derived.set(pattern, { contract: twin, ...lists });
+  }
+  const arrows = kind === 'component' ? { contract: undefined, ...lists } : undefined;
+  return { methods, arrows, derived: derived.size > 0 ? derived : undefined };
+}
+
+/** The interceptors that a deriver puts on the method that it makes for a name. */
+export function derivedInterception({ derived }: ClassInterception, key: string): Interception | undefined {
+  return [...(derived ?? [])].find(([pattern]) => pattern.test(key))?.[1];
 }
 
 /**
@@ -87,7 +87,7 @@ export function interceptionIn(
     (body) => declarationOf(body).interceptors ?? declarationOf(body).composite?.intercept,
   );
   const onMethods = methodInterceptorsOf(bodies);
-  if (marked.length + application.length === 0 && !onMethods) return () => NO_INTERCEPTORS;
+  if (marked.length + application.length + onMethods.length === 0) return () => NO_INTERCEPTORS;
 
   const lineage = lineageOf(type);
   const nearestOf = (owners: readonly Class[]): Class[] => [
@@ -105,7 +105,7 @@ export function interceptionIn(
     const isExempt = claim.written && (!mayBeMethod(claim.owner, key) || isLifecycleMethod(type, key));
     return listsOf(isExempt ? [] : general, [
       levelOf(marked, true, (body) => optionFor(body, key), nearestOf(marked)),
-      levelOf(bodies, true, (body) => onMethods?.get(key)?.get(body)),
+      methodLevelOf(bodies, onMethods, key),
     ]);
   };
 }
@@ -128,6 +128,11 @@ function levelOf<Owner extends Class | undefined>(
     outermostFirst: owners.flatMap(usesOn),
     nearestFirst: nearest.flatMap((owner) => usesOn(owner).reverse()),
   };
+}
+
+function methodLevelOf(layers: readonly Class[], onMethods: readonly MethodInterceptors[], key: Key): Level {
+  const onKey = onMethods.filter((each) => each.key === key);
+  return levelOf(layers, true, (layer) => onKey.flatMap((each) => (each.layer === layer ? each.specs : [])));
 }
 
 /** `general` levels cover many members, and `named` ones this member alone. Both go from the outside in. */

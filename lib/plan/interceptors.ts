@@ -1,20 +1,14 @@
-import { type Class, isClass, type Key, lineageOf } from '../declare/classes.js';
+import { type Class, isClass, lineageOf } from '../declare/classes.js';
 import { bodiesOf, declarationOf, familyOf } from '../declare/declaration.js';
-import { combineOf } from '../declare/interceptor.js';
+import { combineOf, type InterceptorSpec } from '../declare/interceptor.js';
 import { isScope } from '../declare/scope.js';
 import { functionFieldsOf, membersPassedOn } from '../declare/source-text.js';
 import { list, nameOf, quote } from '../errors/wording.js';
 import { unpacked } from './interception.js';
 import { answersTo, isDefined, refer, reportMissing } from './lookup.js';
-import {
-  type Composition,
-  type Interception,
-  NONE,
-  type Reference,
-  type ServiceDefinition,
-} from './model.js';
-import { matching } from './patterns.js';
+import { type Composition, NONE, type Reference, type ServiceDefinition } from './model.js';
 import type { Planner } from './planner.js';
+import { matching } from './routing.js';
 import { addComponent, addServicesOf, addValuesOf } from './services.js';
 import { extendsCompose } from './shape.js';
 
@@ -32,7 +26,7 @@ export function planInterceptors(planner: Planner, service: ServiceDefinition): 
   }
   if (used.length === 0) return NONE;
 
-  checkPassedOn(planner, service, members);
+  checkPassedOn(planner, service);
   for (const layer of layers) warnOfBuried(planner, layer);
   if (composition) warnOfArrows(planner, type, composition);
   return [...new Set(used.map((use) => use.type))].flatMap((id) => {
@@ -66,10 +60,9 @@ export function checkStatic(planner: Planner, type: Class): void {
 /** Interceptors go round the finished member, and so round any decorator that has wrapped it. */
 function warnOfBuried(planner: Planner, type: Class): void {
   for (const [key, specs] of declarationOf(type).buried ?? NONE) {
-    const interceptors = list(specs.map((spec) => nameOf(unpacked(spec).type)));
     planner.warn(
       'INTERCEPTOR_ORDER',
-      `${interceptors} is written below a decorator that wraps ${nameOf(type)}.${nameOf(key)}, but runs outside it.\n` +
+      `${namesOf(specs)} is written below a decorator that wraps ${nameOf(type)}.${nameOf(key)}, but runs outside it.\n` +
         'Put @Intercept above that decorator. To run inside it, make the decorator an interceptor too.',
     );
   }
@@ -78,29 +71,27 @@ function warnOfBuried(planner: Planner, type: Class): void {
 /** A composite's interceptors cover its members, and an arrow function is one only if it overrides one. */
 function warnOfArrows(planner: Planner, type: Class, { members, patterns }: Composition): void {
   for (const body of bodiesOf(familyOf(type))) {
-    if (!declarationOf(body).interceptors) continue;
+    const { interceptors } = declarationOf(body);
+    if (!interceptors) continue;
     for (const key of [...bodiesOf(familyOf(body))].flatMap(functionFieldsOf)) {
       if (key.startsWith('#') || members.has(key) || matching(type, patterns, key).length > 0) continue;
-      const interceptors = list(
-        declarationOf(body).interceptors?.map((spec) => nameOf(unpacked(spec).type)) ?? [],
-      );
-      const what = `${interceptors} on ${nameOf(body)} does not cover ${key}, which is a field.`;
+      const what = `${namesOf(interceptors)} on ${nameOf(body)} does not cover ${key}, which is a field.`;
       planner.warn('UNCOVERED_FIELD', `${what}\nMake it a method, which can be handed on just as well.`);
     }
   }
 }
 
+function namesOf(specs: readonly InterceptorSpec[]): string {
+  return list(specs.map((spec) => nameOf(unpacked(spec).type)));
+}
+
 /** A function that the constructor hands out before it has its interceptors would be called without them. */
-function checkPassedOn(
-  planner: Planner,
-  service: ServiceDefinition,
-  members: ReadonlyMap<Key, Interception>,
-): void {
-  const { type, composition, interception } = service;
+function checkPassedOn(planner: Planner, { type, composition, interception }: ServiceDefinition): void {
+  const members = composition?.members ?? interception?.methods;
   const layers = composition ? [...bodiesOf(familyOf(type))] : lineageOf(type);
   for (const key of new Set(layers.flatMap(membersPassedOn))) {
     const isField = layers.some((layer) => functionFieldsOf(layer).includes(key));
-    const covering = members.get(key) ?? (isField ? interception?.arrows : undefined);
+    const covering = members?.get(key) ?? (isField ? interception?.arrows : undefined);
     if (!covering?.interceptors.length || (!isField && (!composition || extendsCompose(type)))) continue;
     planner.invalid(
       type,

@@ -6,7 +6,7 @@ import { CIRCULAR_IMPORT, list, nameOf } from '../errors/wording.js';
 import type { ServiceIndex } from './service-index.js';
 import type { Planner } from './planner.js';
 import { answersTo, refer, reportAmbiguous, reportMissing } from './lookup.js';
-import type { Link, Offer, ServiceDefinition } from './model.js';
+import { type Link, NONE, type Offer, type ServiceDefinition } from './model.js';
 import { outermost } from './routing.js';
 import { addServicesOf, isSwapped } from './services.js';
 
@@ -26,7 +26,11 @@ export function planLink(
   const choice = isSwapped(planner, id, undefined)
     ? undefined
     : choiceOf(planner, service, composites, contract);
-  if (choice !== undefined && typeof choice !== 'string') return planSelection(planner, service, id, choice);
+  if (choice !== undefined && typeof choice !== 'string') {
+    const fallbacks = planner.index.fallbacks(id);
+    if (fallbacks.length > 1) reportAmbiguous(planner, { id }, fallbacks, service);
+    return { id, name: undefined, select: choice };
+  }
 
   // The instance for an entry uses the fragment for the same entry, if there is one.
   const own = service.entry && planner.index.match(id, service.entry.name)[0]?.name;
@@ -51,23 +55,21 @@ export function fragmentsOf(index: ServiceIndex, link: Link): (ServiceDefinition
   return (link.select ? selectable(index, link) : [link.offer]).map((offer) => offer?.service);
 }
 
-/** The fragments that a route can choose on a call. A key never finds an unnamed one, unless as fallback. */
-export function selectable(index: ServiceIndex, { id, select }: Pick<Link, 'id' | 'select'>): Offer[] {
+/** The fragments that a route can choose on a call, if it does. A key never finds an unnamed one, unless as fallback. */
+export function selectable(index: ServiceIndex, { id, select }: Link): readonly Offer[] {
+  if (!select) return NONE;
   const candidates = index.candidates(id);
   return typeof select === 'function'
     ? candidates.filter(({ name, fallback }) => name !== undefined || fallback)
     : candidates;
 }
 
-function planSelection(
-  planner: Planner,
-  service: ServiceDefinition,
-  id: Class,
-  select: Link['select'],
-): Link {
-  const fallbacks = planner.index.fallbacks(id);
-  if (fallbacks.length > 1) reportAmbiguous(planner, { id }, fallbacks, service);
-  return { id, name: undefined, select };
+/** What each of `owners` that has a route for `contract` chooses. A circular import may have left that undefined. */
+export function routesFor(owners: readonly Class[], contract: Class): { owner: Class; choice?: Choice }[] {
+  return owners.flatMap((owner) => {
+    const found = declarationOf(owner).composite?.routes?.find((route) => route.contract === contract);
+    return found ? { owner, choice: found.choice } : NONE;
+  });
 }
 
 /** The route of the outermost composite that has one for `contract`. */
@@ -77,12 +79,7 @@ function choiceOf(
   composites: readonly Class[],
   contract: Class,
 ): Choice | undefined {
-  if (!composites.some((owner) => declarationOf(owner).composite?.routes)) return undefined;
-  const routes = composites.flatMap((owner) => {
-    const found = declarationOf(owner).composite?.routes?.find((route) => route.contract === contract);
-    return found ? { owner, choice: found.choice as Choice | undefined } : [];
-  });
-  const [first, ...others] = outermost(routes);
+  const [first, ...others] = outermost(routesFor(composites, contract));
   if (!first) return undefined;
   const name = nameOf(contract);
   if (others.some(({ choice }) => choice !== first.choice)) {

@@ -1,10 +1,9 @@
 import { baseOf, isClass } from '../declare/classes.js';
 import { declarationOf } from '../declare/declaration.js';
-import type { ErrorCode } from '../errors/composite-error.js';
 import { CIRCULAR_IMPORT, list, nameOf, nameWith, quote } from '../errors/wording.js';
 import type { Id, Request } from '../inversify/request.js';
 import { NONE, type Offer, type Reference, type ServiceDefinition } from './model.js';
-import type { Planner } from './planner.js';
+import type { Finding, Planner } from './planner.js';
 import type { ServiceIndex } from './service-index.js';
 
 /** Everything that answers a request: offers, and `undefined` for a binding made by hand. */
@@ -76,7 +75,7 @@ export function explainMissing(
   index: ServiceIndex,
   { id, name, tags }: Request,
   hasScanned = false,
-): { code: ErrorCode; what: string; fix: string } {
+): Finding {
   const { members, composite } = declarationOf(id);
   const wanted = nameWith(id, name);
   const isFragment = !!members && !composite;

@@ -3,7 +3,7 @@ import { declarationOf } from '../declare/declaration.js';
 import { mayAddMember } from '../declare/source-text.js';
 import { fail } from '../errors/composite-error.js';
 import { list, nameOf } from '../errors/wording.js';
-import type { Planner } from './planner.js';
+import type { Finding, Planner } from './planner.js';
 import { type Claim, NONE, type ServiceDefinition } from './model.js';
 
 /** Members that would change what a composite is, were they routed. */
@@ -49,20 +49,21 @@ function lackedBy(object: object, contract: Class): Key[] {
 /** Throws unless an instance has all that `contract` asks of a fragment. */
 export function assertFragment(fragment: unknown, contract: Class, label: () => string): void {
   const lacked = lackedBy(Object(fragment) as object, contract);
-  if (lacked.length > 0) {
-    fail('MISSING_MEMBER', `${lacks(label(), contract, lacked)}\n${fixFor(contract, lacked)}`);
-  }
+  if (lacked.length === 0) return;
+  const { code, what, fix } = describeLack(label(), contract, lacked);
+  fail(code, `${what}\n${fix}`);
 }
 
-function lacks(label: string, contract: Class, keys: readonly Key[]): string {
-  const verb = declarationOf(contract).patterns ? 'needs' : 'lists';
-  return `${label} lacks ${list(keys.map(nameOf))}, which ${nameOf(contract)} ${verb}.`;
-}
-
-function fixFor(contract: Class, keys: readonly Key[]): string {
-  return declarationOf(contract).patterns && keys.includes('derive')
-    ? 'The contract has a pattern, so implement Deriver.'
-    : 'Add it (a field needs a first value), or make it optional in the contract.';
+function describeLack(label: string, contract: Class, keys: readonly Key[]): Finding {
+  const { patterns } = declarationOf(contract);
+  return {
+    code: 'MISSING_MEMBER',
+    what: `${label} lacks ${list(keys.map(nameOf))}, which ${nameOf(contract)} ${patterns ? 'needs' : 'lists'}.`,
+    fix:
+      patterns && keys.includes('derive')
+        ? 'The contract has a pattern, so implement Deriver.'
+        : 'Add it (a field needs a first value), or make it optional in the contract.',
+  };
 }
 
 /** A composite keeps a derived method, which must not outlive the fragment that made it. */
@@ -81,13 +82,7 @@ export function checkMembers(planner: Planner, service: ServiceDefinition): read
     const unseen = lackedBy(prototypeOf(service.type), contract);
     const lacked = unseen.filter((key) => !mayGain(service, key));
     if (lacked.length > 0) {
-      const what = lacks(nameOf(service.type), contract, lacked);
-      planner.report({
-        code: 'MISSING_MEMBER',
-        what,
-        fix: fixFor(contract, lacked),
-        declaredBy: service.type,
-      });
+      planner.report({ ...describeLack(nameOf(service.type), contract, lacked), declaredBy: service.type });
     } else if (unseen.length > 0) unverified = [...unverified, contract];
   }
   return unverified;

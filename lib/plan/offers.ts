@@ -76,10 +76,8 @@ export function checkLatecomers(planner: Planner): void {
   for (const service of index.services) {
     if (service.scope !== 'composite') continue;
     for (const { label, composition } of index.running?.services ?? []) {
-      const routed = [...(composition?.links.values() ?? [])].filter(({ select }) => select);
-      if (!routed.some((link) => selectable(index, link).some((offer) => offer.service === service))) {
-        continue;
-      }
+      const choices = [...(composition?.links.values() ?? [])].flatMap((link) => selectable(index, link));
+      if (!choices.some((offer) => offer.service === service)) continue;
       const what = `${service.label} has the scope "composite", and ${label}, which routes to it, is running already.`;
       planner.invalid(service.type, what, 'List it at start, or give it another scope.');
     }

@@ -4,13 +4,20 @@ import type { Edge, ServiceDefinition } from './model.js';
 
 /** Puts each service after those that it needs, and reports the cycles that make this impossible. */
 export function startOrder(planner: Planner): ServiceDefinition[] {
-  return dependencyOrder(
-    planner.index.services,
-    ({ edges }) => edges,
-    (cycle) => {
-      reportCycle(planner, cycle);
-    },
-  );
+  const reportCycle = (cycle: readonly ServiceDefinition[]): void => {
+    const [first] = cycle as [ServiceDefinition];
+    const isOwnFragment = cycle.length === 2 && cycle.some(({ kind }) => kind === 'composite');
+    const viaHost = isOwnFragment
+      ? ' A fragment with the scope "composite" can call host.service instead.'
+      : '';
+    planner.report({
+      code: 'CYCLE',
+      what: `These need each other before they can be built: ${cycleOf(cycle, first)}.`,
+      fix: `Inject one of them with lazy(...).${viaHost}`,
+      declaredBy: first.type,
+    });
+  };
+  return dependencyOrder(planner.index.services, ({ edges }) => edges, reportCycle);
 }
 
 /** Puts each node after those that it is built from and, where no cycle forbids it, those that it uses. */
@@ -49,18 +56,4 @@ function postOrder<Node>(
     }
   }
   return [...done];
-}
-
-function reportCycle(planner: Planner, cycle: readonly ServiceDefinition[]): void {
-  const [first] = cycle as [ServiceDefinition];
-  const isOwnFragment = cycle.length === 2 && cycle.some(({ kind }) => kind === 'composite');
-  const viaHost = isOwnFragment
-    ? ' A fragment with the scope "composite" can call host.service instead.'
-    : '';
-  planner.report({
-    code: 'CYCLE',
-    what: `These need each other before they can be built: ${cycleOf(cycle, first)}.`,
-    fix: `Inject one of them with lazy(...).${viaHost}`,
-    declaredBy: first.type,
-  });
 }

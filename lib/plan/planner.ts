@@ -37,7 +37,7 @@ export interface Finding {
 /** A plan in the making. Problems are collected, never thrown, so that one report has them all. */
 export class Planner {
   readonly #findings: Finding[] = [];
-  readonly #warnings = new Map<string, Warning>();
+  readonly #warnings: Warning[] = [];
 
   constructor(
     /** Gets the services that are planned. */
@@ -56,11 +56,12 @@ export class Planner {
   }
 
   warn(code: Warning['code'], message: string): void {
-    this.#warnings.set(message, { code, message });
+    this.#warnings.push({ code, message });
   }
 
-  warnings(): Warning[] {
-    return [...this.#warnings.values()];
+  /** With repeats, which the runtime leaves out. */
+  warnings(): readonly Warning[] {
+    return this.#warnings;
   }
 
   /** One for each fault, however many it affects. Worded last, because the path to a problem is known only when the whole graph is. */

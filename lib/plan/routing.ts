@@ -1,33 +1,10 @@
-import { type Class, type Key, writtenOn } from '../declare/classes.js';
-import { bodiesOf, declarationOf, familyOf, parentsOf } from '../declare/declaration.js';
+import { type Class, isClass, type Key } from '../declare/classes.js';
+import { declarationOf, familyOf, parentsOf } from '../declare/declaration.js';
+import { isDerivable } from '../declare/patterns.js';
+import { fail } from '../errors/composite-error.js';
 import { list, nameOf } from '../errors/wording.js';
-import { append } from './groups.js';
-import type { Finding, Planner } from './planner.js';
-import type { Claim } from './model.js';
-
-export interface Ruling {
-  readonly winner: Claim;
-  readonly rivals: readonly Claim[];
-}
-
-const UNRIVALLED: readonly Claim[] = [];
-
-/** Decides, for each member of a composite, which class's claim to it holds. */
-export function rule(planner: Planner, type: Class, family: ReadonlySet<Class>): Map<Key, Ruling> {
-  const rulings = new Map<Key, Ruling>();
-  for (const [key, claims] of claimsIn(family)) {
-    const standing = standingOf(type, claims);
-    const [winner] = standing as [Claim];
-    if (standing.length > 1) {
-      planner.report(describeClash(type, `declare ${nameOf(key)}`, nameOf(key), standing));
-    }
-    rulings.set(key, {
-      winner,
-      rivals: claims.length > 1 ? claims.filter((claim) => claim !== winner) : UNRIVALLED,
-    });
-  }
-  return rulings;
-}
+import type { Finding } from './planner.js';
+import type { Claim, Composition, Pattern } from './model.js';
 
 /** The claims to one member that no other overrides, or is preferred to. More than one is a clash. */
 export function standingOf<C extends Claim>(type: Class, claims: readonly C[]): readonly C[] {
@@ -41,17 +18,19 @@ export function outermost<T extends { readonly owner: Class }>(items: readonly T
   );
 }
 
-function claimsIn(family: ReadonlySet<Class>): Map<Key, Claim[]> {
-  const claims = new Map<Key, Claim[]>();
-  const bodies = bodiesOf(family);
-  for (const owner of family) {
-    const written = bodies.has(owner) ? writtenOn(owner) : [];
-    for (const key of written) append(claims, key, { owner, written: true });
-    for (const key of declarationOf(owner).members?.keys() ?? []) {
-      if (!written.includes(key)) append(claims, key, { owner, written: false });
-    }
-  }
-  return claims;
+/** The patterns that match a name, one for each contract, less those that another overrides or is preferred to. */
+export function matching(type: Class, patterns: readonly Pattern[], key: Key): readonly Pattern[] {
+  if (!isDerivable(key)) return [];
+  const matches = patterns.filter(({ pattern }) => pattern.test(key));
+  return standingOf(type, [...new Map(matches.map((match) => [match.owner, match])).values()]);
+}
+
+/** The pattern that serves a name which only a call has shown. */
+export function patternFor(type: Class, { patterns }: Composition, key: Key): Pattern | undefined {
+  const standing = matching(type, patterns, key);
+  if (standing.length < 2) return standing[0];
+  const { what, fix } = describeClash(type, `match ${nameOf(key)}`, nameOf(key), standing);
+  return fail('MEMBER_CLASH', `${what}\n${fix}`);
 }
 
 /** Narrows the claims by the `prefer` of `type`, and then by those of what it nests, where they agree. */
@@ -61,8 +40,8 @@ function preferred(
   known = new Map<Class, readonly Claim[]>(),
 ): readonly Claim[] {
   let left = claims;
-  for (const favourite of declarationOf(type).composite?.prefer ?? []) {
-    const favoured = left.filter(({ owner }) => isWithin(favourite, owner));
+  for (const favourite of declarationOf(type).composite?.prefer?.filter(isClass) ?? []) {
+    const favoured = left.filter(({ owner }) => familyOf(favourite).has(owner));
     if (favoured.length > 0) left = favoured;
   }
   if (left.length === 1) return left;
@@ -76,10 +55,6 @@ function preferred(
     })
     .filter((verdict) => verdict.length < left.length);
   return verdicts.length > 0 ? [...new Set(verdicts.flat())] : left;
-}
-
-function isWithin(favourite: Class | undefined, owner: Class): boolean {
-  return favourite !== undefined && familyOf(favourite).has(owner);
 }
 
 /** `claim` is what each of the rivals does, such as "declare find". */

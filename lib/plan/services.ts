@@ -34,8 +34,7 @@ export function addServicesOf(planner: Planner, type: Class, implicit = false): 
   if (!checkOptions(planner, type, roles, option, forEach)) return;
   const metadata = metadataOf(type);
   const scope = option ?? scopeFrom(metadata);
-  const dependsOn: Id[] = [];
-  for (const { options } of roles) if (options.dependsOn) dependsOn.push(...options.dependsOn);
+  const dependsOn = roles.flatMap(({ options }) => options.dependsOn ?? NONE);
   const exposed = (exposure: Offer['exposure']): Offer['exposure'] =>
     scope === 'composite' ? 'private' : exposure;
 
@@ -104,13 +103,7 @@ export function define(
     unverified: NONE,
     edges: NONE,
   };
-  service.offers = offered.map(({ id, name, fallback, exposure }) => ({
-    service,
-    id,
-    name,
-    fallback,
-    exposure,
-  }));
+  service.offers = offered.map((offer) => ({ service, ...offer }));
   return service;
 }
 

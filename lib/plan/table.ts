@@ -1,14 +1,17 @@
-import type { Class, Key } from '../declare/classes.js';
+import { type Class, type Key, writtenOn } from '../declare/classes.js';
 import { fragmentIdOf } from '../declare/contract.js';
-import { declarationOf, familyOf } from '../declare/declaration.js';
+import { bodiesOf, declarationOf, familyOf } from '../declare/declaration.js';
 import { isDerivable } from '../declare/patterns.js';
 import { nameOf } from '../errors/wording.js';
+import { append, groupBy } from './groups.js';
 import { interceptionIn } from './interception.js';
+import { routesFor } from './links.js';
 import { answersTo } from './lookup.js';
 import { type Claim, type Composition, type Member, NONE, type Pattern } from './model.js';
-import { checkPatterns, matching, type PatternClaim, patternsIn } from './patterns.js';
 import type { Planner } from './planner.js';
-import { describeClash, rule } from './routing.js';
+import { describeClash, matching, standingOf } from './routing.js';
+
+type PatternClaim = Claim & Pick<Pattern, 'pattern'>;
 
 /** A key that no option and no decorator names. */
 const ANY_NAME = Symbol();
@@ -20,36 +23,43 @@ export function planMembers(
   family: ReadonlySet<Class>,
 ): Pick<Composition, 'members' | 'patterns'> {
   const interceptorsOf = interceptionIn(type, family, planner.options.intercept);
-  const patternClaims = patternsIn(family);
+  const patternClaims = [...family].flatMap(patternClaimsOf);
+  /** After a clash the plan goes on with the first claim, to find the other problems too. */
+  const winnerOf = <C extends Claim>(verb: string, key: Key, standing: readonly C[]): C | undefined => {
+    if (standing.length > 1) {
+      planner.report(describeClash(type, `${verb} ${nameOf(key)}`, nameOf(key), standing));
+    }
+    return standing[0];
+  };
+
   const members = new Map<Key, Member>();
-  for (const [key, { winner, rivals }] of rule(planner, type, family)) {
+  for (const [key, claims] of claimsIn(family)) {
+    const winner = winnerOf('declare', key, standingOf(type, claims)) as Claim;
+    const rivals = claims.length > 1 ? claims.filter((claim) => claim !== winner) : NONE;
     const { owner, written } = winner;
     const contract = written ? undefined : owner;
     const optional = !!declarationOf(contract).members?.get(key);
     const lists = interceptorsOf(key, winner, overriddenBy(winner, key, rivals, patternClaims));
     members.set(key, { owner, written, contract, optional, rivals, derived: false, ...lists });
   }
+  if (patternClaims.length === 0) return { members, patterns: NONE };
 
-  const alike = ({ pattern }: PatternClaim): Claim[] =>
-    patternClaims.filter((other) => String(other.pattern) === String(pattern));
-  const patterns = patternClaims.map((claim): Pattern => ({
-    ...claim,
-    ...interceptorsOf(ANY_NAME, claim, overriddenBy(claim, ANY_NAME, alike(claim), NONE)),
-    contract: claim.owner,
-    optional: false,
-    rivals: NONE,
-    derived: true,
-  }));
-  if (patterns.length === 0) return { members, patterns: NONE };
+  const byText = groupBy(patternClaims, ({ pattern }) => String(pattern));
+  const patterns = patternClaims.map((claim): Pattern => {
+    const alike = byText.get(String(claim.pattern)) ?? NONE;
+    const lists = interceptorsOf(ANY_NAME, claim, overriddenBy(claim, ANY_NAME, alike, NONE));
+    return { ...claim, ...lists, contract: claim.owner, optional: false, rivals: NONE, derived: true };
+  });
+  // Patterns that are written alike clash for every name, so that need not wait for a call.
+  for (const [text, claims] of byText) {
+    const standing = standingOf(type, claims);
+    if (new Set(standing.map(({ owner }) => owner)).size < 2) continue;
+    planner.report(describeClash(type, `list ${text}`, 'its methods', standing));
+  }
 
-  checkPatterns(planner, type, patterns);
   for (const key of derivedAtStart(planner, family, members)) {
-    const standing = matching(type, patterns, key);
-    const [pattern] = standing;
+    const pattern = winnerOf('match', key, matching(type, patterns, key));
     if (!pattern) continue;
-    if (standing.length > 1) {
-      planner.report(describeClash(type, `match ${nameOf(key)}`, nameOf(key), standing));
-    }
     const member = members.get(key) ?? pattern;
     members.set(key, {
       ...member,
@@ -59,6 +69,23 @@ export function planMembers(
     });
   }
   return { members, patterns };
+}
+
+function claimsIn(family: ReadonlySet<Class>): Map<Key, Claim[]> {
+  const claims = new Map<Key, Claim[]>();
+  const bodies = bodiesOf(family);
+  for (const owner of family) {
+    const written = bodies.has(owner) ? writtenOn(owner) : [];
+    for (const key of written) append(claims, key, { owner, written: true });
+    for (const key of declarationOf(owner).members?.keys() ?? []) {
+      if (!written.includes(key)) append(claims, key, { owner, written: false });
+    }
+  }
+  return claims;
+}
+
+function patternClaimsOf(owner: Class): PatternClaim[] {
+  return (declarationOf(owner).patterns ?? NONE).map((pattern) => ({ owner, written: false, pattern }));
 }
 
 /** The claims to `key`, by name or by pattern, of the classes that the winner extends or composes. */
@@ -80,13 +107,10 @@ function derivedAtStart(
   family: ReadonlySet<Class>,
   members: ReadonlyMap<Key, Member>,
 ): Set<Key> {
-  const isUnserved = (contract: Class): boolean => {
-    if (!declarationOf(contract).composite) return false;
-    const isRouted = [...family].some((part) =>
-      declarationOf(part).composite?.routes?.some((route) => route.contract === contract),
-    );
-    return !isRouted && answersTo(planner, { id: fragmentIdOf(contract) }).length === 0;
-  };
+  const isUnserved = (contract: Class): boolean =>
+    !!declarationOf(contract).composite &&
+    routesFor([...family], contract).length === 0 &&
+    answersTo(planner, { id: fragmentIdOf(contract) }).length === 0;
   const unserved = new Set([...family].filter(isUnserved));
   const listed = [...members].filter(([, { contract }]) => contract && unserved.has(contract));
   const intercepted = [...family].flatMap((part) =>
