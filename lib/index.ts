@@ -10,13 +10,13 @@ export { Intercept, withOptions } from './declare/intercept.js';
 export type { Call, Interceptor } from './declare/interceptor.js';
 export type { ComponentOptions, CompositeOptions, Condition, FragmentOptions } from './declare/options.js';
 export type { Deriver } from './declare/patterns.js';
-export { provide } from './declare/provide.js';
 export { firstThat, type FirstThat, route, type Route } from './declare/route.js';
 export { Component, CompositeService, Fragment, type Implementation } from './declare/decorators.js';
 export {
   createMarker,
   EnableCompositeServices,
   type Marker,
+  provide,
   registrar,
   type Registry,
   type Source,

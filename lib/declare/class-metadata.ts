@@ -39,8 +39,6 @@ export const NO_METADATA: ClassMetadata = {
   parameterCount: 0,
   postConstruct: [],
   preDestroy: [],
-  scope: undefined,
-  flaw: undefined,
 };
 
 const known = new WeakMap<Class, ClassMetadata>();
@@ -99,30 +97,18 @@ function merge(type: Class, layers: ReadonlyMap<Class, Layer>, withParameters: b
   const parameters = withParameters ? parametersOf(type, layers) : [];
   if (withParameters) parameters.length = Math.max(parameters.length, type.length);
   const basesFirst = [...layers.values()].reverse();
-  const properties = new Map(basesFirst.flatMap((layer) => [...layer.properties]));
+  const properties = new Map(basesFirst.flatMap((layer) => layer.properties));
   const postConstruct = [...new Set(basesFirst.flatMap((layer) => layer.postConstruct))];
   const preDestroy = [...new Set(basesFirst.flatMap((layer) => layer.preDestroy))];
 
   const injections: Injection[] = [];
   let flaw: string | undefined;
-  const add = (element: Element, place: Place): void => {
+  for (const [place, element] of [...parameters.entries(), ...properties]) {
     if (element === undefined) flaw ??= lackOf(place);
-    else if (element !== 'unmanaged') {
-      const { id, name, tags, optional, multiple } = element;
-      injections.push({ id, name, tags, optional, multiple, place });
-    }
-  };
-  for (let place = 0; place < parameters.length; place++) add(parameters[place], place);
-  properties.forEach(add);
+    else if (element !== 'unmanaged') injections.push({ ...element, place });
+  }
   const scope = layers.get(type)?.scope ?? layers.get(declarationOf(type).wraps ?? type)?.scope;
-  return {
-    injections,
-    parameterCount: parameters.length,
-    postConstruct,
-    preDestroy,
-    scope,
-    flaw,
-  };
+  return { injections, parameterCount: parameters.length, postConstruct, preDestroy, scope, flaw };
 }
 
 /** A class that only hands its arguments on takes those of its base. */

@@ -25,12 +25,7 @@ let standardDecoratorsSeen = false;
 const markedMembers = new WeakMap<object, Key[]>();
 
 /** Under legacy decorators: what each `@Intercept` saw of its member, until all the decorators of the class have run. */
-const unsettled: {
-  prototype: object;
-  key: Key;
-  interceptors: InterceptorSpec[];
-  seen: PropertyDescriptor;
-}[] = [];
+const unsettled: { prototype: object; key: Key; specs: InterceptorSpec[]; seen: PropertyDescriptor }[] = [];
 
 /** Puts interceptors around every method of a composite, fragment or component, or around one member. */
 export function Intercept(
@@ -39,19 +34,7 @@ export function Intercept(
   return (target, context, descriptor) => {
     if (typeof context === 'string' || typeof context === 'symbol') {
       if (typeof target === 'function') declare(target).interceptedStatic = context;
-      else {
-        const methods = (declare(target.constructor).methodInterceptors ??= new Map<
-          Key,
-          InterceptorSpec[]
-        >());
-        methods.set(context, [...interceptors, ...(methods.get(context) ?? [])]);
-        unsettled.push({
-          prototype: target,
-          key: context,
-          interceptors,
-          seen: { ...(descriptor as object) },
-        });
-      }
+      else recordMember(target, context, interceptors, descriptor);
       return;
     }
     if (isObject(context) && context.kind !== 'class') markMember(context as unknown as MemberContext);
@@ -60,12 +43,19 @@ export function Intercept(
   };
 }
 
+/** A legacy decorator of a member is given its prototype, and so can record on the class. */
+function recordMember(prototype: object, key: Key, specs: InterceptorSpec[], seen: unknown): void {
+  const methods = (declare(prototype.constructor).methodInterceptors ??= new Map<Key, InterceptorSpec[]>());
+  methods.set(key, [...specs, ...(methods.get(key) ?? [])]);
+  unsettled.push({ prototype, key, specs, seen: { ...(seen as object) } });
+}
+
 /** Notes the members that a later decorator has wrapped. By the start, a test's stub would look the same. */
 export function settleMembers(): void {
-  for (const { prototype, key, interceptors, seen } of unsettled.splice(0)) {
+  for (const { prototype, key, specs, seen } of unsettled.splice(0)) {
     const now = Object.getOwnPropertyDescriptor(prototype, key);
     if (!(seen.value ?? seen.get) || (now?.value === seen.value && now?.get === seen.get)) continue;
-    (declare(prototype.constructor).buried ??= []).push([key, interceptors]);
+    (declare(prototype.constructor).buried ??= []).push([key, specs]);
   }
 }
 
@@ -94,8 +84,7 @@ export function withOptions<Options>(
 export function methodInterceptorsOf(layers: Iterable<Class>): MethodInterceptors[] {
   const found: MethodInterceptors[] = [];
   for (const layer of layers) {
-    for (const [key, specs] of declarationOf(layer).methodInterceptors ?? [])
-      found.push({ layer, key, specs });
+    declarationOf(layer).methodInterceptors?.forEach((specs, key) => found.push({ layer, key, specs }));
     for (const key of standardDecoratorsSeen ? writtenOn(layer) : []) {
       // The mark is on the method, the getter or the setter.
       for (const marked of Object.values(Object.getOwnPropertyDescriptor(layer.prototype, key) ?? {})) {

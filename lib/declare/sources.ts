@@ -1,8 +1,10 @@
 import type { Bind } from 'inversify';
 import type { Problem } from '../errors/composite-error.js';
+import { nameOf } from '../errors/wording.js';
+import type { Id } from '../inversify/request.js';
 import { type Class, isObject } from './classes.js';
 import { declare, type Decorator } from './declaration.js';
-import type { Config } from './options.js';
+import type { Config, ProviderOptions, ValueOf } from './options.js';
 
 /** A class, an array of sources, a module namespace, a `ContainerModule`, a scan, a registrar or a scope. */
 export type Source = object;
@@ -64,6 +66,24 @@ export function isUncalled(app: object): boolean {
 /** A source that runs after scanning, and registers services from code. It may be asynchronous. */
 export function registrar(run: (registry: Registry) => unknown): Source {
   return sourceFor({ kind: 'registrar', run });
+}
+
+/**
+ * A source for what no class of yours makes: a pool, a logger, a tenant's client. It is planned, ordered,
+ * described and swapped like a component.
+ *
+ * @example
+ * provide(Pool, { inject: [configValue<string>('url')], create: (url) => new Pool(url), destroy: (pool) => pool.end() })
+ */
+export function provide<
+  I extends Id,
+  const Needs extends readonly Id[] = [],
+  T extends ValueOf<I> = ValueOf<I>,
+>(id: I, options: ProviderOptions<T, Needs>): Source {
+  // A class of its own carries the declaration, so that it is found, listed and registered as classes are.
+  const type = Object.defineProperty(class {}, 'name', { value: nameOf(id) });
+  declare(type).provider = { id, options: options as unknown as ProviderOptions };
+  return type;
 }
 
 /** Makes a decorator of your own, `@Special(value)`, that registrars and `@multiInject` can find. */

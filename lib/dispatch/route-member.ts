@@ -34,12 +34,15 @@ interface Route {
 /** Gives `object` the method or property that leads to a fragment's member. */
 export function routeMember(object: object, key: Key, member: Member, linkage: Linkage): void {
   const source = sourceIn(linkage, member.contract);
-  const method = named(methodFor(key, member, source, linkage), key);
+  const isMethod = source.isMethod(key);
+  const methodOf = (fragment: object): Method => lookUp(fragment, key, member);
+  const captured = linkage.direct && isMethod && source.fixed ? methodOf(source.fixed) : undefined;
+  const method = named(routeTo({ key, member, source, methodOf, captured }, linkage), key);
   for (const sample of source.samples.toReversed()) {
     const original = ownMethodOf(sample, key);
     if (isFunction(original)) mirror(method, original);
   }
-  if (source.isMethod(key)) {
+  if (isMethod) {
     defineMethod(object, key, method);
     return;
   }
@@ -69,13 +72,6 @@ export function routeMember(object: object, key: Key, member: Member, linkage: L
 export function named(method: Method, key: Key): Method {
   const value = typeof key === 'string' ? key : `[${key.description ?? ''}]`;
   return Object.defineProperty(method, 'name', { value });
-}
-
-function methodFor(key: Key, member: Member, source: FragmentSource, linkage: Linkage): Method {
-  const { fixed } = source;
-  const methodOf = (fragment: object): Method => lookUp(fragment, key, member);
-  const captured = linkage.direct && fixed && source.isMethod(key) ? methodOf(fixed) : undefined;
-  return routeTo({ key, member, source, methodOf, captured }, linkage);
 }
 
 export function routeTo(route: Route, linkage: Linkage): Method {
