@@ -23,7 +23,7 @@ export interface Wiring {
 }
 
 /** What the members of one composite share. */
-export interface Linkage extends Wiring {
+export interface Linkage extends Omit<Wiring, 'derivations' | 'interceptedFields'> {
   readonly service: object;
   readonly direct: boolean;
 }
