@@ -1,4 +1,4 @@
-import { type Class, isObject, type Key, lineageOf, prototypeOf, writtenOn } from './classes.js';
+import { type Class, isObject, type Key, lineageOf, writtenOn } from './classes.js';
 import { declarationOf, declare } from './declaration.js';
 import type { Interceptor, InterceptorSpec } from './interceptor.js';
 
@@ -10,6 +10,13 @@ interface MemberContext {
   readonly addInitializer?: (initializer: (this: object) => void) => void;
 }
 
+/** What the body of one class names for one of its members. */
+export interface MethodInterceptors {
+  readonly layer: Class;
+  readonly key: Key;
+  readonly specs: readonly InterceptorSpec[];
+}
+
 const NO_MEMBERS: readonly Key[] = [];
 
 let standardDecoratorsSeen = false;
@@ -18,12 +25,7 @@ let standardDecoratorsSeen = false;
 const markedMembers = new WeakMap<object, Key[]>();
 
 /** Under legacy decorators: what each `@Intercept` saw of its member, until all the decorators of the class have run. */
-const unsettled: {
-  prototype: object;
-  key: Key;
-  interceptors: InterceptorSpec[];
-  seen: PropertyDescriptor;
-}[] = [];
+const unsettled: { prototype: object; key: Key; specs: InterceptorSpec[]; seen: PropertyDescriptor }[] = [];
 
 /** Puts interceptors around every method of a composite, fragment or component, or around one member. */
 export function Intercept(
@@ -32,19 +34,7 @@ export function Intercept(
   return (target, context, descriptor) => {
     if (typeof context === 'string' || typeof context === 'symbol') {
       if (typeof target === 'function') declare(target).interceptedStatic = context;
-      else {
-        const methods = (declare(target.constructor).methodInterceptors ??= new Map<
-          Key,
-          InterceptorSpec[]
-        >());
-        methods.set(context, [...interceptors, ...(methods.get(context) ?? [])]);
-        unsettled.push({
-          prototype: target,
-          key: context,
-          interceptors,
-          seen: { ...(descriptor as object) },
-        });
-      }
+      else recordMember(target, context, interceptors, descriptor);
       return;
     }
     if (isObject(context) && context.kind !== 'class') markMember(context as unknown as MemberContext);
@@ -53,12 +43,19 @@ export function Intercept(
   };
 }
 
+/** A legacy decorator of a member is given its prototype, and so can record on the class. */
+function recordMember(prototype: object, key: Key, specs: InterceptorSpec[], seen: unknown): void {
+  const methods = (declare(prototype.constructor).methodInterceptors ??= new Map<Key, InterceptorSpec[]>());
+  methods.set(key, [...specs, ...(methods.get(key) ?? [])]);
+  unsettled.push({ prototype, key, specs, seen: { ...(seen as object) } });
+}
+
 /** Notes the members that a later decorator has wrapped. By the start, a test's stub would look the same. */
 export function settleMembers(): void {
-  for (const { prototype, key, interceptors, seen } of unsettled.splice(0)) {
+  for (const { prototype, key, specs, seen } of unsettled.splice(0)) {
     const now = Object.getOwnPropertyDescriptor(prototype, key);
     if (!(seen.value ?? seen.get) || (now?.value === seen.value && now?.get === seen.get)) continue;
-    (declare(prototype.constructor).buried ??= []).push([key, interceptors]);
+    (declare(prototype.constructor).buried ??= []).push([key, specs]);
   }
 }
 
@@ -83,26 +80,17 @@ export function withOptions<Options>(
   return { interceptor, options };
 }
 
-/** The interceptors on single members, by the layer that names them. An override keeps those of its base. */
-export function methodInterceptorsOf(
-  layers: Iterable<Class>,
-): Map<Key, Map<Class, InterceptorSpec[]>> | undefined {
-  let found: Map<Key, Map<Class, InterceptorSpec[]>> | undefined;
+/** The interceptors on single members of these layers. An override keeps those of its base. */
+export function methodInterceptorsOf(layers: Iterable<Class>): MethodInterceptors[] {
+  const found: MethodInterceptors[] = [];
   for (const layer of layers) {
-    const add = (interceptors: InterceptorSpec[] | undefined, key: Key): void => {
-      if (!interceptors) return;
-      const byLayer =
-        (found ??= new Map<Key, Map<Class, InterceptorSpec[]>>()).get(key) ??
-        new Map<Class, InterceptorSpec[]>();
-      found.set(key, byLayer.set(layer, [...(byLayer.get(layer) ?? []), ...interceptors]));
-    };
-    declarationOf(layer).methodInterceptors?.forEach(add);
+    declarationOf(layer).methodInterceptors?.forEach((specs, key) => found.push({ layer, key, specs }));
     for (const key of standardDecoratorsSeen ? writtenOn(layer) : []) {
-      const { value, get, set } = Object.getOwnPropertyDescriptor(prototypeOf(layer), key) as Record<
-        string,
-        unknown
-      >;
-      for (const marked of [value, get, set]) add(declarationOf(marked).interceptors, key);
+      // The mark is on the method, the getter or the setter.
+      for (const marked of Object.values(Object.getOwnPropertyDescriptor(layer.prototype, key) ?? {})) {
+        const specs = declarationOf(marked).interceptors;
+        if (specs) found.push({ layer, key, specs });
+      }
     }
   }
   return found;
@@ -115,5 +103,5 @@ export function hasInterceptors(type: Class): boolean {
     const { interceptors, interceptedStatic } = declarationOf(layer);
     return !!interceptors || interceptedStatic !== undefined;
   };
-  return lineage.some(isMarked) || !!methodInterceptorsOf(lineage);
+  return lineage.some(isMarked) || methodInterceptorsOf(lineage).length > 0;
 }
