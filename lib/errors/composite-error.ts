@@ -1,6 +1,6 @@
 import { count } from './wording.js';
 
-/** What went wrong. `docs/errors.md` gives the cause and the fix of each. */
+/** What went wrong. `docs/errors.md` gives the cause of each, and the message gives the fix. */
 export type ErrorCode =
   | 'AMBIGUOUS_FRAGMENT'
   | 'ASYNC_DEPENDENCY'
