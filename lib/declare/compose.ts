@@ -9,10 +9,19 @@ type Intersection<Parts extends readonly Class[]> = {
   : never;
 
 /** The base class that `Compose` returns. */
-export type Composed<T> = (abstract new () => T) & {
+export type Composed<T, Derives = unknown> = (abstract new () => T) & {
   /** Exists in the type alone. It tells `@Contract` and `@Fragment` which members are inherited. */
   readonly '~inherited': keyof T;
+  /** Exists in the type alone. It tells `@Contract` whether a part looks like a contract of patterns. */
+  readonly '~derives': Derives;
 };
+
+/** A pattern leaves no trace in a type, so this is true of a part with no members, and of what composes one. */
+type HasPatterns<Part> = Part extends { readonly '~derives': true }
+  ? true
+  : keyof Instance<Part> extends never
+    ? true
+    : false;
 
 export type InheritedKeys<C> = C extends { readonly '~inherited': infer Keys } ? Keys : never;
 
@@ -26,7 +35,7 @@ let pending: { readonly type: Class; readonly link: (blank: object) => object } 
  */
 export function Compose<const Parts extends readonly Class[]>(
   ...parts: Parts
-): Composed<Intersection<Parts> & object> {
+): Composed<Intersection<Parts> & object, true extends HasPatterns<Parts[number]> ? true : false> {
   // Returning the linked composite from the base makes it the `this` of every subclass's constructor,
   // so fields, `#private` ones too, land on the Proxy itself.
   // eslint-disable-next-line @typescript-eslint/no-extraneous-class

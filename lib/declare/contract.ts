@@ -16,10 +16,21 @@ export type OwnKeys<C extends Class> = Exclude<keyof C['prototype'], InheritedKe
 /** Nothing if `Members` is empty; otherwise a demand that no class meets, and that names them. */
 type Complaint<Text extends string, Members> = [Members] extends [never] ? unknown : Record<Text, Members>;
 
-type CheckedList<C extends Class, Listed> = Complaint<
-  'add to the @Contract list',
-  Exclude<Listing<C['prototype'], OwnKeys<C>>, Listed>
-> &
+/**
+ * No demand if the list is one of finders, as in `@Contract('findByEmail')` on a class that extends `Compose(...)`.
+ * Such a list leaves out the methods that are written on the class, which no type tells from abstract ones.
+ */
+type ListsFinders<C, Listed> = [Listed] extends [never]
+  ? never
+  : [C, Listed] extends
+        [{ readonly '~derives': true }, string] | [{ readonly '~derives': unknown }, `${string}By${string}`]
+    ? unknown
+    : never;
+
+type CheckedList<C extends Class, Listed> = (
+  | Complaint<'add to the @Contract list', Exclude<Listing<C['prototype'], OwnKeys<C>>, Listed>>
+  | ListsFinders<C, Listed>
+) &
   Complaint<
     'listed, but not a member',
     Exclude<Listed, RegExp | Listing<C['prototype'], keyof C['prototype']>>
@@ -56,6 +67,13 @@ function hasInstance(this: Class, value: unknown): boolean {
   if (Function.prototype[Symbol.hasInstance].call(this, value)) return true;
   const type = isObject(value) ? Reflect.getPrototypeOf(value)?.constructor : undefined;
   return isClass(type) && !!declarationOf(type).composite && familyOf(type).has(this);
+}
+
+/** A generated module sets this on a contract, to the members that no class has and a pattern may match. */
+const FINDERS = Symbol.for('inversify-composite.finders');
+
+export function findersOf(contract: Class): readonly string[] {
+  return Object.hasOwn(contract, FINDERS) ? (Reflect.get(contract, FINDERS) as string[]) : [];
 }
 
 /** A generated module sets this on the contract for a `Pick` or `Omit`, to what serves the picked members. */

@@ -7,6 +7,7 @@ import type { ServiceIndex } from './service-index.js';
 import type { Planner } from './planner.js';
 import { answersTo, refer, reportAmbiguous, reportMissing } from './lookup.js';
 import type { Link, Offer, ServiceDefinition } from './model.js';
+import { describeUnmatched, listsFinders } from './patterns.js';
 import { outermost } from './routing.js';
 import { addServicesOf, isSwapped } from './services.js';
 
@@ -36,7 +37,10 @@ export function planLink(
     return undefined;
   }
   const found = refer(planner, service, request);
-  if (!found) reportMissing(planner, service, request, served.map(nameOf).join(', ') || 'its route');
+  if (!found) {
+    const hint = listsFinders(contract) ? describeUnmatched(service.type, served) : undefined;
+    reportMissing(planner, service, request, served.map(nameOf).join(', ') || 'its route', hint);
+  }
   return found as Link | undefined;
 }
 

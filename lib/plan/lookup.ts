@@ -64,12 +64,10 @@ export function reportMissing(
   neededBy: ServiceDefinition,
   request: Request,
   use: string,
+  hint?: string,
 ): void {
-  planner.report({
-    ...explainMissing(planner.index, request, planner.options.files.size > 0),
-    use,
-    neededBy,
-  });
+  const { code, what, fix } = explainMissing(planner.index, request, planner.options.files.size > 0);
+  planner.report({ code, what, fix: hint ? `${hint}\n${fix}` : fix, use, neededBy });
 }
 
 export function explainMissing(

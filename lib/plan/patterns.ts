@@ -1,8 +1,9 @@
 import type { Class, Key } from '../declare/classes.js';
-import { declarationOf } from '../declare/declaration.js';
+import { findersOf } from '../declare/contract.js';
+import { declarationOf, familyOf } from '../declare/declaration.js';
 import { isDerivable } from '../declare/patterns.js';
 import { fail } from '../errors/composite-error.js';
-import { nameOf } from '../errors/wording.js';
+import { list, nameOf } from '../errors/wording.js';
 import { groupBy } from './groups.js';
 import type { Claim, ClassInterception, Composition, Interception, Pattern } from './model.js';
 import type { Planner } from './planner.js';
@@ -29,6 +30,28 @@ export function matching<P extends PatternClaim>(
   if (!isDerivable(key)) return [];
   const matches = patterns.filter(({ pattern }) => pattern.test(key));
   return standingOf(type, [...new Map(matches.map((match) => [match.owner, match])).values()]);
+}
+
+/** Whether what a contract lists is derived if it has no fragment. For any other, a fragment has been forgotten. */
+export function listsFinders(contract: Class): boolean {
+  const { composite, patterns, implicitFragment } = declarationOf(contract);
+  if (composite) return true;
+  return (
+    !patterns && !implicitFragment && findersOf(contract).length + patternsIn(familyOf(contract)).length > 0
+  );
+}
+
+/** Says which of these names the composite `type` has no pattern for, if it has patterns at all. */
+export function describeUnmatched(type: Class, keys: readonly Key[]): string | undefined {
+  const patterns = patternsIn(familyOf(type));
+  // A composite's own patterns are among the keys that its fragment is to serve.
+  const unmatched = keys.filter(
+    (key) =>
+      matching(type, patterns, key).length === 0 && !patterns.some(({ pattern }) => String(pattern) === key),
+  );
+  if (patterns.length === 0 || unmatched.length === 0) return undefined;
+  const tried = list(patterns.map(({ owner, pattern }) => `${String(pattern)} of ${nameOf(owner)}`));
+  return `No pattern matches ${list(unmatched.map(nameOf))}, so check the spelling. Tried: ${tried}.`;
 }
 
 /** The pattern that serves a name which only a call has shown. */

@@ -1,12 +1,19 @@
 import type { Class, Key } from '../declare/classes.js';
-import { fragmentIdOf } from '../declare/contract.js';
+import { findersOf, fragmentIdOf } from '../declare/contract.js';
 import { declarationOf, familyOf } from '../declare/declaration.js';
 import { isDerivable } from '../declare/patterns.js';
 import { nameOf } from '../errors/wording.js';
 import { interceptionIn } from './interception.js';
 import { answersTo } from './lookup.js';
 import { type Claim, type Composition, type Member, NONE, type Pattern } from './model.js';
-import { checkPatterns, matching, type PatternClaim, patternsIn } from './patterns.js';
+import {
+  checkPatterns,
+  describeUnmatched,
+  listsFinders,
+  matching,
+  type PatternClaim,
+  patternsIn,
+} from './patterns.js';
 import type { Planner } from './planner.js';
 import { describeClash, rule } from './routing.js';
 
@@ -40,6 +47,12 @@ export function planMembers(
     rivals: NONE,
     derived: true,
   }));
+  for (const key of [...family].flatMap(findersOf)) {
+    if (members.has(key) || matching(type, patterns, key).length > 0) continue;
+    const what = `Nothing implements ${key} in ${nameOf(type)}.`;
+    const fix = describeUnmatched(type, [key]) ?? 'Extend a contract whose pattern matches it.';
+    planner.report({ code: 'MISSING_MEMBER', what, fix, declaredBy: type });
+  }
   if (patterns.length === 0) return { members, patterns: NONE };
 
   checkPatterns(planner, type, patterns);
@@ -74,14 +87,16 @@ function overriddenBy(
   return [...rivals, ...matches].filter(({ owner }) => family.has(owner));
 }
 
-/** The names that a composite lists with no fragment of its own, and those that only `intercept` has. */
+/** The finders that are listed with no fragment to serve them, and those that only `intercept` or `generate` names. */
 function derivedAtStart(
   planner: Planner,
   family: ReadonlySet<Class>,
   members: ReadonlyMap<Key, Member>,
 ): Set<Key> {
   const isUnserved = (contract: Class): boolean => {
-    if (!declarationOf(contract).composite) return false;
+    if (!listsFinders(contract)) return false;
+    // A named fragment may serve one entry of a composite.
+    if (!declarationOf(contract).composite && planner.index.names(contract).length > 0) return false;
     const isRouted = [...family].some((part) =>
       declarationOf(part).composite?.routes?.some((route) => route.contract === contract),
     );
@@ -89,8 +104,9 @@ function derivedAtStart(
   };
   const unserved = new Set([...family].filter(isUnserved));
   const listed = [...members].filter(([, { contract }]) => contract && unserved.has(contract));
-  const intercepted = [...family].flatMap((part) =>
-    Object.keys(declarationOf(part).composite?.intercept ?? {}),
-  );
-  return new Set([...listed.map(([key]) => key), ...intercepted.filter((key) => !members.has(key))]);
+  const named = [...family].flatMap((part) => [
+    ...Object.keys(declarationOf(part).composite?.intercept ?? {}),
+    ...findersOf(part),
+  ]);
+  return new Set([...listed.map(([key]) => key), ...named.filter((key) => !members.has(key))]);
 }

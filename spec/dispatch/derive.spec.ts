@@ -205,6 +205,54 @@ inBothModes('the members that a composite lists are derived at start', async (t,
   t.is((await launch(SqlFinders, Own, Listed)).get(Listed).findByEmail(''), 'own');
 });
 
+test('a listed name that no pattern matches is named, with the patterns that were tried', async (t) => {
+  @Contract(/^countBy/, /^existsBy/)
+  abstract class Counters {}
+  @Fragment(Counters)
+  class SqlCounters {
+    derive = () => () => 0;
+  }
+  @CompositeService()
+  @Contract('fndByEmail', 'findByName')
+  abstract class Misspelt extends Compose(Finders, Counters) {
+    abstract fndByEmail(): string;
+    abstract findByName(): string;
+  }
+  await refuses(
+    t,
+    start(finders().SqlFinders, SqlCounters, Misspelt),
+    'MISSING_FRAGMENT',
+    'No pattern matches fndByEmail,',
+    '/^findBy/ of Finders, /^countBy/ of Counters and /^existsBy/ of Counters',
+  );
+});
+
+test('what a contract lists is derived only if it composes the pattern and has no fragment', async (t) => {
+  @Contract('findByOwner')
+  abstract class Owned extends Compose(Finders) {
+    abstract findByOwner(owner: string): string;
+  }
+  @Contract('findById')
+  abstract class Find {
+    abstract findById(): string;
+  }
+  @CompositeService({ settings: 'notes' })
+  abstract class Notes extends Compose(Owned) {}
+  @CompositeService()
+  abstract class Forgetful extends Compose(Find, Finders) {}
+  @Fragment(Owned)
+  class Written {
+    findByOwner = () => 'written';
+  }
+  @Fragment(Owned, { name: 'other' })
+  class Named extends Written {}
+  const { SqlFinders } = finders();
+  t.is((await start(SqlFinders, Notes)).get(Notes).findByOwner('a'), 'notes.findByOwner(a)');
+  t.is((await start(SqlFinders, Written, Notes)).get(Notes).findByOwner('a'), 'written');
+  await refuses(t, start(SqlFinders, Named, Notes), 'MISSING_FRAGMENT', 'The names that exist');
+  await refuses(t, start(SqlFinders, Forgetful), 'MISSING_FRAGMENT', 'Find (findById)');
+});
+
 inBothModes('interceptors cover a derived method from every place, once', async (t, _, dispatch) => {
   const [ofApp, ofComposite, ofMember, ofFragment] = [logging(), logging(), logging(), logging()];
   @Fragment(Finders)
