@@ -62,6 +62,8 @@ export interface Identifier {
   readonly typeParameters: readonly TypeParameter[];
   readonly members: readonly Member[];
   readonly excerpts: readonly Excerpt[];
+  /** The members that no class has, and that a pattern may match. Beside a fragment, they are not in `members`. */
+  readonly finders: readonly string[];
   /** Whether the interface has members that its own fragment does not serve. */
   readonly hasUnlisted: boolean;
   /** Whether it has a symbol member of its own that may be in no list. */

@@ -18,11 +18,12 @@ export function printStalenessChecks({ identifiers, fragments, fits }: Model, mo
   const instanceOf = (piece: Piece): string => `typeof ${refer(piece)}.prototype`;
   const classOf = ({ address }: Fragment): string => `typeof ${imports.value(address)}`;
 
-  const members = identifiers.map(({ part, members, excerpts, hasUnrouted }) => {
+  const members = identifiers.map(({ part, members, excerpts, finders, hasUnrouted }) => {
     const known = [
       ...members.map(({ key }) =>
         typeof key === 'string' ? stringLiteral(key) : `typeof ${imports.type(key)}`,
       ),
+      ...finders.filter((name) => !members.some(({ key }) => key === name)).map(stringLiteral),
       ...[...part.parts, ...excerpts].map((piece) => `keyof ${instanceOf(piece)}`),
     ];
     const difference = `${changed}<${instanceOf(part)}, ${known.join(' | ') || 'never'}>`;

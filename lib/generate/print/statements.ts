@@ -57,7 +57,7 @@ export function printIdentifier(identifier: Identifier, { imports, nameOf }: Mod
 
 /** What `extends Compose(...)`, `@Contract` and `@CompositeService` would do to a class. */
 export function printDeclaration(identifier: Identifier, module: Module): string[] {
-  const { part, members, excerpts, composite } = identifier;
+  const { part, members, excerpts, finders, composite } = identifier;
   const { imports, refer } = module;
   const name = refer(part);
   const statements = excerpts.flatMap((excerpt) => [
@@ -71,6 +71,13 @@ export function printDeclaration(identifier: Identifier, module: Module): string
     statements.push(wrapped(open, pieces.map(refer), ').prototype);'));
   }
   if (isContract(identifier)) statements.push(printContract(name, members, imports));
+  if (finders.length > 0) {
+    // The runtime reads this in `findersOf`.
+    const key = `${imports.global(['Symbol'])}.for('inversify-composite.finders')`;
+    statements.push(
+      wrapped(`${imports.global(['Reflect'])}.set(${name}, ${key}, [`, finders.map(stringLiteral), ']);'),
+    );
+  }
   if (composite) {
     statements.push(`${imports.library('CompositeService')}(${printOptions(composite, module)})(${name});`);
   }

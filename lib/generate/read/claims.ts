@@ -8,6 +8,7 @@ import {
   lastNameIn,
   namedTypesIn,
   nameIn,
+  symbolAt,
 } from '../../analyse/declarations.js';
 import { Findings } from '../../analyse/findings.js';
 import type { Sources } from '../../analyse/sources.js';
@@ -20,6 +21,8 @@ export interface Claim {
   readonly symbol: ts.Symbol;
   /** The interface's name where it is declared, and where the class mentions it. */
   readonly names: readonly string[];
+  /** What the class mentions, which may be an alias of the interface. */
+  readonly written?: ts.Symbol | undefined;
   /** For `implements Pick<Find, 'findAll'>` and the like: that type. */
   readonly excerpt?: ts.Type;
 }
@@ -38,6 +41,7 @@ export function claimsOf(sources: Sources, symbol: ts.Symbol): Claim[] {
       const claimOn = (claimed: ts.Symbol, isExcerpt: boolean): Claim => ({
         symbol: claimed,
         names: [declaredNameOf(claimed), lastNameIn(nameIn(clause))],
+        written: symbolAt(checker, nameIn(clause)),
         ...(isExcerpt && { excerpt: type }),
       });
       const bases = basesIn(checker, clause);

@@ -1,9 +1,11 @@
 import type { ts } from 'ts-morph';
 import { declaredNameOf, isAbstract } from '../../analyse/declarations.js';
+import { Findings } from '../../analyse/findings.js';
 import { declaredMembersOf, memberOf, propertyOf } from '../../analyse/properties.js';
 import type { Sources } from '../../analyse/sources.js';
 import { groupBy } from '../../plan/groups.js';
 import { ancestorsOf, type Part } from '../model.js';
+import { needsSubclass } from './base-classes.js';
 import { type ByHand, decoratedContractsOf } from './by-hand.js';
 import type { ClassCandidate } from './candidates.js';
 import { type Claim, claimsOf, contractsOf, nearestContracts, withBases } from './claims.js';
@@ -15,6 +17,8 @@ export interface Implementation extends ClassCandidate {
   readonly excerpt: ts.Type | undefined;
   /** Why it does. The generated module registers neither a decorated class nor one that is bound by hand. */
   readonly reason: 'tag' | 'name' | 'name without I' | 'decorator' | 'bound by hand';
+  /** The interface that it is named after, if no tag leads to that one, which merely extends the contract. */
+  readonly untagged?: ts.Symbol | undefined;
 }
 
 /** What decides whether a class is a fragment. */
@@ -28,7 +32,7 @@ export function isGenerated({ reason }: Implementation): boolean {
   return reason !== 'decorator' && reason !== 'bound by hand';
 }
 
-/** Decides which classes serve what. This may add to `parts`. */
+/** Finds the classes that could serve, and what. This may add to `parts`. */
 export function findImplementations(
   sources: Sources,
   conventions: Conventions,
@@ -46,8 +50,11 @@ export function findImplementations(
   for (;;) {
     const { size } = parts.found;
     const all = classes.flatMap((candidate) => implementationsBy(sources, conventions, candidate));
-    const found = withoutNeedless(checker, byHand, all);
-    const served = groupBy(found, ({ contract }) => contract);
+    const found = withoutNeedless(sources, byHand, all);
+    const served = groupBy(
+      found.filter(({ untagged }) => !untagged),
+      ({ contract }) => contract,
+    );
     for (const part of [...parts.found.values()]) {
       if (!servesItself(checker, conventions, part, served.get(part))) parts.addPicked(part);
     }
@@ -94,18 +101,18 @@ function implementationsBy(
   const { node, symbol, tags, isTest } = candidate;
   const name = declaredNameOf(symbol);
   const served = new Map<Part, Implementation>();
-  const serve = (claims: readonly Claim[], reason: Implementation['reason']): void => {
+  const serve = (claims: readonly Claim[], reason: Implementation['reason'], untagged?: ts.Symbol): void => {
     for (const { symbol: claimed, excerpt } of nearestContracts(checker, parts, claims)) {
       const contract = parts.found.get(claimed) as Part;
-      const one = { ...candidate, contract, excerpt, reason };
+      const one = { ...candidate, contract, excerpt, reason, untagged };
       // A package's declaration file would not show that the class is decorated already.
       if (contract.handWritten && node.getSourceFile().isDeclarationFile) one.reason = 'decorator';
       if (byHand.isTagged(claimed)) one.reason = 'bound by hand';
       served.set(contract, one);
     }
   };
-  const claimsNamed = (wanted: readonly string[]): Claim[] =>
-    withBases(checker, claimsOf(sources, symbol)).filter(({ names }) =>
+  const claimsNamed = (wanted: readonly string[], reporter = sources): Claim[] =>
+    withBases(checker, claimsOf(reporter, symbol)).filter(({ names }) =>
       names.some((known) => wanted.includes(known)),
     );
 
@@ -144,21 +151,31 @@ function implementationsBy(
     }));
   } else if (name.endsWith(suffix) && !isAbstract(node) && !isTest) {
     const stem = name.slice(0, -suffix.length);
-    serve(claimsNamed([`I${stem}`]), 'name without I');
-    serve(claimsNamed([stem]), 'name');
+    const aside = { ...sources, findings: new Findings() };
+    for (const wanted of [`I${stem}`, stem]) {
+      for (const claim of claimsNamed([wanted], aside)) {
+        const namesake = claim.names[0] === wanted ? claim.symbol : claim.written;
+        const untagged = namesake && !parts.isReached(namesake) ? namesake : undefined;
+        serve([claim], wanted === stem ? 'name' : 'name without I', untagged);
+      }
+    }
+    if (aside.findings.hasUnresolved) {
+      // The name may be one of the generated module's. If not, it matters only in a class that is meant to serve.
+      findings.hasUnresolved = true;
+      const isMeant = [...parts.found.values()].some((part) => [stem, `I${stem}`].includes(part.name));
+      if (isMeant) for (const error of aside.findings.errors) findings.errors.add(error);
+    }
   }
   return [...served.values()];
 }
 
 /** `FindImpl` serves `IFind` only if a member of that would otherwise have no fragment. */
-function withoutNeedless(
-  checker: ts.TypeChecker,
-  byHand: ByHand,
-  all: readonly Implementation[],
-): Implementation[] {
-  const others = all.filter(
-    ({ reason, isTest }) => reason !== 'name without I' && (reason === 'tag' || !isTest),
-  );
+function withoutNeedless(sources: Sources, byHand: ByHand, all: readonly Implementation[]): Implementation[] {
+  const { checker } = sources;
+  const others = all.filter(({ reason, symbol, isTest, untagged }) => {
+    if (untagged || reason === 'name without I') return false;
+    return reason === 'name' ? !needsSubclass(sources, symbol) : reason === 'tag' || !isTest;
+  });
   const served = new Set(others.map(({ contract }) => contract));
   const hasFallback = (part: Part): boolean => {
     const heirs = others.filter(

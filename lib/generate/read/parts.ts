@@ -12,6 +12,7 @@ import {
   isUnresolved,
   nameIn,
   placeOf,
+  symbolAt,
 } from '../../analyse/declarations.js';
 import { isExternal, type Sources } from '../../analyse/sources.js';
 import { reportUnresolved } from '../../analyse/unresolved.js';
@@ -33,6 +34,7 @@ export class Parts {
   /** The tag of each interface that is a composite. */
   readonly compositeTags = new Map<ts.Symbol, Tag>();
   readonly #tagged = new Set<ts.Symbol>();
+  readonly #mentioned = new Set<ts.Symbol | undefined>();
   readonly #picked = new Map<Part, Picked[]>();
   readonly #open = new Set<ts.Symbol>();
   readonly #sources: Sources;
@@ -65,6 +67,11 @@ export class Parts {
 
   isComposite({ symbol }: Part): boolean {
     return this.compositeTags.has(symbol);
+  }
+
+  /** Whether a tag leads to it: it is a part, or a part names it after `extends`, as it may a mere alias. */
+  isReached(symbol: ts.Symbol): boolean {
+    return this.found.has(symbol) || this.#mentioned.has(symbol);
   }
 
   /** Adds the interfaces that `part` takes members from with `Pick` or `Omit`. */
@@ -123,10 +130,9 @@ export class Parts {
 
   #basesOf(symbol: ts.Symbol): Part[] {
     const { checker } = this.#sources;
-    for (const clause of clausesOf(symbol)) {
-      if (!isImplements(clause) && isUnresolved(checker.getTypeAtLocation(clause))) {
-        reportUnresolved(this.#sources, nameIn(clause));
-      }
+    for (const clause of clausesOf(symbol).filter((one) => !isImplements(one))) {
+      if (isUnresolved(checker.getTypeAtLocation(clause))) reportUnresolved(this.#sources, nameIn(clause));
+      else this.#mentioned.add(symbolAt(checker, nameIn(clause)));
     }
     return [...new Set(extendedBy(checker, symbol).flatMap((base) => this.add(base)))];
   }

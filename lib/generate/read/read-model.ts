@@ -19,13 +19,16 @@ import { findByHand } from './by-hand.js';
 import { findCandidates } from './candidates.js';
 import { compositeOptionsOf } from './composite-options.js';
 import { importersOf, warnOfCycles } from './cycles.js';
+import { enlist, type Layout } from './enlist.js';
 import { warnOfRivals, warnOfUnused } from './fragment-slips.js';
 import { decoratedFragmentsOf, fragmentsOf, offersOf } from './fragments.js';
-import { findImplementations, isGenerated } from './implementations.js';
+import { findImplementations, type Implementation, isGenerated } from './implementations.js';
 import { linksOf } from './links.js';
 import { fitOf } from './member-types.js';
 import { checkShape, listingOf } from './members.js';
+import { isForOtherEntity, type Need, needsOf } from './needs.js';
 import { Parts } from './parts.js';
+import { Patterns } from './patterns.js';
 import { Routing } from './routing.js';
 import type { Tag } from './tags.js';
 import { typeParametersOf } from './type-parameters.js';
@@ -42,30 +45,46 @@ export function readModel(sources: Sources, target: Target): Model {
 
   const byHand = findByHand(sources, candidates, namerOf(parts, sources.folder));
   const conventions = { parts, byHand, suffix: target.suffix };
-  const implementations = findImplementations(sources, conventions, classes);
-  const served = groupBy(
-    implementations.filter((one) => !isGenerated(one) || addresses.of(one.symbol)),
-    ({ contract }) => contract,
-  );
-  const routing = new Routing(sources, addresses, { parts, byHand, served });
-  const identifiers = generatedIn(parts).map((part) =>
-    identifierOf(sources, addresses, routing, part, parts.compositeTags.get(part.symbol)),
-  );
+  const found = findImplementations(sources, conventions, classes);
+  const patterns = new Patterns(checker, parts);
+  const layOut = (implementations: readonly Implementation[]): Layout => {
+    const served = groupBy(
+      implementations.filter((one) => !isGenerated(one) || addresses.of(one.symbol)),
+      ({ contract }) => contract,
+    );
+    const routing = new Routing(sources, addresses, { parts, byHand, patterns, served });
+    const identifiers = generatedIn(parts).map((part) =>
+      identifierOf(sources, addresses, routing, part, parts.compositeTags.get(part.symbol)),
+    );
+    return { implementations, served, identifiers, needs: needsOf(checker, routing, identifiers) };
+  };
+  const { implementations, served, identifiers, needs } = enlist(sources, conventions, found, layOut);
 
-  const unserved = identifiers
-    .filter(({ part, members }) => members.length > 0 && !served.has(part) && !byHand.isTagged(part.symbol))
-    .map(({ part }) => part);
-  const fragments = fragmentsOf(implementations, new Set(unserved), addresses, findings);
+  const unserved = new Set(
+    identifiers
+      .filter(({ part, members }) => members.length > 0 && !served.has(part) && !byHand.isTagged(part.symbol))
+      .map(({ part }) => part),
+  );
+  const isDerived = ({ user, members }: Need): boolean => members.every((one) => patterns.matches(user, one));
+  const open = needs.filter(({ user, contract }) => parts.isTagged(user) && unserved.has(contract));
+  // Where finders can be derived, the class of another entity must not fall in for them.
+  const leftToPatterns = open
+    .filter(isDerived)
+    .filter((need) => implementations.some(({ symbol }) => isForOtherEntity(checker, need, symbol)))
+    .map(({ contract }) => contract);
+  const wanting = new Set([...unserved].filter((part) => !leftToPatterns.includes(part)));
+  const fragments = fragmentsOf(implementations, wanting, addresses, findings);
   const offers = offersOf(fragments);
   const hasDecorated = (part: Part): boolean =>
     byHand.hasDecorated(part) ||
     !!served.get(part)?.some(({ reason, isTest }) => reason === 'decorator' && !isTest);
   const isServed = (part: Part): boolean => offers.has(part) || served.has(part) || hasDecorated(part);
-  const lacking = new Set(unserved.filter((part) => !isServed(part)));
-  warnOfUnused(sources, addresses, conventions, classes, { lacking, isServed });
-  warnOfRivals(offers, findings);
+  const unmet = open.filter((need) => !isServed(need.contract) && !isDerived(need));
+  warnOfUnused(sources, addresses, conventions, classes, { unmet, isServed });
+  const needed = new Set(needs.map(({ contract }) => contract));
+  warnOfRivals(offers, (part) => needed.has(part), findings);
 
-  const links = linksOf(checker, routing, identifiers, {
+  const links = linksOf(needs, {
     offers,
     decorated: decoratedFragmentsOf(checker, implementations, addresses),
     hasDecorated,
@@ -105,7 +124,7 @@ function identifierOf(
 ): Identifier {
   const { checker } = sources;
   checkShape(sources, part);
-  const { listed, excerpts, table } = routing.of(part);
+  const { listed, finders, excerpts, table } = routing.of(part);
   const all = declaredMembersOf(checker, part.symbol);
   const members = listed.flatMap((member) => listingOf(sources, addresses, part, member));
   const isLeftOut = (member: ts.Symbol): boolean => {
@@ -118,6 +137,7 @@ function identifierOf(
     typeParameters: typeParametersOf(checker, addresses, part),
     members,
     excerpts,
+    finders: finders.map(({ name }) => name),
     hasUnlisted: members.length < all.length,
     hasUnrouted: all.filter(isSymbol).some(isLeftOut),
     composite: tag && compositeOptionsOf(sources, routing, part, tag),

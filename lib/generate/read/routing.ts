@@ -16,11 +16,13 @@ import type { ByHand } from './by-hand.js';
 import { type Implementation, promises } from './implementations.js';
 import { listingOf } from './members.js';
 import type { Parts } from './parts.js';
+import type { Patterns } from './patterns.js';
 
 /** Who there is to serve the parts. */
 export interface Servers {
   readonly parts: Parts;
   readonly byHand: ByHand;
+  readonly patterns: Patterns;
   readonly served: ReadonlyMap<Part, readonly Implementation[]>;
 }
 
@@ -30,6 +32,8 @@ type Table = ReadonlyMap<ts.__String, readonly Piece[]>;
 interface Routes {
   /** The members that go to the part's own fragment. */
   readonly listed: readonly ts.Symbol[];
+  /** The members that no class has, and that are left to a pattern. */
+  readonly finders: readonly ts.Symbol[];
   readonly excerpts: readonly Excerpt[];
   readonly table: Table;
 }
@@ -75,7 +79,10 @@ export class Routing {
     const members = declaredMembersOf(this.#sources.checker, part.symbol).filter(
       (member) => !isPrivate(member),
     );
-    const listed = members.filter((member) => part.handWritten || this.#isListed(part, member));
+    const own = members.filter((member) => part.handWritten || this.#isListed(part, member));
+    const finders = part.handWritten ? [] : own.filter((member) => this.#isFinder(part, member));
+    // A fragment must have all that is listed. With none in sight, one that only the start shows may yet serve them.
+    const listed = this.#servers.served.has(part) ? own.filter((member) => !finders.includes(member)) : own;
     const table = new Map<ts.__String, readonly Piece[]>(
       listed.map(({ escapedName }) => [escapedName, [part]]),
     );
@@ -100,7 +107,18 @@ export class Routing {
       }
       return excerpt;
     });
-    return { listed, excerpts, table };
+    return { listed, finders, excerpts, table };
+  }
+
+  #isFinder(part: Part, member: ts.Symbol): boolean {
+    const { parts, byHand, patterns, served } = this.#servers;
+    if (!patterns.mayMatchBelow(part, member)) return false;
+    const implementations = served.get(part);
+    if (implementations) {
+      return !isOptional(member) && implementations.every((one) => one.excerpt && !this.#has(one, member));
+    }
+    // The runtime knows by itself to derive what a composite lists.
+    return !parts.isComposite(part) && !byHand.hasDecorated(part) && !byHand.isTagged(part.symbol);
   }
 
   /** A part lists the members that it has from no other, and the inherited ones that each of its fragments promises. */

@@ -27,7 +27,7 @@ export function reportWrongEntity(
 ): boolean {
   const { user, contract, fragment, isRouted } = link;
   const difference = differenceOf(checker, contract.symbol, user.symbol, fragment.symbol);
-  const sibling = siblingOf(checker, link);
+  const sibling = siblingOf(checker, link, fragment.symbol);
   if (difference?.kind !== 'unrelated' && (isRouted || !(difference ?? sibling))) return false;
 
   const meant = idle.find(({ symbol }) => {
@@ -75,11 +75,15 @@ export function reportWrongEntity(
   return true;
 }
 
-/** The interface that the fragment is written for, if that is another branch of the contract than the user is. */
-function siblingOf(checker: ts.TypeChecker, { user, contract, fragment }: Link): ts.Symbol | undefined {
-  const direct = clausesOf(fragment.symbol).flatMap((clause) => basesIn(checker, clause));
+/** The interface that a class is written for, if that is another branch of the contract than the user is. */
+export function siblingOf(
+  checker: ts.TypeChecker,
+  { user, contract }: Pick<Link, 'user' | 'contract'>,
+  server: ts.Symbol,
+): ts.Symbol | undefined {
+  const direct = clausesOf(server).flatMap((clause) => basesIn(checker, clause));
   if (direct.some(({ symbol }) => symbol === contract.symbol)) return undefined;
-  const [mine, theirs] = [supertypesOf(checker, user.symbol), supertypesOf(checker, fragment.symbol)];
+  const [mine, theirs] = [supertypesOf(checker, user.symbol), supertypesOf(checker, server)];
   if (theirs.has(user.symbol)) return undefined;
   return [...theirs].find(
     (one) => !isClass(one) && !mine.has(one) && supertypesOf(checker, one).has(contract.symbol),
