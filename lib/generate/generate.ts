@@ -3,6 +3,7 @@ import type { Programs } from '../analyse/program.js';
 import { type Sources, sourcesOf, syntaxErrorsIn } from '../analyse/sources.js';
 import type { Config } from '../analyse/tsconfig.js';
 import { warnOfBrokenImport } from '../analyse/unresolved.js';
+import { checkCompiles } from './compile.js';
 import type { Model } from './model.js';
 import { printModules, printStandIn } from './print/modules.js';
 import { type Speller, spellerFor } from './print/specifiers.js';
@@ -19,6 +20,7 @@ export interface Generated {
 }
 
 interface Reading {
+  readonly config: Config;
   readonly sources: Sources;
   readonly model: Model;
   readonly spell: Speller;
@@ -40,10 +42,12 @@ export function generateModules(target: Target, config: Config, programs: Progra
     const fix = 'Put /** @CompositeService */ above an interface in a file that the project includes.';
     findings.error(config.file, 'There is nothing to generate.', fix);
   }
+  const modules = findings.errors.size > 0 ? undefined : printModules(model, target, spell);
+  if (modules) checkCompiles({ model, modules }, reading.config, programs, findings);
   return {
     findings,
     model,
-    modules: findings.errors.size > 0 ? new Map() : printModules(model, target, spell),
+    modules: modules && findings.errors.size === 0 ? modules : new Map(),
     files: sources.files.map(({ fileName }) => fileName),
   };
 }
@@ -54,5 +58,5 @@ function read(target: Target, config: Config, programs: Programs, first?: Readin
     outputsOf(target).map((file) => [file, printStandIn(first?.model, file, first?.spell)]),
   );
   const sources = sourcesOf(programs.create(config, standIns), config.folder, new Findings());
-  return { sources, model: readModel(sources, target), spell: spellerFor(sources, target.out) };
+  return { config, sources, model: readModel(sources, target), spell: spellerFor(sources, target.out) };
 }

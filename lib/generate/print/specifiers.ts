@@ -25,7 +25,8 @@ export function spellerFor({ program, dependencies }: Sources, out: string): Spe
   const [habit] = [...votes].reduce((best, vote) => (vote[1] > best[1] ? vote : best));
 
   return (from, to) => {
-    const path = posix.relative(posix.dirname(from), to).replace(/^(?!\.\.\/)/, './');
+    const folder = posix.relative(posix.dirname(from), posix.dirname(to));
+    const path = posix.join(folder, posix.basename(to)).replace(/^(?!\.\.\/)/, './');
     const stem = withoutExtension(path);
     const extension = path.slice(stem.length);
     if (habit === 'ts' && !extension.startsWith('.d.')) return path;

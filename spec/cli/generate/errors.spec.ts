@@ -127,7 +127,7 @@ test.serial('an unmarked class gets a warning only if its contract has no fragme
   const stderr = warningsFor(t, [
     `${COUNT}‸export class SqlCount implements Count, Gone ${COUNTS}`,
     `${COUNT}/** @Contract */ export interface All extends Count {}\n‸export class Sql implements All ${COUNTS}`,
-    `${COUNT}/** @Contract */ export interface A { a?(): void }\n‸export class AImpl implements A, Count ${COUNTS}`,
+    `${COUNT}/** @Contract */ export interface A { a?(): void }\n‸export class AImpl implements A, Count { a() {} count() { return 1; } }`,
     `${COUNT}export class CountImpl implements Count ${COUNTS} export class Fake implements Count ${COUNTS}`,
     `${COUNT}class Hidden implements Count ${COUNTS} export abstract class Base implements Count ${COUNTS}`,
     `${COUNT}@Fragment(Count) export class Sql implements Count ${COUNTS} export class Fake implements Count ${COUNTS}`.replaceAll(
