@@ -6,6 +6,7 @@ import { CIRCULAR_IMPORT, list, nameOf } from '../errors/wording.js';
 import type { ServiceIndex } from './service-index.js';
 import type { Planner } from './planner.js';
 import { answersTo, refer, reportAmbiguous, reportMissing } from './lookup.js';
+import { describeUnmatched, listsFinders } from './finders.js';
 import { type Link, NONE, type Offer, type ServiceDefinition } from './model.js';
 import { outermost } from './routing.js';
 import { addServicesOf, isSwapped } from './services.js';
@@ -40,7 +41,10 @@ export function planLink(
     return undefined;
   }
   const found = refer(planner, service, request);
-  if (!found) reportMissing(planner, service, request, served.map(nameOf).join(', ') || 'its route');
+  if (!found) {
+    const hint = listsFinders(contract) ? describeUnmatched(service.type, served) : undefined;
+    reportMissing(planner, service, request, served.map(nameOf).join(', ') || 'its route', hint);
+  }
   return found as Link | undefined;
 }
 

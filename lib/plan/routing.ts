@@ -18,8 +18,16 @@ export function outermost<T extends { readonly owner: Class }>(items: readonly T
   );
 }
 
+export type PatternClaim = Claim & Pick<Pattern, 'pattern'>;
+
+export function patternsIn(family: Iterable<Class>): PatternClaim[] {
+  return [...family].flatMap(
+    (owner) => declarationOf(owner).patterns?.map((pattern) => ({ owner, written: false, pattern })) ?? [],
+  );
+}
+
 /** The patterns that match a name, one for each contract, less those that another overrides or is preferred to. */
-export function matching(type: Class, patterns: readonly Pattern[], key: Key): readonly Pattern[] {
+export function matching<P extends PatternClaim>(type: Class, patterns: readonly P[], key: Key): readonly P[] {
   if (!isDerivable(key)) return [];
   const matches = patterns.filter(({ pattern }) => pattern.test(key));
   return standingOf(type, [...new Map(matches.map((match) => [match.owner, match])).values()]);

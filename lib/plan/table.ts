@@ -1,17 +1,16 @@
 import { type Class, type Key, writtenOn } from '../declare/classes.js';
-import { fragmentIdOf } from '../declare/contract.js';
+import { findersOf, fragmentIdOf } from '../declare/contract.js';
 import { bodiesOf, declarationOf, familyOf } from '../declare/declaration.js';
 import { isDerivable } from '../declare/patterns.js';
 import { nameOf } from '../errors/wording.js';
+import { checkFinders, listsFinders } from './finders.js';
 import { append, groupBy } from './groups.js';
 import { interceptionIn } from './interception.js';
 import { routesFor } from './links.js';
 import { answersTo } from './lookup.js';
 import { type Claim, type Composition, type Member, NONE, type Pattern } from './model.js';
 import type { Planner } from './planner.js';
-import { describeClash, matching, standingOf } from './routing.js';
-
-type PatternClaim = Claim & Pick<Pattern, 'pattern'>;
+import { describeClash, matching, type PatternClaim, patternsIn, standingOf } from './routing.js';
 
 /** A key that no option and no decorator names. */
 const ANY_NAME = Symbol();
@@ -23,7 +22,7 @@ export function planMembers(
   family: ReadonlySet<Class>,
 ): Pick<Composition, 'members' | 'patterns'> {
   const interceptorsOf = interceptionIn(type, family, planner.options.intercept);
-  const patternClaims = [...family].flatMap(patternClaimsOf);
+  const patternClaims = patternsIn(family);
   /** After a clash the plan goes on with the first claim, to find the other problems too. */
   const winnerOf = <C extends Claim>(verb: string, key: Key, standing: readonly C[]): C | undefined => {
     if (standing.length > 1) {
@@ -42,6 +41,7 @@ export function planMembers(
     const lists = interceptorsOf(key, winner, overriddenBy(winner, key, rivals, patternClaims));
     members.set(key, { owner, written, contract, optional, rivals, derived: false, ...lists });
   }
+  checkFinders(planner, type, members);
   if (patternClaims.length === 0) return { members, patterns: NONE };
 
   const byText = groupBy(patternClaims, ({ pattern }) => String(pattern));
@@ -84,10 +84,6 @@ function claimsIn(family: ReadonlySet<Class>): Map<Key, Claim[]> {
   return claims;
 }
 
-function patternClaimsOf(owner: Class): PatternClaim[] {
-  return (declarationOf(owner).patterns ?? NONE).map((pattern) => ({ owner, written: false, pattern }));
-}
-
 /** The claims to `key`, by name or by pattern, of the classes that the winner extends or composes. */
 function overriddenBy(
   winner: Claim,
@@ -101,20 +97,23 @@ function overriddenBy(
   return [...rivals, ...matches].filter(({ owner }) => family.has(owner));
 }
 
-/** The names that a composite lists with no fragment of its own, and those that only `intercept` has. */
+/** The finders that are listed with no fragment to serve them, and those that only `intercept` or `generate` names. */
 function derivedAtStart(
   planner: Planner,
   family: ReadonlySet<Class>,
   members: ReadonlyMap<Key, Member>,
 ): Set<Key> {
   const isUnserved = (contract: Class): boolean =>
-    !!declarationOf(contract).composite &&
+    listsFinders(contract) &&
+    // A named fragment may serve one entry of a composite.
+    (!!declarationOf(contract).composite || planner.index.names(contract).length === 0) &&
     routesFor([...family], contract).length === 0 &&
     answersTo(planner, { id: fragmentIdOf(contract) }).length === 0;
   const unserved = new Set([...family].filter(isUnserved));
   const listed = [...members].filter(([, { contract }]) => contract && unserved.has(contract));
-  const intercepted = [...family].flatMap((part) =>
-    Object.keys(declarationOf(part).composite?.intercept ?? {}),
-  );
-  return new Set([...listed.map(([key]) => key), ...intercepted.filter((key) => !members.has(key))]);
+  const named = [...family].flatMap((part) => [
+    ...Object.keys(declarationOf(part).composite?.intercept ?? {}),
+    ...findersOf(part),
+  ]);
+  return new Set([...listed.map(([key]) => key), ...named.filter((key) => !members.has(key))]);
 }
