@@ -16,10 +16,10 @@ const FOR_TESTS = [
   'analyse/check/services',
 ];
 
-const CORE = /lib[\\/](inversify|declare|plan|dispatch|build|app)[\\/]/;
+const CORE = /lib[\\/](inversify|declare|plan|dispatch|instances|app)[\\/]/;
 /** `generate` needs only errors/ and plan/groups, and so loads no Inversify. */
 const USES_CORE =
-  /^(import|export) (?!type )[^;]+\.\.\/(inversify|declare|plan(?!\/groups)|dispatch|build|app)\//m;
+  /^(import|export) (?!type )[^;]+\.\.\/(inversify|declare|plan(?!\/groups)|dispatch|instances|app)\//m;
 
 /** esbuild gives a chunk to each set of modules that the same entries reach. So whoever reaches any, reaches all. */
 const oneCore = {

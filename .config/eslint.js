@@ -9,7 +9,7 @@ const layers = [
   'declare',
   'plan',
   'dispatch',
-  'build',
+  'instances',
   'app',
   'scope',
   'config',

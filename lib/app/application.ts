@@ -1,11 +1,11 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import type { Container, GetOptions, OptionalGetOptions } from 'inversify';
-import { ready, usedMeanwhile } from '../build/failures.js';
-import { Finder } from '../build/finder.js';
-import { requestFor } from '../build/requests.js';
-import { Runtime } from '../build/runtime.js';
-import { run } from '../build/steps.js';
-import { valueOf } from '../build/tokens.js';
+import { ready, usedMeanwhile } from '../instances/failures.js';
+import { ServiceView } from '../instances/service-view.js';
+import { requestFor } from '../instances/requests.js';
+import { Runtime } from '../instances/runtime.js';
+import { run } from '../instances/steps.js';
+import { valueOf } from '../instances/tokens.js';
 import { GIVE_SOURCES, type Source } from '../declare/sources.js';
 import { type ConfigToken, tokenOf } from '../declare/tokens.js';
 import type { Replacement } from '../dispatch/replacements.js';
@@ -45,7 +45,7 @@ export interface Application extends AsyncDisposable {
 }
 
 export class RunningApplication implements Application {
-  readonly finder: Finder;
+  readonly view: ServiceView;
   readonly #resolver: Resolver;
   readonly #installations: Installations;
   readonly #autowirer: Autowirer;
@@ -61,8 +61,8 @@ export class RunningApplication implements Application {
     this.#resolver = resolverOf(container);
     const runtime = new Runtime(new Bindings(container), onceEach(options.onWarning), this.#resolver);
     this.#installations = new Installations(container, runtime, options);
-    this.finder = new Finder(runtime, this.#installations.index);
-    this.#autowirer = new Autowirer(this.finder, options);
+    this.view = new ServiceView(runtime, this.#installations.index);
+    this.#autowirer = new Autowirer(this.view, options);
   }
 
   async start(sources: readonly unknown[], swaps: readonly Replacement[], planOnly: boolean): Promise<void> {
@@ -75,16 +75,16 @@ export class RunningApplication implements Application {
     const token = tokenOf(id);
     if (token?.kind === 'config') this.#readConfig(token, nameOf(id), !!optional);
     if (token && ('target' in token || token.kind === 'config')) {
-      return valueOf(this.finder, token, {
+      return valueOf(this.view, token, {
         resolver: this.#resolver,
         name,
         holder: 'the caller of app.get',
       }) as T;
     }
-    const { runtime } = this.finder;
-    const offer = tag ? undefined : this.finder.offerFor({ id, name });
-    if (offer && (offer.service.scope === 'composite' || runtime.bindings.isBound(requestFor(offer)))) {
-      return runtime.lookupOf(offer).get(this.#resolver) as T;
+    const { runtime } = this.view;
+    const key = tag ? undefined : this.view.keyFor({ id, name });
+    if (key && (key.service.scope === 'composite' || runtime.bindings.isBound(requestFor(key)))) {
+      return runtime.lookupOf(key).get(this.#resolver) as T;
     }
     return this.#getExternal(
       { id, name, tags: tag && new Map([[tag.key, tag.value]]), optional },
@@ -112,7 +112,7 @@ export class RunningApplication implements Application {
   }
 
   describe(): Description {
-    return describe(this.name, this.finder.index, this.options.files);
+    return describe(this.name, this.view.index, this.options.files);
   }
 
   close(): Promise<void> {
@@ -132,16 +132,13 @@ export class RunningApplication implements Application {
 
   #readConfig(token: ConfigToken, label: string, optional: boolean): void {
     const use = { token, optional, neededBy: 'app.get' };
-    const problems = run(
-      readConfigValues(this.options.config ?? {}, [use], this.finder.runtime.configValues),
-    );
+    const problems = run(readConfigValues(this.options.config ?? {}, [use], this.view.runtime.configValues));
     failIfAny(ready(problems, label, 'Inject it instead.') as Problem[], `Cannot get ${label}`);
   }
 
   #getExternal(request: Request, { autobind }: GetOptions): unknown {
-    const { runtime, index } = this.finder;
-    if (this.finder.isHidden(request))
-      return request.optional ? undefined : usedMeanwhile(nameOf(request.id));
+    const { runtime, index } = this.view;
+    if (this.view.isHidden(request)) return request.optional ? undefined : usedMeanwhile(nameOf(request.id));
     const mayAutobind = autobind ?? runtime.bindings.autobinds;
     if (request.optional && !mayAutobind && !runtime.bindings.isBound(request)) return undefined;
     try {

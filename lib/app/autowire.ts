@@ -1,6 +1,6 @@
-import { bindService, type BoundOffer } from '../build/bind.js';
-import type { Finder } from '../build/finder.js';
-import type { Steps } from '../build/steps.js';
+import { bindService, type BoundKey } from '../instances/bind.js';
+import type { ServiceView } from '../instances/service-view.js';
+import type { Steps } from '../instances/steps.js';
 import { type Class, isClass, isObject } from '../declare/classes.js';
 import { fail, failIfAny } from '../errors/composite-error.js';
 import { nameOf, quote } from '../errors/wording.js';
@@ -12,10 +12,10 @@ import { configUsesOf, readConfigValues } from './config-values.js';
 
 /** Injects into objects that others have made. Their class is bound as a transient that is handed the object. */
 export class Autowirer {
-  readonly #bound = new Map<Class, BoundOffer>();
+  readonly #bound = new Map<Class, BoundKey>();
 
   constructor(
-    private readonly finder: Finder,
+    private readonly view: ServiceView,
     private readonly options: PlanOptions,
   ) {}
 
@@ -24,32 +24,32 @@ export class Autowirer {
     if (!isClass(type)) {
       fail('INVALID_ARGUMENT', `autowire was given ${quote(object)}.\nPass an instance of a class.`);
     }
-    const { runtime } = this.finder;
-    const { offer } = this.#bound.get(type) ?? (yield* this.#bind(type));
-    yield runtime.lookupOf(offer).getOrPromise(runtime.resolver as Resolver, [object]);
+    const { runtime } = this.view;
+    const { key } = this.#bound.get(type) ?? (yield* this.#bind(type));
+    yield runtime.lookupOf(key).getOrPromise(runtime.resolver as Resolver, [object]);
   }
 
   /** What was planned before a registration, or its removal, is out of date. */
   clear(): void {
-    const { bindings, lookups } = this.finder.runtime;
-    for (const { offer, binding } of this.#bound.values()) {
+    const { bindings, lookups } = this.view.runtime;
+    for (const { key, binding } of this.#bound.values()) {
       bindings.unbind(binding);
-      lookups.forget([offer.id]);
+      lookups.forget([key.id]);
     }
     this.#bound.clear();
   }
 
-  *#bind(type: Class): Steps<BoundOffer> {
-    const { finder, options } = this;
-    const { bindings, configValues } = finder.runtime;
-    const planner = new Planner(new ServiceIndex(finder.index), bindings, options);
+  *#bind(type: Class): Steps<BoundKey> {
+    const { view, options } = this;
+    const { bindings, configValues } = view.runtime;
+    const planner = new Planner(new ServiceIndex(view.index), bindings, options);
     const service = planAutowiring(planner, type);
     const invalid = yield* readConfigValues(options.config ?? {}, configUsesOf([service], []), configValues);
     failIfAny([...planner.problems(), ...invalid], `Cannot autowire ${nameOf(type)}`);
     // Another call may have bound it while a schema was awaited.
     const known = this.#bound.get(type);
     if (known) return known;
-    const [bound] = bindService(finder, service) as [BoundOffer];
+    const [bound] = bindService(view, service) as [BoundKey];
     this.#bound.set(type, bound);
     return bound;
   }

@@ -43,7 +43,7 @@ export async function preview(
 ): Promise<Description> {
   const application = await launch(app, options, true);
   try {
-    await examine?.(application.finder.index);
+    await examine?.(application.view.index);
     return application.describe();
   } finally {
     await application.close();

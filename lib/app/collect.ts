@@ -1,5 +1,5 @@
 import type { ContainerModuleLoadOptions } from 'inversify';
-import type { Steps } from '../build/steps.js';
+import type { Steps } from '../instances/steps.js';
 import { type Class, isClass, isObject, isPromise } from '../declare/classes.js';
 import { copyOf } from '../declare/config.js';
 import { declarationOf } from '../declare/declaration.js';

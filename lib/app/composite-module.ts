@@ -1,6 +1,6 @@
 import { ContainerModule } from 'inversify';
-import { Runtime } from '../build/runtime.js';
-import { run } from '../build/steps.js';
+import { Runtime } from '../instances/runtime.js';
+import { run } from '../instances/steps.js';
 import type { Source } from '../declare/sources.js';
 import { onceEach, printWarning } from '../errors/warning.js';
 import { Bindings } from '../inversify/bindings.js';

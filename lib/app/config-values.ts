@@ -1,4 +1,4 @@
-import type { Steps } from '../build/steps.js';
+import type { Steps } from '../instances/steps.js';
 import { isObject } from '../declare/classes.js';
 import { copyOf, valueAt } from '../declare/config.js';
 import type { Config } from '../declare/options.js';

@@ -1,11 +1,11 @@
 import type { ContainerModuleLoadOptions } from 'inversify';
-import { bindService, type BoundOffer } from '../build/bind.js';
-import { Finder } from '../build/finder.js';
-import { allBut } from '../build/requests.js';
-import type { Runtime } from '../build/runtime.js';
-import { binderOf } from '../build/scoped.js';
-import type { Steps } from '../build/steps.js';
-import { valueOf } from '../build/tokens.js';
+import { bindService, type BoundKey } from '../instances/bind.js';
+import { ServiceView } from '../instances/service-view.js';
+import { allBut } from '../instances/requests.js';
+import type { Runtime } from '../instances/runtime.js';
+import { binderOf } from '../instances/scoped.js';
+import type { Steps } from '../instances/steps.js';
+import { valueOf } from '../instances/tokens.js';
 import { type Class, isClass } from '../declare/classes.js';
 import { factoryOf, locatorOf, tokenOf } from '../declare/tokens.js';
 import { madeByHand, needsUs, uninterceptedClassOf } from '../dispatch/unintercepted.js';
@@ -30,15 +30,15 @@ export interface Options extends PlanOptions {
 /** What one `bootstrap`, `register` or `compositeModule` has put into a container, so that it can all come out. */
 export class Installation {
   /** In the order in which they start. */
-  readonly services = new Map<ServiceDefinition, readonly BoundOffer[]>();
-  readonly finder: Finder;
+  readonly services = new Map<ServiceDefinition, readonly BoundKey[]>();
+  readonly view: ServiceView;
   readonly #releases: (() => void)[] = [];
 
   constructor(
     private readonly runtime: Runtime,
     readonly index: ServiceIndex,
   ) {
-    this.finder = new Finder(runtime, index);
+    this.view = new ServiceView(runtime, index);
   }
 
   /** What to hand to a module or a registrar, so that the index learns of its bindings. */
@@ -60,7 +60,7 @@ export class Installation {
       },
       // With no constraint, it would make ambiguous the names that are running.
       defaultConstraint: (id) => {
-        const running = index.running?.offers(id) ?? [];
+        const running = index.running?.keys(id) ?? [];
         return running.length > 0 ? allBut(running) : undefined;
       },
       narrow: (external, constraint) => runtime.lifecycle.unlessHidden(external, constraint),
@@ -81,17 +81,19 @@ export class Installation {
 
     // A class that is bound by hand always gets the proxy.
     for (const { id, injects } of index.externalBindings) {
-      for (const offer of injects.flatMap((request) => index.match(request.id, request.name))) {
-        binderOf(offer)?.holdProxy(runtime, offer.service, nameOf(id));
+      for (const key of injects.flatMap((request) => index.match(request.id, request.name))) {
+        binderOf(key)?.holdProxy(runtime, key.service, nameOf(id));
       }
     }
-    for (const service of services) this.services.set(service, bindService(this.finder, service));
+    runtime.bindings.inBatch(() => {
+      for (const service of services) this.services.set(service, bindService(this.view, service));
+    });
     for (const { id, name } of this.#tokens()) {
       const token = tokenOf(id);
       if (!token) continue;
       this.#releases.push(
         runtime.sharedBindings.retain({ id, name }, (resolver) =>
-          valueOf(this.finder, token, { resolver, name, holder: 'a binding made by hand' }),
+          valueOf(this.view, token, { resolver, name, holder: 'a binding made by hand' }),
         ),
       );
     }
@@ -113,7 +115,7 @@ export class Installation {
   #tokens(): Request[] {
     const tokens = [...this.index.externalBindings].flatMap(({ injects }) => injects);
     for (const service of this.services.keys()) {
-      for (const { id, name, exposure } of service.offers) {
+      for (const { id, name, exposure } of service.keys) {
         if (exposure === 'private') continue;
         if (name !== undefined || exposure !== 'sole') tokens.push({ id: locatorOf(id) });
         else if (isTransient(service) && id === service.type) tokens.push({ id: factoryOf(service.type) });

@@ -1,6 +1,6 @@
 import { type Container, ContainerModule } from 'inversify';
-import type { Runtime } from '../build/runtime.js';
-import { run } from '../build/steps.js';
+import type { Runtime } from '../instances/runtime.js';
+import { run } from '../instances/steps.js';
 import { openScopes } from '../declare/open-scopes.js';
 import type { Replacement } from '../dispatch/replacements.js';
 import { CompositeError, failIfAny, type Problem, problemsOf } from '../errors/composite-error.js';
@@ -119,7 +119,7 @@ export class Installations {
     const { runtime } = this;
     const problems = await openScopes.outside(() => new Shutdown(runtime).run(installations, index));
     const bound = installations.flatMap(({ services }) => [...services.values()].flat());
-    const ids = [...bound.map(({ offer }) => offer), ...index.externalBindings].map(({ id }) => id);
+    const ids = [...bound.map(({ key }) => key), ...index.externalBindings].map(({ id }) => id);
     runtime.lookups.forget(index === this.index ? undefined : ids);
     if (index === this.index) runtime.recipes.forget();
     index.clear();

@@ -11,7 +11,7 @@ export function isRunning(index: ServiceIndex, bindings: Bindings, target: Targe
   const isOwn = [...index.externalBindings].some((external) => isTarget(external, target));
   if (typeof target === 'object') return !isOwn;
   return isOwn
-    ? index.running.offers(target).length + index.running.externals(target).length > 0
+    ? index.running.keys(target).length + index.running.externals(target).length > 0
     : bindings.hasAny(target);
 }
 

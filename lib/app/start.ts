@@ -1,6 +1,6 @@
 import type { Container } from 'inversify';
-import type { Lifecycle } from '../build/lifecycle.js';
-import { requestFor } from '../build/requests.js';
+import type { Lifecycle } from '../instances/lifecycle.js';
+import { requestFor } from '../instances/requests.js';
 import type { Class } from '../declare/classes.js';
 import { CompositeError, type Problem, problemsOf } from '../errors/composite-error.js';
 import { nameWith } from '../errors/wording.js';
@@ -59,8 +59,8 @@ export async function startSingletons(
     if (service.scope !== 'singleton') continue;
     lifecycle.awaiting(service);
     try {
-      for (const { offer } of bound) {
-        const request = requestFor(offer);
+      for (const { key } of bound) {
+        const request = requestFor(key);
         await container.getAsync(request.id, getOptionsOf(request));
       }
     } catch (error) {

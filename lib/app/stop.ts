@@ -1,9 +1,9 @@
 import type { BindWhenOnFluentSyntax } from 'inversify';
-import type { BoundOffer } from '../build/bind.js';
-import { usedTooLate } from '../build/failures.js';
-import type { Stoppable } from '../build/lifecycle.js';
-import { constraintOf } from '../build/requests.js';
-import type { Runtime } from '../build/runtime.js';
+import type { BoundKey } from '../instances/bind.js';
+import { usedTooLate } from '../instances/failures.js';
+import type { Stoppable } from '../instances/lifecycle.js';
+import { constraintOf } from '../instances/requests.js';
+import type { Runtime } from '../instances/runtime.js';
 import { tokenOf } from '../declare/tokens.js';
 import { type Problem, problemsOf } from '../errors/composite-error.js';
 import { nameWith } from '../errors/wording.js';
@@ -40,7 +40,7 @@ export class Shutdown {
     return this.#problems;
   }
 
-  async #stopService(service: ServiceDefinition, bound: readonly BoundOffer[]): Promise<void> {
+  async #stopService(service: ServiceDefinition, bound: readonly BoundKey[]): Promise<void> {
     const { bindings, lifecycle } = this.runtime;
     // These have nothing to stop, and a `@preDestroy` may still want one.
     if (isTransient(service) || service.kind === 'value') {
@@ -51,11 +51,11 @@ export class Shutdown {
       return;
     }
     const hasStarted = isScoped(service) || lifecycle.isRunning(service);
-    for (const { offer, binding, evict } of [...bound].reverse()) {
-      const isRebound = offer.exposure === 'eclipsed' || !hasMarked(bindings, offer.id);
+    for (const { key, binding, evict } of [...bound].reverse()) {
+      const isRebound = key.exposure === 'alsoBoundByHand' || !hasMarked(bindings, key.id);
       await this.#attempt(service.label, hasStarted, evict?.());
       await this.#attempt(service.label, hasStarted, bindings.release(binding));
-      if (!isRebound) this.#markClosed(offer.id, service.label).when(constraintOf(offer));
+      if (!isRebound) this.#markClosed(key.id, service.label).when(constraintOf(key));
     }
     lifecycle.stopped(service);
   }
@@ -103,7 +103,7 @@ function stopOrder(
   const started = running.filter((service) => stopping.has(service));
   const positions = new Map(started.map((service, position) => [service, position]));
   const serving = (id: Id): Stoppable[] => [
-    ...index.offers(id).map(({ service }) => service),
+    ...index.keys(id).map(({ service }) => service),
     ...index.externals(id),
   ];
   const found = (id: Id): Edge<Stoppable>[] => serving(id).map((to) => ({ to, kind: 'find' }));

@@ -7,7 +7,7 @@ import { extendsCompose } from '../plan/shape.js';
 
 /** A class that is listed by name was meant to be registered. One that a scan has found may be anything. */
 export function unusedAmong(listed: Iterable<Class>, index: ServiceIndex): Warning[] {
-  const plain = [...listed].filter((type) => !hasRole(type) && index.offers(type).length === 0);
+  const plain = [...listed].filter((type) => !hasRole(type) && index.keys(type).length === 0);
   if (plain.length === 0) return [];
   const bound = new Set(
     [...index.externalBindings].flatMap(({ id, type, constant }) => [id, type, constant]),

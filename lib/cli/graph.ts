@@ -20,7 +20,7 @@ export function graph({ services }: Description): string {
 function node({ id, name, kind, scope, provides }: ServiceDescription): string {
   const [open, close] = SHAPES[kind];
   const lifetime = scope === 'singleton' ? [] : scope === 'transient' ? scope : `per ${scope}`;
-  const notes = provides.filter((offered) => offered !== name).concat(lifetime);
+  const notes = provides.filter((declaredKeys) => declaredKeys !== name).concat(lifetime);
   const subtitle = notes.length > 0 ? `<br/><small>${notes.map(escape).join(', ')}</small>` : '';
   return `s${id}${open}"${escape(name)}${subtitle}"${close}`;
 }

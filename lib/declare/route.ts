@@ -23,7 +23,8 @@ export interface Route {
 
 /**
  * Chooses the fragment of `contract` for a composite: by a fixed name, by a name worked out from each
- * call's arguments, or by `firstThat`.
+ * call's arguments, or by `firstThat`. A number counts as its digits. An optional method that the chosen
+ * fragment lacks gives `undefined`.
  */
 export function route<C extends Class>(
   contract: C,

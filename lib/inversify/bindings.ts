@@ -24,6 +24,7 @@ export class Bindings {
   readonly autobinds: boolean;
   readonly #target: Container | ContainerModuleLoadOptions;
   readonly #container: Container | undefined;
+  #hasNoPlans = false;
 
   constructor(target: Container | ContainerModuleLoadOptions) {
     this.#target = target;
@@ -33,8 +34,19 @@ export class Bindings {
   }
 
   bind(id: Id): BindToFluentSyntax<unknown> {
-    this.forgetPlans(id);
+    if (!this.#hasNoPlans) this.forgetPlans(id);
     return this.#target.bind(id);
+  }
+
+  /** For `work` that binds much and resolves nothing, so that the plans are dropped only once. */
+  inBatch(work: () => void): void {
+    this.forgetPlans();
+    this.#hasNoPlans = !!this.#container;
+    try {
+      work();
+    } finally {
+      this.#hasNoPlans = false;
+    }
   }
 
   /** For a symbol of ours, which no plan can have met yet. */

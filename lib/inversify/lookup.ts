@@ -35,33 +35,65 @@ const box = new Box();
 interface Known {
   readonly request: Request;
   readonly lookup: Lookup;
-  readonly binding: Binding;
+  readonly boxes: Binding[];
 }
 
 /** The one way in which the library asks a container for something at run time. */
 export class Lookups {
   readonly #known = new Map<Id, Map<MetadataName | undefined, Known[]>>();
+  #isJitless: boolean | undefined;
 
-  constructor(private readonly bindings: Bindings) {}
+  constructor(
+    private readonly bindings: Bindings,
+    private readonly own?: Resolver,
+  ) {}
 
   of(request: Request): Lookup {
-    const known = this.#listFor(request).find((other) => isAlike(other.request, request));
+    const list = this.#listFor(request);
+    const known = list.find((other) => isAlike(other.request, request));
     if (known) return known.lookup;
 
-    const id = Symbol(ASKER);
-    const bind = (): void => {
-      const binding = this.bindings.bindPrivate(id).to(boxClassFor(request)).inTransientScope();
-      // With `jitless: false`, only a binding that has a handler sets its properties without awaiting them.
-      binding.onActivation((_, filled) => filled);
-      this.#listFor(request).push({ request, lookup, binding });
+    // With `jitless: false`, only a box that has a handler is filled without awaiting. A handler doubles its cost.
+    const quick = this.own && (this.#isJitless ??= this.#probe(this.own)) ? this.own : undefined;
+    const note = (binding: Binding): void => {
+      const now = this.#listFor(request);
+      if (!now.includes(entry)) now.push(entry);
+      entry.boxes.push(binding);
     };
-    const lookup: Lookup = (resolver, asking, options) => {
+    const [plain, handled] = [this.#boxFor(request, false, note), this.#boxFor(request, true, note)];
+    const lookup: Lookup = (resolver, asking, options) =>
+      resolver === quick ? plain(resolver, asking, options) : handled(resolver, asking, options);
+    const entry: Known = { request, lookup, boxes: [] };
+    list.push(entry);
+    return lookup;
+  }
+
+  /** Unbinds the lookups of these identifiers, or else all of them. */
+  forget(ids: Iterable<Id> = this.#known.keys()): void {
+    for (const id of ids) {
+      for (const { boxes } of [...(this.#known.get(id)?.values() ?? [])].flat()) {
+        for (const binding of boxes.splice(0)) this.bindings.unbind(binding);
+      }
+      this.#known.delete(id);
+    }
+  }
+
+  /** It binds the box on first use, and again if `restore`, `unbindAll` or `forget` has taken that away. */
+  #boxFor(request: Request, hasHandler: boolean, onBound: (binding: Binding) => void): Lookup {
+    const id = Symbol(ASKER);
+    let binding: Binding | undefined;
+    const bind = (): void => {
+      const syntax = this.bindings.bindPrivate(id).to(boxClassFor(request)).inTransientScope();
+      if (hasHandler) syntax.onActivation((_, filled) => filled);
+      onBound((binding = syntax));
+    };
+    return (resolver, asking, options) => {
+      if (!binding) bind();
       leaveArguments(asking);
       try {
         resolver.get(id, options);
       } catch (error) {
         if (this.bindings.isBound({ id })) throw error;
-        // `restore`, `unbindAll` or `forget` has taken the binding away.
         bind();
         resolver.get(id, options);
       } finally {
@@ -69,17 +101,23 @@ export class Lookups {
       }
       return box.take();
     };
-    bind();
-    return lookup;
   }
 
-  /** Unbinds the lookups of these identifiers, or else all of them. */
-  forget(ids: Iterable<Id> = this.#known.keys()): void {
-    for (const id of ids) {
-      for (const { binding } of [...(this.#known.get(id)?.values() ?? [])].flat()) {
-        this.bindings.unbind(binding);
-      }
-      this.#known.delete(id);
+  /** Whether a box with no handler takes a promise. A container does not tell its options. */
+  #probe(resolver: Resolver): boolean {
+    const id = Symbol(ASKER);
+    const made: Binding[] = [
+      this.bindings
+        .bindPrivate(id)
+        .toDynamicValue(() => Promise.resolve())
+        .inTransientScope(),
+    ];
+    try {
+      return this.#boxFor({ id }, false, (binding) => made.push(binding))(resolver) instanceof Promise;
+    } catch {
+      return false;
+    } finally {
+      for (const binding of made) this.bindings.unbind(binding);
     }
   }
 

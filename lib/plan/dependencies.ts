@@ -30,8 +30,8 @@ export function planDependencies(planner: Planner, service: ServiceDefinition): 
     const { id, name, tags, optional, multiple, place } = injection;
     const token = tokenOf(id);
     const target = token && planToken(planner, service, injection, token);
-    const offer = token ? undefined : planInjection(planner, service, injection)?.offer;
-    return { id, name, tags, optional, multiple, place, token, target, offer };
+    const key = token ? undefined : planInjection(planner, service, injection)?.key;
+    return { id, name, tags, optional, multiple, place, token, target, key };
   });
 }
 
@@ -40,12 +40,9 @@ export function planDependsOn(planner: Planner, service: ServiceDefinition): rea
   const { index } = planner;
   return service.dependsOn.flatMap((id) => {
     if (!isDefined(planner, service, id, 'dependsOn')) return [];
-    const offers = [
-      ...answersTo(planner, { id }),
-      ...index.names(id).flatMap((name) => index.match(id, name)),
-    ];
-    if (offers.length === 0) reportMissing(planner, service, { id }, 'dependsOn');
-    return offers.map((offer) => ({ id, name: offer?.name, offer }));
+    const keys = [...answersTo(planner, { id }), ...index.names(id).flatMap((name) => index.match(id, name))];
+    if (keys.length === 0) reportMissing(planner, service, { id }, 'dependsOn');
+    return keys.map((key) => ({ id, name: key?.name, key }));
   });
 }
 
@@ -77,8 +74,8 @@ export function checkConstrained(planner: Planner, services: Iterable<ServiceDef
   let askers: ReturnType<typeof askersIn> | undefined;
   for (const service of services) {
     for (const dependency of service.dependencies) {
-      const { id, place, optional, multiple, token, offer } = dependency;
-      if (offer || token || optional || multiple || isAutobound(planner, id)) continue;
+      const { id, place, optional, multiple, token, key } = dependency;
+      if (key || token || optional || multiple || isAutobound(planner, id)) continue;
       if (!bindings.hasAny(id) || bindings.isBound(dependency)) continue;
       // A singleton or a scoped service is built by a request of its own.
       const path = ancestryOf(service, (askers ??= askersIn(index.services)));
@@ -96,12 +93,12 @@ export function checkConstrained(planner: Planner, services: Iterable<ServiceDef
 
 /** Runs when every service has its dependencies, because it looks at those of the targets. */
 export function checkTargets(planner: Planner, asker: ServiceDefinition): void {
-  for (const { id, name, tags, multiple, offer, token, target } of asker.dependencies) {
-    checkTarget(planner, asker, (token?.kind === 'lazy' ? target?.offer : offer)?.service);
+  for (const { id, name, tags, multiple, key, token, target } of asker.dependencies) {
+    checkTarget(planner, asker, (token?.kind === 'lazy' ? target?.key : key)?.service);
     if (multiple && name === undefined && !tags) warnOfNamed(planner, asker, id);
   }
-  for (const { offer } of [...asker.prerequisites, ...asker.interceptors]) {
-    checkTarget(planner, asker, offer?.service);
+  for (const { key } of [...asker.prerequisites, ...asker.interceptors]) {
+    checkTarget(planner, asker, key?.service);
   }
   if (!isTransient(asker) && asker.scope !== 'composite' && isAssisted(asker)) {
     const what = `${asker.label} takes @assisted() arguments, but is not transient.`;
@@ -123,7 +120,7 @@ export function checkTargets(planner: Planner, asker: ServiceDefinition): void {
 
 /** As with bindings made by hand, `@multiInject` leaves out what has a name. */
 function warnOfNamed(planner: Planner, asker: ServiceDefinition, id: Id): void {
-  const bound = planner.index.offers(id).filter(({ exposure }) => exposure !== 'private');
+  const bound = planner.index.keys(id).filter(({ exposure }) => exposure !== 'private');
   const asked = new Set(asker.dependencies.filter((other) => other.id === id).map(({ name }) => name));
   const received = new Set(bound.filter(({ name }) => asked.has(name)).map(({ service }) => service));
   const names = bound
@@ -186,7 +183,7 @@ function planToken(
   const found = refer(planner, service, { id: target, name });
   if (token.kind === 'lazy') return found ?? { id: target, name };
   if (!found) reportMissing(planner, service, { id: target, name }, use);
-  else if (!found.offer || !isTransient(found.offer.service)) {
+  else if (!found.key || !isTransient(found.key.service)) {
     const fix = howToMakeTransient(target);
     misplaced(`injects ${nameOf(id)}, but ${nameOf(target)} is not a transient component or composite`, fix);
   }

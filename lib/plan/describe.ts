@@ -51,23 +51,21 @@ export function describe(
 ): Description {
   const ids = new Map([...index.services].map((service, id) => [service, id]));
   const services = [...ids].map(([service, id]): ServiceDescription => {
-    const { label, kind, type, offers, edges, composition } = service;
+    const { label, kind, type, keys, edges, composition } = service;
     const file = files.get(type);
     const dependencies = new Map<number, ServiceDescription['dependencies'][number]>();
     for (const edge of edges) {
       const to = ids.get(edge.to);
       if (to !== undefined && !dependencies.has(to)) dependencies.set(to, { id: to, kind: edge.kind });
     }
-    const provides = offers.filter(
-      (offer) => (kind !== 'fragment' && !service.provider) || offer.id !== type,
-    );
+    const provides = keys.filter((key) => (kind !== 'fragment' && !service.provider) || key.id !== type);
     return {
       id,
       name: label,
       kind: kind as ServiceDescription['kind'],
       scope: scopeOf(service),
       ...(file && { file }),
-      provides: provides.map((offer) => nameWith(offer.id, offer.name)),
+      provides: provides.map((key) => nameWith(key.id, key.name)),
       dependencies: [...dependencies.values()],
       ...(kind === 'component' &&
         service.interception && { routes: describeMethods(type, service.interception) }),
@@ -76,8 +74,14 @@ export function describe(
         routes: [
           ...composition.members,
           ...composition.patterns.map((each) => [String(each.pattern), each] as const),
-        ].map(([key, member]) =>
-          describeRoute(key, member, member.contract && composition.links.get(member.contract), index, ids),
+        ].map(([memberKey, member]) =>
+          describeRoute(
+            memberKey,
+            member,
+            member.contract && composition.links.get(member.contract),
+            index,
+            ids,
+          ),
         ),
       }),
     };
@@ -87,10 +91,12 @@ export function describe(
 
 function describeMethods(type: Class, { methods, arrows }: ClassInterception): RouteDescription[] {
   const lineage = lineageOf(type);
-  const fields = arrows ? lineage.flatMap(functionFieldsOf).map((key) => [key, arrows] as const) : [];
-  return [...new Map([...fields, ...methods])].map(([key, { interceptors }]) => ({
-    member: nameOf(key),
-    declaredBy: nameOf(lineage.find((layer) => Object.hasOwn(layer.prototype, key)) ?? type),
+  const fields = arrows
+    ? lineage.flatMap(functionFieldsOf).map((memberKey) => [memberKey, arrows] as const)
+    : [];
+  return [...new Map([...fields, ...methods])].map(([memberKey, { interceptors }]) => ({
+    member: nameOf(memberKey),
+    declaredBy: nameOf(lineage.find((layer) => Object.hasOwn(layer.prototype, memberKey)) ?? type),
     choice: 'written',
     interceptors: namesOf(interceptors),
     fragments: [],
@@ -103,14 +109,14 @@ function namesOf(interceptors: readonly InterceptorUse[]): string[] {
 }
 
 function describeRoute(
-  key: Key,
+  memberKey: Key,
   member: Member,
   link: Link | undefined,
   index: ServiceIndex,
   ids: ReadonlyMap<ServiceDefinition, number>,
 ): RouteDescription {
   const route: RouteDescription = {
-    member: nameOf(key),
+    member: nameOf(memberKey),
     declaredBy: nameOf(member.owner),
     choice: choiceOf(link),
     interceptors: namesOf(member.interceptors),
@@ -122,14 +128,14 @@ function describeRoute(
   };
   if (!link) return route;
 
-  if (!link.select && !link.offer) route.fragments.push({ name: 'a binding made by hand', interceptors: [] });
-  const reachable = new Set(link.select ? selectable(index, link) : [link.offer]);
-  for (const offer of index.offers(link.id)) {
-    const { service, name, fallback } = offer;
-    if (reachable.has(offer)) {
+  if (!link.select && !link.key) route.fragments.push({ name: 'a binding made by hand', interceptors: [] });
+  const reachable = new Set(link.select ? selectable(index, link) : [link.key]);
+  for (const key of index.keys(link.id)) {
+    const { service, name, fallback } = key;
+    if (reachable.has(key)) {
       const when = name === undefined ? link.select && fallback && 'fallback' : quote(name);
       const { methods, derived } = service.interception ?? {};
-      const [own] = member.derived ? (derived?.values() ?? []) : [methods?.get(key)];
+      const [own] = member.derived ? (derived?.values() ?? []) : [methods?.get(memberKey)];
       const inner = own?.interceptors.filter(
         (use) => !member.interceptors.some((outer) => repeats(use, outer)),
       );

@@ -7,7 +7,7 @@ import type { ServiceIndex } from './service-index.js';
 import type { Planner } from './planner.js';
 import { answersTo, refer, reportAmbiguous, reportMissing } from './lookup.js';
 import { describeUnmatched, listsFinders } from './finders.js';
-import { type Link, NONE, type Offer, type ServiceDefinition } from './model.js';
+import { type Link, NONE, type ServiceKey, type ServiceDefinition } from './model.js';
 import { outermost } from './routing.js';
 import { addServicesOf, isSwapped } from './services.js';
 
@@ -50,17 +50,17 @@ export function planLink(
 
 function addImplicitFragment(planner: Planner, contract: Class, id: Class): void {
   const { implicitFragment } = declarationOf(contract);
-  if (!implicitFragment || planner.index.offers(implicitFragment).length > 0) return;
+  if (!implicitFragment || planner.index.keys(implicitFragment).length > 0) return;
   if (answersTo(planner, { id }).length === 0) addServicesOf(planner, implicitFragment, true);
 }
 
 /** Every fragment that a link can lead to. A binding made by hand is `undefined`. */
 export function fragmentsOf(index: ServiceIndex, link: Link): (ServiceDefinition | undefined)[] {
-  return (link.select ? selectable(index, link) : [link.offer]).map((offer) => offer?.service);
+  return (link.select ? selectable(index, link) : [link.key]).map((key) => key?.service);
 }
 
 /** The fragments that a route can choose on a call, if it does. A key never finds an unnamed one, unless as fallback. */
-export function selectable(index: ServiceIndex, { id, select }: Link): readonly Offer[] {
+export function selectable(index: ServiceIndex, { id, select }: Link): readonly ServiceKey[] {
   if (!select) return NONE;
   const candidates = index.candidates(id);
   return typeof select === 'function'

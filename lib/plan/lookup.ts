@@ -2,20 +2,23 @@ import { baseOf, isClass } from '../declare/classes.js';
 import { declarationOf } from '../declare/declaration.js';
 import { CIRCULAR_IMPORT, list, nameOf, nameWith, quote } from '../errors/wording.js';
 import type { Id, Request } from '../inversify/request.js';
-import { NONE, type Offer, type Reference, type ServiceDefinition } from './model.js';
+import { NONE, type ServiceKey, type Reference, type ServiceDefinition } from './model.js';
 import type { Finding, Planner } from './planner.js';
 import type { ServiceIndex } from './service-index.js';
 
-/** Everything that answers a request: offers, and `undefined` for a binding made by hand. */
-export function answersTo({ index, bindings }: Planner, request: Request): readonly (Offer | undefined)[] {
+/** Everything that answers a request: keys, and `undefined` for a binding made by hand. */
+export function answersTo(
+  { index, bindings }: Planner,
+  request: Request,
+): readonly (ServiceKey | undefined)[] {
   const { id, name, tags } = request;
   if (tags && name === undefined) return bindings.isBound(request) ? [undefined] : NONE;
-  const offers = index.match(id, name);
+  const keys = index.match(id, name);
   // What the container has for a running service is our own binding.
-  const isRunning = offers.some(({ service }) => index.running?.services.has(service));
-  if (isRunning || !bindings.isBoundExactly(request)) return offers;
-  if (offers.every(({ fallback }) => fallback)) return [undefined];
-  return bindings.isBoundLocally({ id, name }) ? [...offers, undefined] : offers;
+  const isRunning = keys.some(({ service }) => index.running?.services.has(service));
+  if (isRunning || !bindings.isBoundExactly(request)) return keys;
+  if (keys.every(({ fallback }) => fallback)) return [undefined];
+  return bindings.isBoundLocally({ id, name }) ? [...keys, undefined] : keys;
 }
 
 /** Finds the one answer to a request. Returns nothing if there is none. */
@@ -23,7 +26,7 @@ export function refer(planner: Planner, asker: ServiceDefinition, request: Reque
   const { id, name } = request;
   const answers = answersTo(planner, request);
   if (answers.length > 1 && name === undefined) reportAmbiguous(planner, request, answers, asker);
-  return answers.length > 0 ? { id, name, offer: answers[0] } : undefined;
+  return answers.length > 0 ? { id, name, key: answers[0] } : undefined;
 }
 
 export function isDefined<T>(
@@ -41,10 +44,10 @@ export function isDefined<T>(
 export function reportAmbiguous(
   planner: Planner,
   { id, name }: Request,
-  answers: readonly (Offer | undefined)[],
+  answers: readonly (ServiceKey | undefined)[],
   neededBy?: ServiceDefinition,
 ): void {
-  const rivals = list(answers.map((offer) => offer?.service.label ?? 'a binding made by hand'));
+  const rivals = list(answers.map((key) => key?.service.label ?? 'a binding made by hand'));
   planner.report({
     code: 'AMBIGUOUS_FRAGMENT',
     what: `${nameWith(id, name)} has more than one implementation: ${rivals}.`,

@@ -88,8 +88,8 @@ export function checkMembers(planner: Planner, service: ServiceDefinition): read
   return unverified;
 }
 
-export function contractsOf({ offers, type }: ServiceDefinition): Class[] {
-  return offers.filter(({ id }) => id !== type && declarationOf(id).members).map(({ id }) => id as Class);
+export function contractsOf({ keys, type }: ServiceDefinition): Class[] {
+  return keys.filter(({ id }) => id !== type && declarationOf(id).members).map(({ id }) => id as Class);
 }
 
 /** Whether an instance may have a member that its prototype lacks. */

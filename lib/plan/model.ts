@@ -20,12 +20,12 @@ export interface ServiceDefinition {
   readonly metadata: ClassMetadata;
   /** Set if `provide` has declared it. Its `create` stands for the constructor. */
   readonly provider: ProviderOptions | undefined;
-  readonly offers: readonly Offer[];
+  readonly keys: readonly ServiceKey[];
 
   // `plan.ts` sets the rest, once every service is known.
 
-  /** The offer under which it is built. Its other offers are aliases of this one. */
-  primary: Offer;
+  /** The key under which it is built. Its other keys are aliases of this one. */
+  primary: ServiceKey;
   dependencies: readonly Dependency[];
   /** What `dependsOn` names. */
   prerequisites: readonly Reference[];
@@ -38,7 +38,7 @@ export interface ServiceDefinition {
 }
 
 /** An identifier, and maybe a name, under which a service can be asked for. */
-export interface Offer {
+export interface ServiceKey {
   readonly service: ServiceDefinition;
   readonly id: Id;
   readonly name: string | undefined;
@@ -46,10 +46,10 @@ export interface Offer {
   /**
    * - `sole`: the container has no other answer to it.
    * - `shared`: other services have it too, as they have a marker.
-   * - `eclipsed`: a binding made by hand answers every request for the identifier as well.
+   * - `alsoBoundByHand`: a binding made by hand answers every request for the identifier as well.
    * - `private`: it is known to the library, and is not bound.
    */
-  exposure: 'sole' | 'shared' | 'eclipsed' | 'private';
+  exposure: 'sole' | 'shared' | 'alsoBoundByHand' | 'private';
 }
 
 /** `build` needs its target first, `use` needs it later, and `find` can do without it. */
@@ -58,9 +58,9 @@ export interface Edge<Node = ServiceDefinition> {
   readonly kind: 'build' | 'use' | 'find';
 }
 
-/** A request and the offer that answers it. With no offer, a binding made by hand does. */
+/** A request and the key that answers it. With no key, a binding made by hand does. */
 export interface Reference extends Request {
-  readonly offer?: Offer | undefined;
+  readonly key?: ServiceKey | undefined;
 }
 
 export interface Dependency extends Injection, Reference {
@@ -181,6 +181,6 @@ export function referencesOf(
 /** The single values that a service takes from bindings made by hand. */
 export function externalUsesOf(service: ServiceDefinition): Reference[] {
   return referencesOf(service).filter(
-    ({ offer, token, multiple, select }) => !offer && !token && !multiple && !select,
+    ({ key, token, multiple, select }) => !key && !token && !multiple && !select,
   );
 }

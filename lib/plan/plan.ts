@@ -9,7 +9,7 @@ import { interceptionOf } from './interception.js';
 import { checkStatic, planInterceptors } from './interceptors.js';
 import { checkContract, checkMembers } from './members.js';
 import type { ServiceDefinition } from './model.js';
-import { checkLatecomers, isOverridden, privateOffer, settleOffers } from './offers.js';
+import { checkLatecomers, isOverridden, privateKey, settleKeys } from './service-keys.js';
 import { startOrder } from './order.js';
 import type { Planner } from './planner.js';
 import { addServicesOf, addValuesOf, define } from './services.js';
@@ -27,7 +27,7 @@ export function plan(
   for (const type of classes) {
     checkContract(planner, type);
     checkStatic(planner, type);
-    if (!index.running?.offers(type).some(({ service }) => service.type === type)) {
+    if (!index.running?.keys(type).some(({ service }) => service.type === type)) {
       addServicesOf(planner, type);
     }
   }
@@ -65,7 +65,7 @@ export function planAutowiring(planner: Planner, type: Class): ServiceDefinition
     { kind: 'autowired', type, scope: 'transient', metadata: metadataOfInstance(type) },
     [],
   );
-  service.primary = privateOffer(service);
+  service.primary = privateKey(service);
   service.dependencies = planDependencies(planner, service);
   service.edges = edgesOf(planner.index, service);
   checkConstrained(planner, [service]);
@@ -74,7 +74,7 @@ export function planAutowiring(planner: Planner, type: Class): ServiceDefinition
 }
 
 function planService(planner: Planner, service: ServiceDefinition): void {
-  service.primary = settleOffers(planner, service);
+  service.primary = settleKeys(planner, service);
   if (service.kind === 'value') return;
   service.dependencies = planDependencies(planner, service);
   service.prerequisites = planDependsOn(planner, service);
@@ -87,7 +87,7 @@ function planService(planner: Planner, service: ServiceDefinition): void {
 
 function retire({ index }: Planner, service: ServiceDefinition): void {
   index.remove(service);
-  for (const { id, name, fallback } of service.offers) {
+  for (const { id, name, fallback } of service.keys) {
     if (fallback) {
       index.exclude({ id, type: service.type, name, reason: 'it is a fallback, and another applies' });
     }

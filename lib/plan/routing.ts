@@ -27,7 +27,11 @@ export function patternsIn(family: Iterable<Class>): PatternClaim[] {
 }
 
 /** The patterns that match a name, one for each contract, less those that another overrides or is preferred to. */
-export function matching<P extends PatternClaim>(type: Class, patterns: readonly P[], key: Key): readonly P[] {
+export function matching<P extends PatternClaim>(
+  type: Class,
+  patterns: readonly P[],
+  key: Key,
+): readonly P[] {
   if (!isDerivable(key)) return [];
   const matches = patterns.filter(({ pattern }) => pattern.test(key));
   return standingOf(type, [...new Map(matches.map((match) => [match.owner, match])).values()]);

@@ -1,16 +1,16 @@
 import type { ExternalBinding } from '../inversify/modules.js';
 import type { Id, Request } from '../inversify/request.js';
 import { append } from './groups.js';
-import { type Exclusion, NONE, type Offer, type ServiceDefinition } from './model.js';
+import { type Exclusion, NONE, type ServiceKey, type ServiceDefinition } from './model.js';
 
 /**
- * Who offers which identifier. A registration has an index of its own, which sees through to the running
+ * Who has which identifier. A registration has an index of its own, which sees through to the running
  * one. Nobody else sees its services until it publishes them.
  */
 export class ServiceIndex {
   readonly #services = new Set<ServiceDefinition>();
   readonly #externals = new Set<ExternalBinding>();
-  readonly #offersById = new ById<Offer>();
+  readonly #keysById = new ById<ServiceKey>();
   readonly #externalsById = new ById<ExternalBinding>();
   readonly #exclusionsById = new ById<Exclusion>();
   #isPublished = false;
@@ -33,12 +33,12 @@ export class ServiceIndex {
 
   add(service: ServiceDefinition): void {
     this.#services.add(service);
-    for (const offer of service.offers) this.#offersById.add(offer);
+    for (const key of service.keys) this.#keysById.add(key);
   }
 
   remove(service: ServiceDefinition): void {
     this.#services.delete(service);
-    for (const offer of service.offers) this.#offersById.remove(offer);
+    for (const key of service.keys) this.#keysById.remove(key);
   }
 
   addExternal(external: ExternalBinding): void {
@@ -75,20 +75,20 @@ export class ServiceIndex {
   }
 
   clear(): void {
-    for (const own of [this.#services, this.#externals, this.#offersById, this.#externalsById]) own.clear();
+    for (const own of [this.#services, this.#externals, this.#keysById, this.#externalsById]) own.clear();
   }
 
   /** Whether one of its own bindings is what the container has for a request. */
   owns({ id, name }: Request): boolean {
     return (
       this.#externalsById.get(id).some((external) => external.name === name) ||
-      this.#offersById.get(id).some((offer) => offer.name === name && offer.exposure !== 'private')
+      this.#keysById.get(id).some((key) => key.name === name && key.exposure !== 'private')
     );
   }
 
   /** In registration order. */
-  offers(id: Id): readonly Offer[] {
-    return this.#visible(this.running?.offers(id), this.#offersById.get(id));
+  keys(id: Id): readonly ServiceKey[] {
+    return this.#visible(this.running?.keys(id), this.#keysById.get(id));
   }
 
   externals(id: Id): readonly ExternalBinding[] {
@@ -99,32 +99,32 @@ export class ServiceIndex {
     return this.#visible(this.running?.exclusions(id), this.#exclusionsById.get(id));
   }
 
-  /** The offers that answer a request. A fallback answers only when nothing else does. */
-  match(id: Id, name: unknown): readonly Offer[] {
-    const offers = this.offers(id);
-    if (offers.length === 1) return offers[0]?.name === name ? offers : NONE;
-    const named = offers.filter((offer) => offer.name === name);
+  /** The keys that answer a request. A fallback answers only when nothing else does. */
+  match(id: Id, name: unknown): readonly ServiceKey[] {
+    const keys = this.keys(id);
+    if (keys.length === 1) return keys[0]?.name === name ? keys : NONE;
+    const named = keys.filter((key) => key.name === name);
     return named.every(({ fallback }) => fallback) ? named : named.filter(({ fallback }) => !fallback);
   }
 
   /** What a route or a locator may come upon: each service once, but no fallback whose name another has. */
-  candidates(id: Id): Offer[] {
-    const offers = this.offers(id);
-    const taken = new Set(offers.map(({ name, fallback }) => !fallback && name));
-    return offers.filter((offer) =>
-      offer.name === undefined
-        ? offer.service.offers.find((first) => first.id === id) === offer
-        : !offer.fallback || !taken.has(offer.name),
+  candidates(id: Id): ServiceKey[] {
+    const keys = this.keys(id);
+    const taken = new Set(keys.map(({ name, fallback }) => !fallback && name));
+    return keys.filter((key) =>
+      key.name === undefined
+        ? key.service.keys.find((first) => first.id === id) === key
+        : !key.fallback || !taken.has(key.name),
     );
   }
 
-  /** The offers that answer no name, for when no name matches. */
-  fallbacks(id: Id): Offer[] {
-    return this.offers(id).filter(({ fallback, name }) => fallback && name === undefined);
+  /** The keys that answer no name, for when no name matches. */
+  fallbacks(id: Id): ServiceKey[] {
+    return this.keys(id).filter(({ fallback, name }) => fallback && name === undefined);
   }
 
   names(id: Id): string[] {
-    return [...new Set(this.offers(id).flatMap(({ name }) => name ?? []))];
+    return [...new Set(this.keys(id).flatMap(({ name }) => name ?? []))];
   }
 
   #visible<T>(running: readonly T[] | undefined, own: readonly T[]): readonly T[] {

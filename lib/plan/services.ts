@@ -8,7 +8,7 @@ import { driverOf, isScope, type Scope } from '../declare/scope.js';
 import { CIRCULAR_IMPORT, nameOf, nameWith, quote } from '../errors/wording.js';
 import { entriesAt, objection } from './configured.js';
 import type { Planner } from './planner.js';
-import { NONE, type Offer, type ServiceDefinition } from './model.js';
+import { NONE, type ServiceKey, type ServiceDefinition } from './model.js';
 
 /** One decorator's request to register a class under an identifier. */
 interface Role {
@@ -16,7 +16,7 @@ interface Role {
   readonly options: FragmentOptions;
 }
 
-type Offered = Omit<Offer, 'service'>;
+type DeclaredKey = Omit<ServiceKey, 'service'>;
 
 const SCOPES: readonly unknown[] = ['singleton', 'transient', 'composite'];
 const INJECTABLE_SCOPES = { Singleton: 'singleton', Transient: 'transient', Request: 'resolution' } as const;
@@ -35,25 +35,25 @@ export function addServicesOf(planner: Planner, type: Class, implicit = false): 
   const metadata = metadataOf(type);
   const scope = option ?? scopeFrom(metadata);
   const dependsOn = roles.flatMap(({ options }) => options.dependsOn ?? NONE);
-  const exposed = (exposure: Offer['exposure']): Offer['exposure'] =>
+  const exposed = (exposure: ServiceKey['exposure']): ServiceKey['exposure'] =>
     scope === 'composite' ? 'private' : exposure;
 
   for (const entry of forEach === undefined ? [undefined] : entriesAt(planner, type, forEach)) {
-    const offers: Offered[] = [];
+    const keys: DeclaredKey[] = [];
     for (const { id, options } of roles) {
       const { name = entry?.name, fallback = false } = options;
       if (isSwapped(planner, id, name)) planner.index.exclude({ id, type, name, reason: 'it is swapped' });
-      else offers.push({ id, name, fallback, exposure: exposed('sole') });
+      else keys.push({ id, name, fallback, exposure: exposed('sole') });
     }
-    if (offers.length === 0) continue;
+    if (keys.length === 0) continue;
     // The class itself also identifies its service, unless the entries need names to tell them apart.
-    if (!offers.some(({ id, name }) => id === type && name === entry?.name)) {
-      offers.push({ id: type, name: entry?.name, fallback: false, exposure: 'private' });
+    if (!keys.some(({ id, name }) => id === type && name === entry?.name)) {
+      keys.push({ id: type, name: entry?.name, fallback: false, exposure: 'private' });
     }
     for (const id of marks ? new Set(marks.map(({ marker }) => marker)) : NONE) {
-      offers.push({ id, name: undefined, fallback: false, exposure: exposed('shared') });
+      keys.push({ id, name: undefined, fallback: false, exposure: exposed('shared') });
     }
-    planner.index.add(define({ kind, type, scope, entry, dependsOn, implicit, metadata }, offers));
+    planner.index.add(define({ kind, type, scope, entry, dependsOn, implicit, metadata }, keys));
   }
 }
 
@@ -61,7 +61,7 @@ export function addServicesOf(planner: Planner, type: Class, implicit = false): 
 export function addValuesOf(planner: Planner, scope: Scope): void {
   for (const id of driverOf(scope).provides) {
     const isKnown = planner.index
-      .offers(id)
+      .keys(id)
       .some(({ service }) => service.kind === 'value' && service.scope === scope);
     if (isKnown || isSwapped(planner, id, undefined)) continue;
     const type = isClass(id) ? id : Object;
@@ -80,7 +80,7 @@ export function addComponent(planner: Planner, type: Class): void {
 /** A definition as the decorators give it, with nothing resolved yet. */
 export function define(
   facts: Pick<ServiceDefinition, 'kind' | 'type' | 'scope'> & Partial<ServiceDefinition>,
-  offered: readonly Offered[],
+  declaredKeys: readonly DeclaredKey[],
 ): ServiceDefinition {
   const { kind, type, scope, entry, implicit = false, dependsOn = NONE, metadata = NO_METADATA } = facts;
   const service: { -readonly [K in keyof ServiceDefinition]: ServiceDefinition[K] } = {
@@ -93,7 +93,7 @@ export function define(
     dependsOn: dependsOn.length > 0 ? dependsOn : NONE,
     metadata,
     provider: declarationOf(type).provider?.options,
-    offers: NONE,
+    keys: NONE,
     primary: undefined as never,
     dependencies: NONE,
     prerequisites: NONE,
@@ -103,7 +103,7 @@ export function define(
     unverified: NONE,
     edges: NONE,
   };
-  service.offers = offered.map((offer) => ({ service, ...offer }));
+  service.keys = declaredKeys.map((key) => ({ service, ...key }));
   return service;
 }
 
@@ -111,7 +111,7 @@ export function isSwapped(planner: Planner, id: Id, name: string | undefined): b
   return planner.options.swaps.some((swap) => swap.id === id && (swap.name ?? name) === name);
 }
 
-function only(id: Id): Offered {
+function only(id: Id): DeclaredKey {
   return { id, name: undefined, fallback: false, exposure: 'sole' };
 }
 

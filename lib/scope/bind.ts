@@ -1,15 +1,15 @@
-import type { BoundOffer } from '../build/bind.js';
-import { AWAIT_SCOPE, ready } from '../build/failures.js';
-import { NEW_INSTANCE } from '../build/requests.js';
-import type { Runtime } from '../build/runtime.js';
-import { andThen } from '../build/steps.js';
-import { needsStopping, stopInstance } from '../build/stop.js';
+import type { BoundKey } from '../instances/bind.js';
+import { AWAIT_SCOPE, ready } from '../instances/failures.js';
+import { NEW_INSTANCE } from '../instances/requests.js';
+import type { Runtime } from '../instances/runtime.js';
+import { andThen } from '../instances/steps.js';
+import { needsStopping, stopInstance } from '../instances/stop.js';
 import { deferred } from '../dispatch/deferred.js';
 import { failIfAny, type Problem, problemsOf } from '../errors/composite-error.js';
 import { skipActivations } from '../inversify/planning.js';
 import type { Recipe } from '../inversify/recipes.js';
 import { type Id, injectOptionsOf, type Resolver } from '../inversify/request.js';
-import { isTransient, type Offer, type ServiceDefinition } from '../plan/model.js';
+import { isTransient, type ServiceKey, type ServiceDefinition } from '../plan/model.js';
 import { driverFor, idOf, type ScopedService } from './driver.js';
 import { holdProxy } from './inputs.js';
 
@@ -23,15 +23,15 @@ const waiting = new WeakSet<ServiceDefinition>();
  * A scoped class has two bindings under its identifier. The ordinary one gives a proxy, which finds the current
  * instance. The other builds that instance, once in each scope.
  */
-export function bindScoped(runtime: Runtime, offer: Offer, recipe: Recipe): BoundOffer {
-  const { service } = offer;
+export function bindScoped(runtime: Runtime, key: ServiceKey, recipe: Recipe): BoundKey {
+  const { service } = key;
   const id = idOf(service);
   const driver = driverFor(service);
-  const instances = service.kind === 'value' ? undefined : bindInstances(runtime, offer, recipe);
+  const instances = service.kind === 'value' ? undefined : bindInstances(runtime, key, recipe);
   const standsFor = instances && !service.provider ? service.type : id;
   return {
-    offer,
-    binding: bindProxy(runtime, offer, standsFor, instances?.current ?? (() => driver.value(id))),
+    key,
+    binding: bindProxy(runtime, key, standsFor, instances?.current ?? (() => driver.value(id))),
     async evict() {
       holdProxy(runtime, service);
       await instances?.evict();
@@ -41,11 +41,11 @@ export function bindScoped(runtime: Runtime, offer: Offer, recipe: Recipe): Boun
 
 function bindProxy(
   { bindings, warn }: Runtime,
-  offer: Offer,
+  key: ServiceKey,
   standsFor: Id,
   current: Current,
-): BoundOffer['binding'] {
-  const { label, kind } = offer.service;
+): BoundKey['binding'] {
+  const { label, kind } = key.service;
   const settle = (result: unknown): unknown =>
     kind === 'value' ? result : ready(result, label, AWAIT_SCOPE);
   const proxies = new WeakMap<Resolver, object>();
@@ -56,9 +56,9 @@ function bindProxy(
     proxies.set(resolver, proxy);
     return proxy;
   };
-  const binding = bindings.bind(offer.id).toDynamicValue((resolver) => {
+  const binding = bindings.bind(key.id).toDynamicValue((resolver) => {
     // The container's handlers are for the instances.
-    if (kind !== 'value') skipActivations(resolver, offer.id);
+    if (kind !== 'value') skipActivations(resolver, key.id);
     return proxies.get(resolver) ?? proxyFor(resolver);
   });
   return binding.inTransientScope();
@@ -66,22 +66,20 @@ function bindProxy(
 
 function bindInstances(
   runtime: Runtime,
-  offer: Offer,
+  key: ServiceKey,
   recipe: Recipe,
 ): { current: Current; evict: () => Promise<void> } {
-  const { service } = offer;
+  const { service } = key;
   const driver = driverFor(service);
-  const id = offer.exposure === 'eclipsed' ? Symbol(service.label) : offer.id;
-  const request = { id, name: offer.name, tags: new Map([[NEW_INSTANCE, offer]]) };
+  const id = key.exposure === 'alsoBoundByHand' ? Symbol(service.label) : key.id;
+  const request = { id, name: key.name, tags: new Map([[NEW_INSTANCE, key]]) };
   const binding = runtime.bindings
     .bind(request.id)
     .toResolvedValue(
-      offer === service.primary && (needsStopping(service) || service.provider)
-        ? buildAndTrack
-        : recipe.build,
+      key === service.primary && (needsStopping(service) || service.provider) ? buildAndTrack : recipe.build,
       recipe.requests.map(injectOptionsOf),
     );
-  binding.inTransientScope().when(({ tags }) => tags.get(NEW_INSTANCE) === offer);
+  binding.inTransientScope().when(({ tags }) => tags.get(NEW_INSTANCE) === key);
 
   const lookup = runtime.lookupFor(request, service.label, service);
   const current: Current = (resolver) => {
@@ -91,7 +89,7 @@ function bindInstances(
   if (mayWait(service)) waiting.add(service);
   const scoped: ScopedService = {
     label: service.label,
-    ids: idsOf(offer),
+    ids: idsOf(key),
     owner: runtime,
     rank: nextRank++,
     mayWait: waiting.has(service),
@@ -131,11 +129,11 @@ function bindInstances(
   return { current, evict };
 }
 
-/** The primary offer also answers for those that are not bound. */
-function idsOf(offer: Offer): Id[] {
-  const { offers, primary } = offer.service;
-  return offers
-    .filter((other) => (other.exposure === 'private' ? offer === primary : other === offer))
+/** The primary key also answers for those that are not bound. */
+function idsOf(key: ServiceKey): Id[] {
+  const { keys, primary } = key.service;
+  return keys
+    .filter((other) => (other.exposure === 'private' ? key === primary : other === key))
     .filter(({ name, exposure }) => name === undefined && exposure !== 'shared')
     .map(({ id }) => id);
 }
@@ -144,7 +142,7 @@ function idsOf(offer: Offer): Id[] {
 function mayWait({ metadata, composition, provider, dependencies, edges }: ServiceDefinition): boolean {
   if (metadata.postConstruct.length > 0 || composition || provider) return true;
   return (
-    dependencies.some(({ token, offer }) => !token && !offer) ||
+    dependencies.some(({ token, key }) => !token && !key) ||
     edges.some(({ to }) => isTransient(to) || waiting.has(to))
   );
 }

@@ -1,5 +1,5 @@
-import { ready } from '../build/failures.js';
-import type { ScopeBinder } from '../build/scoped.js';
+import { ready } from '../instances/failures.js';
+import type { ScopeBinder } from '../instances/scoped.js';
 import { isPromise } from '../declare/classes.js';
 import { trackOpenScopes } from '../declare/open-scopes.js';
 import {

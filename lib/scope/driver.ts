@@ -1,6 +1,6 @@
 import { driverOf, type Scope } from '../declare/scope.js';
 import type { Id } from '../inversify/request.js';
-import type { Offer, ServiceDefinition } from '../plan/model.js';
+import type { ServiceKey, ServiceDefinition } from '../plan/model.js';
 
 /** A class that lives in a scope, as one application builds it. */
 export interface ScopedService {
@@ -44,6 +44,6 @@ export function driverFor({ scope }: ServiceDefinition): ScopeDriver {
 }
 
 /** The identifier under which a scope knows a service. */
-export function idOf({ offers }: ServiceDefinition): Offer['id'] {
-  return (offers[0] as Offer).id;
+export function idOf({ keys }: ServiceDefinition): ServiceKey['id'] {
+  return (keys[0] as ServiceKey).id;
 }

@@ -1,5 +1,5 @@
-import type { Runtime } from '../build/runtime.js';
-import type { Unwrap } from '../build/scoped.js';
+import type { Runtime } from '../instances/runtime.js';
+import type { Unwrap } from '../instances/scoped.js';
 import { isObject, isPromise } from '../declare/classes.js';
 import { openScopes } from '../declare/open-scopes.js';
 import { currentOf, isDeferred } from '../dispatch/deferred.js';
@@ -23,7 +23,7 @@ export function unwrapperOf(
 ): Unwrap {
   const hosted = service.composition?.hosted.flatMap(referencesOf) ?? [];
   const steps = inputs.flatMap((input, position) => {
-    const target = input.offer?.service;
+    const target = input.key?.service;
     if (!target || !isScoped(target)) return [];
     if (target.scope === service.scope && !hosted.includes(input)) return { position, unwrap: currentOf };
     if (!mayBePlain(target) || service.prerequisites.includes(input)) return [];

@@ -1,5 +1,5 @@
-import { usedTooEarly } from '../build/failures.js';
-import { run, type Steps } from '../build/steps.js';
+import { usedTooEarly } from '../instances/failures.js';
+import { run, type Steps } from '../instances/steps.js';
 import { isPromise } from '../declare/classes.js';
 import { failIfAny, type Problem, problemsOf } from '../errors/composite-error.js';
 import type { ScopedService } from './driver.js';

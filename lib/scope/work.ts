@@ -1,4 +1,4 @@
-import { andThen } from '../build/steps.js';
+import { andThen } from '../instances/steps.js';
 import { isObject, isPromise, type Method } from '../declare/classes.js';
 import { isDeferred } from '../dispatch/deferred.js';
 import { storage } from './nesting.js';

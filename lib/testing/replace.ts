@@ -33,13 +33,13 @@ export function replace<C extends Class>(
       `replace was given ${quote(app)}, not an application.\nPass what bootstrap resolves to.`,
     );
   }
-  const { index, runtime } = app.finder;
+  const { index, runtime } = app.view;
   const id = fragmentIdOf(contract);
   const names = index.names(id);
   const isLinked = [...index.services].some(({ composition }) => composition?.links.has(contract));
   const exists =
     name === undefined
-      ? isLinked || index.offers(id).some(({ service }) => service.type !== id)
+      ? isLinked || index.keys(id).some(({ service }) => service.type !== id)
       : names.includes(name) || runtime.bindings.isBoundExactly({ id, name });
   if (!exists) {
     const fix = `The names that exist: ${list(names.map(quote))}. For a component, use swap before start.`;

@@ -92,10 +92,10 @@ try {
   const [bare, whole, ours] = [median(compiling), median(compilingAll), median(generating)];
   const verdict = `target ${TARGET}x: ${ours / bare <= TARGET ? 'met' : 'missed'}`;
   console.log(`generate                         ${ours.toFixed(2)} s (median of ${ROUNDS})`);
-  console.log(`tsc --noEmit, without the output ${bare.toFixed(2)} s, ratio ${(ours / bare).toFixed(2)}x, ${verdict}`);
   console.log(
-    `tsc --noEmit, with the output    ${whole.toFixed(2)} s, ratio ${(ours / whole).toFixed(2)}x`,
+    `tsc --noEmit, without the output ${bare.toFixed(2)} s, ratio ${(ours / bare).toFixed(2)}x, ${verdict}`,
   );
+  console.log(`tsc --noEmit, with the output    ${whole.toFixed(2)} s, ratio ${(ours / whole).toFixed(2)}x`);
 } finally {
   rmSync(folder, { recursive: true });
 }

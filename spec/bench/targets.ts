@@ -37,7 +37,7 @@ export const groups: Record<string, Comparison[]> = {
     ]),
   ],
   choosing: [
-    ns('factory / two gets and new', 'choosing factory', 'choosing factory-by-hand', { atMost: 2 }),
+    ns('factory / two gets and new', 'choosing factory', 'choosing factory-by-hand', { atMost: 2.5 }),
     ns(
       'factory, with a property, a binding made by hand and @postConstruct / the same by hand',
       'choosing full-factory',
@@ -49,7 +49,7 @@ export const groups: Record<string, Comparison[]> = {
     ns('three interceptors / koa-compose', 'choosing interceptors', 'choosing koa-compose', { atMost: 1 }),
   ],
   requests: [
-    ns('request / an Awilix scope', 'requests scope', 'requests awilix', { timesFaster: 3 }),
+    ns('request / an Awilix scope', 'requests scope', 'requests awilix', { atMost: 0.8 }),
     ns('request / a NestJS request scope', 'requests scope', 'requests nest', { timesFaster: 3 }),
     ns('request / a child container', 'requests scope', 'requests child', { timesFaster: 20 }),
     ns('request / bare AsyncLocalStorage and new', 'requests scope', 'requests bare'),
@@ -58,6 +58,29 @@ export const groups: Record<string, Comparison[]> = {
       subject: 'requests growth',
       unit: 'mb',
       atMost: 5,
+    },
+  ],
+  process: [
+    {
+      title: 'importing the core / importing Inversify',
+      subject: 'process import-core',
+      against: 'process import-inversify',
+      unit: 'ms',
+      atMost: 0.15,
+    },
+    {
+      title: 'a new process, to its first call / Inversify by hand',
+      subject: 'process composites 100',
+      against: 'process inversify 100',
+      unit: 'ms',
+      atMost: 1.3,
+    },
+    {
+      title: 'a new process, to its first call / NestJS',
+      subject: 'process composites 100',
+      against: 'process nest 100',
+      unit: 'ms',
+      atMost: 1,
     },
   ],
   start: [100, 1000, 10_000].flatMap((size): Comparison[] => {

@@ -99,11 +99,11 @@ export class Fit {
         this.#flowsEitherWay(one, wanted[index] ?? one),
       );
     }
-    const offered = checker.getApparentType(from);
+    const declaredKeys = checker.getApparentType(from);
     return (
       this.#callsFit(from, to) &&
       to.getProperties().every((property) => {
-        const own = propertyOf(offered, property);
+        const own = propertyOf(declaredKeys, property);
         if (!own) return isOptional(property);
         // The methods of a collection or a promise lead on without end.
         if (property.flags & ts.SymbolFlags.Method) return true;

@@ -33,7 +33,7 @@ export function checkFragments(reading: Reading, index: ServiceIndex, composite:
   const uses: Use[] = [];
   for (const [type, link] of composite.composition.links) {
     // A library has made these two for each other, maybe in a function, where no types of theirs can be read.
-    if (link.offer?.service.implicit && link.offer.service.kind === 'fragment') continue;
+    if (link.key?.service.implicit && link.key.service.kind === 'fragment') continue;
     const contract = reading.typesOf(type);
     const promised = promisedBy(checker, composite, type, contract);
     if (promised.length === 0) continue;

@@ -5,7 +5,7 @@ import { isExternal, type Sources } from '../../analyse/sources.js';
 import { warnOfBrokenImport } from '../../analyse/unresolved.js';
 import { isTestFile } from '../../scan/test-files.js';
 import { dataOptionsOf } from './tag-options.js';
-import { reportTagSlips } from './tag-slips.js';
+import { warnOfTags } from './tag-warnings.js';
 import { type Tag, tagsOn, tagsThatFit } from './tags.js';
 
 export interface Candidate {
@@ -45,7 +45,7 @@ export function findCandidates(sources: Sources): Candidates {
     if (!ts.isClassDeclaration(node) && !isInterfaceLike(node)) continue;
     const file = node.getSourceFile();
     const isOwn = !isExternal(program, file);
-    if (isOwn) reportTagSlips(sources, node, all);
+    if (isOwn) warnOfTags(sources, node, all);
     if (!ts.isClassDeclaration(node) && all.length === 0) continue;
 
     const symbol = ts.isClassDeclaration(node)

@@ -20,7 +20,7 @@ import { findCandidates } from './candidates.js';
 import { compositeOptionsOf } from './composite-options.js';
 import { importersOf, warnOfCycles } from './cycles.js';
 import { enlist, type Layout } from './enlist.js';
-import { warnOfRivals, warnOfUnused } from './fragment-slips.js';
+import { warnOfRivals, warnOfUnused } from './fragment-warnings.js';
 import { decoratedFragmentsOf, fragmentsOf, offersOf } from './fragments.js';
 import { findImplementations, type Implementation, isGenerated } from './implementations.js';
 import { linksOf } from './links.js';

@@ -10,7 +10,7 @@ const DOC_TAG = /(?<=[\s*])@([\w-]+)(?=[ \t]*(?:$|\*\/|@|\{(?!@)|\(\s*[{)]))/gm;
 const MOST_TYPOS = 2;
 
 /** Points out what was meant as a tag on `node`, and does not count. `tags` are those that do. */
-export function reportTagSlips(
+export function warnOfTags(
   { checker, findings }: Sources,
   node: ts.ClassDeclaration | ts.InterfaceDeclaration | ts.TypeAliasDeclaration,
   tags: readonly Tag[],

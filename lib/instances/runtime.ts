@@ -8,7 +8,7 @@ import type { Bindings } from '../inversify/bindings.js';
 import { Lookups } from '../inversify/lookup.js';
 import { Recipes } from '../inversify/recipes.js';
 import type { Request, Resolver } from '../inversify/request.js';
-import type { Offer, ServiceDefinition } from '../plan/model.js';
+import type { ServiceKey, ServiceDefinition } from '../plan/model.js';
 import { Lifecycle } from './lifecycle.js';
 import { requestFor } from './requests.js';
 import { ServiceLookup } from './service-lookup.js';
@@ -22,7 +22,7 @@ export class Runtime {
   readonly recipes: Recipes;
   readonly lookups: Lookups;
   readonly sharedBindings: SharedBindings;
-  readonly #lookupsByOffer = new WeakMap<Offer, ServiceLookup>();
+  readonly #lookupsByKey = new WeakMap<ServiceKey, ServiceLookup>();
 
   constructor(
     readonly bindings: Bindings,
@@ -32,12 +32,12 @@ export class Runtime {
   ) {
     checkAssumptions();
     this.recipes = new Recipes(bindings);
-    this.lookups = new Lookups(bindings);
+    this.lookups = new Lookups(bindings, resolver);
     this.sharedBindings = new SharedBindings(bindings);
   }
 
-  lookupOf(offer: Offer): ServiceLookup {
-    const { service } = offer;
+  lookupOf(key: ServiceKey): ServiceLookup {
+    const { service } = key;
     if (service.scope === 'composite') {
       fail(
         'INVALID_ARGUMENT',
@@ -45,9 +45,8 @@ export class Runtime {
       );
     }
     this.lifecycle.refuseIfStopped(service);
-    const lookup =
-      this.#lookupsByOffer.get(offer) ?? this.lookupFor(requestFor(offer), service.label, service);
-    this.#lookupsByOffer.set(offer, lookup);
+    const lookup = this.#lookupsByKey.get(key) ?? this.lookupFor(requestFor(key), service.label, service);
+    this.#lookupsByKey.set(key, lookup);
     return lookup;
   }
 

@@ -3,7 +3,7 @@ import { currentOf } from '../dispatch/deferred.js';
 import type { Recipe, Recipes } from '../inversify/recipes.js';
 import { isScoped, isTransient, type Reference, type ServiceDefinition } from '../plan/model.js';
 import { inputsOfComposite, makeComposite } from './composite.js';
-import type { Finder } from './finder.js';
+import type { ServiceView } from './service-view.js';
 import { inputsOf, makeInstance } from './instance.js';
 import { requestFor, requestOf } from './requests.js';
 import { binderOf } from './scoped.js';
@@ -15,11 +15,11 @@ type Make = (values: unknown[], context: BuildContext) => unknown;
 /** For a service that asks for none, and so has no use for it. */
 const NO_CONTEXT = { resolver: undefined, service: undefined, args: undefined } as unknown as BuildContext;
 
-export function recipeOf(finder: Finder, service: ServiceDefinition): Recipe {
+export function recipeOf(view: ServiceView, service: ServiceDefinition): Recipe {
   const { composition } = service;
-  const { recipes } = finder.runtime;
+  const { recipes } = view.runtime;
   const inputs = composition ? inputsOfComposite(service, composition) : inputsOf(service);
-  const make = makerOf(finder, service, inputs);
+  const make = makerOf(view, service, inputs);
   const requests = inputs.map(requestOf);
   const recipe: Recipe = needsContext(service)
     ? recipes.withAsking(service, requests, make)
@@ -49,15 +49,15 @@ export function aliasRecipeOf(service: ServiceDefinition): Recipe {
   };
 }
 
-function makerOf(finder: Finder, service: ServiceDefinition, inputs: readonly Reference[]): Make {
-  const binder = inputs.map(({ offer }) => binderOf(offer)).find(Boolean);
-  const unwrap = binder?.unwrapperOf(finder.runtime, service, inputs);
+function makerOf(view: ServiceView, service: ServiceDefinition, inputs: readonly Reference[]): Make {
+  const binder = inputs.map(({ key }) => binderOf(key)).find(Boolean);
+  const unwrap = binder?.unwrapperOf(view.runtime, service, inputs);
   const make: Make = unwrap
     ? (values, context) =>
         unwrap(values)
-          ? Promise.all(values).then((settled) => makeService(finder, service, settled, context))
-          : makeService(finder, service, values, context)
-    : (values, context) => makeService(finder, service, values, context);
+          ? Promise.all(values).then((settled) => makeService(view, service, settled, context))
+          : makeService(view, service, values, context)
+    : (values, context) => makeService(view, service, values, context);
   // What lives as long as the application, or is built for something that does, sees no scope.
   return (values, context) =>
     service.scope === 'singleton' || openScopes.isHiding()
@@ -70,18 +70,18 @@ function makeOutside(make: Make, values: unknown[], context: BuildContext): unkn
 }
 
 function makeService(
-  finder: Finder,
+  view: ServiceView,
   service: ServiceDefinition,
   values: unknown[],
   context: BuildContext,
 ): unknown {
   return service.composition
-    ? run(makeComposite(finder, service, values, context))
-    : makeInstance(finder, service, values, context);
+    ? run(makeComposite(view, service, values, context))
+    : makeInstance(view, service, values, context);
 }
 
-function mayBeBuiltAlong({ offer }: Reference): boolean {
-  return !offer || isTransient(offer.service);
+function mayBeBuiltAlong({ key }: Reference): boolean {
+  return !key || isTransient(key.service);
 }
 
 /** Whether it takes arguments, or looks things up later. */

@@ -1,55 +1,55 @@
 import { nameWith } from '../errors/wording.js';
 import { selectable } from './links.js';
 import { answersTo, reportAmbiguous } from './lookup.js';
-import type { Offer, ServiceDefinition } from './model.js';
+import type { ServiceKey, ServiceDefinition } from './model.js';
 import type { Planner } from './planner.js';
 
-/** Decides how the container gets each of a service's offers, and returns the one to build it under. */
-export function settleOffers(planner: Planner, service: ServiceDefinition): Offer {
-  const roles = service.offers.filter(isRole);
-  for (const offer of roles) offer.exposure = exposureOf(planner, offer);
-  for (const offer of service.offers) {
-    if (offer.exposure !== 'private' && planner.bindings.hasCatchAll(offer.id)) offer.exposure = 'eclipsed';
+/** Decides how the container gets each of a service's keys, and returns the one to build it under. */
+export function settleKeys(planner: Planner, service: ServiceDefinition): ServiceKey {
+  const roles = service.keys.filter(isRole);
+  for (const key of roles) key.exposure = exposureOf(planner, key);
+  for (const key of service.keys) {
+    if (key.exposure !== 'private' && planner.bindings.hasCatchAll(key.id)) key.exposure = 'alsoBoundByHand';
   }
 
   // One contract of several must not hold the instance, or overriding it would override the others.
-  const own = service.offers.find(({ id }) => id === service.type);
-  for (const offer of roles.length === 1 ? roles : roles.filter((role) => role === own)) {
-    if (offer.exposure === 'sole' || offer.exposure === 'shared') return offer;
+  const own = service.keys.find(({ id }) => id === service.type);
+  for (const key of roles.length === 1 ? roles : roles.filter((role) => role === own)) {
+    if (key.exposure === 'sole' || key.exposure === 'shared') return key;
   }
   if (own && !roles.includes(own) && service.scope !== 'composite' && !planner.bindings.isBound(own)) {
     own.exposure = 'sole';
     return own;
   }
-  return privateOffer(service);
+  return privateKey(service);
 }
 
 /** For a service that has no identifier to itself. */
-export function privateOffer(service: ServiceDefinition): Offer {
+export function privateKey(service: ServiceDefinition): ServiceKey {
   return { service, id: Symbol(service.label), name: undefined, fallback: false, exposure: 'sole' };
 }
 
 /** Whether a decorator asked for it by name. The others are a fragment's own class, and markers. */
-function isRole({ id, exposure, service }: Offer): boolean {
+function isRole({ id, exposure, service }: ServiceKey): boolean {
   return exposure === 'sole' || (exposure === 'private' && id !== service.type);
 }
 
 /** It also refuses a name that is taken. */
-function exposureOf(planner: Planner, offer: Offer): Offer['exposure'] {
-  const { service, id, name } = offer;
-  const answers = answersTo(planner, offer);
+function exposureOf(planner: Planner, key: ServiceKey): ServiceKey['exposure'] {
+  const { service, id, name } = key;
+  const answers = answersTo(planner, key);
   const [incumbent] = planner.index.running?.match(id, name) ?? [];
-  if (incumbent && (incumbent.fallback || !offer.fallback)) {
+  if (incumbent && (incumbent.fallback || !key.fallback)) {
     planner.report({
       code: 'AMBIGUOUS_FRAGMENT',
       what: `${service.label} cannot serve ${nameWith(id, name)}: ${incumbent.service.label} is running as that.`,
       fix: 'Give it a name that is free, or unregister the other first.',
       declaredBy: service.type,
     });
-  } else if (answers.length > 1 && name !== undefined && answers.findLast(Boolean) === offer) {
-    reportAmbiguous(planner, offer, answers);
+  } else if (answers.length > 1 && name !== undefined && answers.findLast(Boolean) === key) {
+    reportAmbiguous(planner, key, answers);
   }
-  if (offer.exposure === 'private' || !answers.includes(offer)) return 'private';
+  if (key.exposure === 'private' || !answers.includes(key)) return 'private';
   // Several unnamed fragments are no fault until someone asks for just one.
   return answers.length > 1 ? 'shared' : 'sole';
 }
@@ -58,15 +58,15 @@ function exposureOf(planner: Planner, offer: Offer): Offer['exposure'] {
  * Whether a service is only a fallback that others have overridden. Such a one is neither checked nor built,
  * unless a route or a locator could still fall back on it.
  */
-export function isOverridden(planner: Planner, { kind, offers }: ServiceDefinition): boolean {
-  if (kind !== 'fragment' || !offers.some(({ fallback }) => fallback)) return false;
-  return offers
+export function isOverridden(planner: Planner, { kind, keys }: ServiceDefinition): boolean {
+  if (kind !== 'fragment' || !keys.some(({ fallback }) => fallback)) return false;
+  return keys
     .filter(isRole)
     .every(
-      (offer) =>
-        offer.fallback &&
-        !answersTo(planner, offer).includes(offer) &&
-        (offer.name !== undefined || planner.index.names(offer.id).length === 0),
+      (key) =>
+        key.fallback &&
+        !answersTo(planner, key).includes(key) &&
+        (key.name !== undefined || planner.index.names(key.id).length === 0),
     );
 }
 
@@ -77,7 +77,7 @@ export function checkLatecomers(planner: Planner): void {
     if (service.scope !== 'composite') continue;
     for (const { label, composition } of index.running?.services ?? []) {
       const choices = [...(composition?.links.values() ?? [])].flatMap((link) => selectable(index, link));
-      if (!choices.some((offer) => offer.service === service)) continue;
+      if (!choices.some((key) => key.service === service)) continue;
       const what = `${service.label} has the scope "composite", and ${label}, which routes to it, is running already.`;
       planner.invalid(service.type, what, 'List it at start, or give it another scope.');
     }

@@ -1,7 +1,7 @@
 import { type Candidate, Candidates } from '../dispatch/candidates.js';
 import { hasMarked } from '../inversify/constraints.js';
 import type { Id, Request, Resolver } from '../inversify/request.js';
-import type { Offer, ServiceDefinition } from '../plan/model.js';
+import type { ServiceKey, ServiceDefinition } from '../plan/model.js';
 import type { ServiceIndex } from '../plan/service-index.js';
 import { requestFor } from './requests.js';
 import type { Runtime } from './runtime.js';
@@ -11,16 +11,16 @@ import type { ServiceLookup } from './service-lookup.js';
 export type Hosted = ReadonlyMap<ServiceDefinition, object>;
 
 /** Finds what is registered while the program runs. A registration finds its own services before others do. */
-export class Finder {
+export class ServiceView {
   constructor(
     readonly runtime: Runtime,
     readonly index: ServiceIndex,
   ) {}
 
-  /** The offer that answers a request, if it is one of ours and the only answer. */
-  offerFor({ id, name }: Request): Offer | undefined {
-    const [offer, other] = this.index.match(id, name);
-    return offer && !other && !isDisplacedByHand(offer) ? offer : undefined;
+  /** The key that answers a request, if it is one of ours and the only answer. */
+  keyFor({ id, name }: Request): ServiceKey | undefined {
+    const [key, other] = this.index.match(id, name);
+    return key && !other && !isDisplacedByHand(key) ? key : undefined;
   }
 
   /** Whether the container's answer is still starting, or is stopping. */
@@ -32,15 +32,13 @@ export class Finder {
   candidatesOf(id: Id, resolver: Resolver, hosted?: Hosted): Candidates {
     const { bindings, replacements } = this.runtime;
     const all = (): Candidate[] => {
-      const offers = this.index
-        .candidates(id)
-        .filter((offer) => hosted?.has(offer.service) || this.#isBound(offer));
-      const serving = offers.filter((offer) => offer.name === undefined || !isDisplacedByHand(offer));
+      const keys = this.index.candidates(id).filter((key) => hosted?.has(key.service) || this.#isBound(key));
+      const serving = keys.filter((key) => key.name === undefined || !isDisplacedByHand(key));
       const names = this.index.externals(id).flatMap(({ name }) => (typeof name === 'string' ? name : []));
-      const hasDefault = offers.some(({ name, exposure }) => name === undefined && exposure !== 'private');
+      const hasDefault = keys.some(({ name, exposure }) => name === undefined && exposure !== 'private');
       const external = [...new Set(names), ...(hasDefault ? [] : [undefined])].map((name) => ({ id, name }));
       return [
-        ...serving.map((offer) => this.#ours(offer, resolver, hosted?.get(offer.service))),
+        ...serving.map((key) => this.#ours(key, resolver, hosted?.get(key.service))),
         ...external
           .filter((request) => bindings.isBoundExactly(request) && !this.isHidden(request))
           .map((request) => this.#external(request, resolver)),
@@ -56,26 +54,26 @@ export class Finder {
     return new Candidates(id, { all, unlisted }, replacements);
   }
 
-  /** Whether the container still has an offer, or something in its place. */
-  #isBound(offer: Offer): boolean {
+  /** Whether the container still has a key, or something in its place. */
+  #isBound(key: ServiceKey): boolean {
     const { bindings } = this.runtime;
-    const { exposure, service, id } = offer;
+    const { exposure, service, id } = key;
     if (service.scope === 'composite') return false;
-    if (exposure === 'sole') return hasMarked(bindings, id) || bindings.isBoundExactly(offer);
-    if (exposure === 'eclipsed' && !bindings.isBound(offer)) return false;
-    return hasMarked(bindings, requestFor(offer).id);
+    if (exposure === 'sole') return hasMarked(bindings, id) || bindings.isBoundExactly(key);
+    if (exposure === 'alsoBoundByHand' && !bindings.isBound(key)) return false;
+    return hasMarked(bindings, requestFor(key).id);
   }
 
-  #ours(offer: Offer, resolver: Resolver, hosted: object | undefined): Candidate {
+  #ours(key: ServiceKey, resolver: Resolver, hosted: object | undefined): Candidate {
     const { runtime } = this;
-    const { service, name, fallback } = offer;
+    const { service, name, fallback } = key;
     const candidate: Candidate = {
       name,
       isFallback: fallback && name === undefined,
       instance: hosted,
-      isBound: () => this.#isBound(offer),
+      isBound: () => this.#isBound(key),
       build: (args) => {
-        const instance = runtime.lookupOf(offer).get(resolver, args);
+        const instance = runtime.lookupOf(key).get(resolver, args);
         // Our own singleton may be kept, because we hear of it when that is unbound.
         if (instance === runtime.lifecycle.instanceOf(service)) candidate.instance = instance;
         return instance;
@@ -97,6 +95,6 @@ export class Finder {
 }
 
 /** Of a fallback: whether a binding made by hand has taken its place. */
-function isDisplacedByHand({ fallback, exposure, service }: Offer): boolean {
+function isDisplacedByHand({ fallback, exposure, service }: ServiceKey): boolean {
   return fallback && exposure === 'private' && service.scope !== 'composite';
 }

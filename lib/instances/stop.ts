@@ -1,7 +1,7 @@
 import type { Members, Method } from '../declare/classes.js';
 import { failIfAny, type Problem, problemsOf } from '../errors/composite-error.js';
 import type { ServiceDefinition } from '../plan/model.js';
-import type { Hosted } from './finder.js';
+import type { Hosted } from './service-view.js';
 import { run, type Steps } from './steps.js';
 
 /** The `'composite'` fragments of each composite, in the order in which they started. */

@@ -13,7 +13,7 @@ import { nameWith } from '../errors/wording.js';
 import type { Resolver } from '../inversify/request.js';
 import { assertFragment } from '../plan/members.js';
 import type { Composition, Link, Reference, ServiceDefinition } from '../plan/model.js';
-import type { Finder, Hosted } from './finder.js';
+import type { ServiceView, Hosted } from './service-view.js';
 import { inputsOf, interceptorsOf, makeInstance } from './instance.js';
 import type { BuildContext } from './service-lookup.js';
 import type { Steps } from './steps.js';
@@ -26,7 +26,7 @@ export function inputsOfComposite(service: ServiceDefinition, { links, hosted }:
 
 /** Makes a composite's own fragments, and then the composite. If that fails, it stops those that had started. */
 export function* makeComposite(
-  finder: Finder,
+  view: ServiceView,
   service: ServiceDefinition,
   values: unknown[],
   context: BuildContext,
@@ -46,28 +46,28 @@ export function* makeComposite(
       const inputs = values.splice(0, inputsOf(fragment).length);
       hosted.set(
         fragment,
-        (yield makeInstance(finder, fragment, inputs, { ...context, host, entry })) as object,
+        (yield makeInstance(view, fragment, inputs, { ...context, host, entry })) as object,
       );
     }
     const sources = new Map<Class, FragmentSource>();
     for (const [contract, link] of composition.links) {
-      const fragment = injected.get(link) ?? (link.offer && hosted.get(link.offer.service));
+      const fragment = injected.get(link) ?? (link.key && hosted.get(link.key.service));
       sources.set(
         contract,
         link.select
-          ? sourceForRoute(finder, link, context.resolver, hosted)
-          : sourceFor(finder, link, fragment, label),
+          ? sourceForRoute(view, link, context.resolver, hosted)
+          : sourceFor(view, link, fragment, label),
       );
     }
-    const { replacements } = finder.runtime;
+    const { replacements } = view.runtime;
     const wiring = {
       type,
       composition,
       sources,
-      interceptors: interceptorsOf(finder, service, own),
+      interceptors: interceptorsOf(view, service, own),
       replacements,
     };
-    composite = (yield makeInstance(finder, service, own, { ...context, wiring })) as object;
+    composite = (yield makeInstance(view, service, own, { ...context, wiring })) as object;
   } catch (error) {
     const [first, ...others] = yield* stopAll(hosted);
     if (!first) throw error;
@@ -78,11 +78,16 @@ export function* makeComposite(
   return composite;
 }
 
-function isInjected({ select, offer }: Link): boolean {
-  return !select && offer?.service.scope !== 'composite';
+function isInjected({ select, key }: Link): boolean {
+  return !select && key?.service.scope !== 'composite';
 }
 
-function sourceFor({ runtime }: Finder, link: Link, fragment: unknown, composite: string): FragmentSource {
+function sourceFor(
+  { runtime }: ServiceView,
+  link: Link,
+  fragment: unknown,
+  composite: string,
+): FragmentSource {
   if (isDeferred(fragment)) {
     return scopedSource(
       link,
@@ -91,26 +96,26 @@ function sourceFor({ runtime }: Finder, link: Link, fragment: unknown, composite
       runtime.replacements,
     );
   }
-  if (!link.offer) refuseUnintercepted(fragment);
+  if (!link.key) refuseUnintercepted(fragment);
   assertFragment(fragment, link.id, () => `The fragment for ${nameWith(link.id, link.name)} in ${composite}`);
   return new FixedSource(link, fragment as object, runtime.replacements);
 }
 
 function sourceForRoute(
-  finder: Finder,
+  view: ServiceView,
   { id, select }: Link,
   resolver: Resolver,
   hosted: Hosted,
 ): FragmentSource {
-  const samples = finder.index
-    .offers(id)
+  const samples = view.index
+    .keys(id)
     .map(
       ({ service }) =>
-        hosted.get(service) ?? finder.runtime.lifecycle.instanceOf(service) ?? prototypeOf(service.type),
+        hosted.get(service) ?? view.runtime.lifecycle.instanceOf(service) ?? prototypeOf(service.type),
     );
   return selectingSource(
     select as NonNullable<Link['select']>,
-    finder.candidatesOf(id, resolver, hosted),
+    view.candidatesOf(id, resolver, hosted),
     samples,
   );
 }

@@ -10,7 +10,7 @@ import { fail } from '../errors/composite-error.js';
 import { nameOf } from '../errors/wording.js';
 import { assertFragment } from '../plan/members.js';
 import { type Dependency, isTransient, type Reference, type ServiceDefinition } from '../plan/model.js';
-import type { Finder } from './finder.js';
+import type { ServiceView } from './service-view.js';
 import type { BuildContext } from './service-lookup.js';
 import { andThen } from './steps.js';
 import { stopInstance } from './stop.js';
@@ -28,7 +28,7 @@ export function inputsOf({ dependencies, interceptors, prerequisites }: ServiceD
  * if `@postConstruct` does.
  */
 export function makeInstance(
-  finder: Finder,
+  view: ServiceView,
   service: ServiceDefinition,
   values: readonly unknown[],
   context: BuildContext,
@@ -41,12 +41,12 @@ export function makeInstance(
   for (const dependency of dependencies) {
     const { token, place, optional } = dependency;
     let value: unknown;
-    if (!token) value = dependency.offer ? values[nextValue++] : checked(dependency, values[nextValue++]);
+    if (!token) value = dependency.key ? values[nextValue++] : checked(dependency, values[nextValue++]);
     else if (token.kind === 'assisted') value = argumentsFor(service, context)[nextArgument++];
     else if (token.kind === 'entry') value = service.entry ?? context.entry;
     else if (token.kind === 'host') value = context.host;
     else {
-      value = valueOf(finder, token, {
+      value = valueOf(view, token, {
         resolver: context.resolver,
         name: dependency.name,
         holder: service.label,
@@ -55,13 +55,13 @@ export function makeInstance(
 
     if (typeof place === 'number') args[place] = value;
     else {
-      instance ??= construct(finder, service, args, values, context);
+      instance ??= construct(view, service, args, values, context);
       // An optional property with nothing to inject keeps its first value.
       if (value !== undefined || !optional) (instance as Members)[place] = value;
     }
   }
   const started = postConstruct(
-    instance ?? construct(finder, service, args, values, context),
+    instance ?? construct(view, service, args, values, context),
     metadata.postConstruct,
     0,
   );
@@ -69,7 +69,7 @@ export function makeInstance(
 }
 
 function construct(
-  finder: Finder,
+  view: ServiceView,
   service: ServiceDefinition,
   args: unknown[],
   values: readonly unknown[],
@@ -80,7 +80,7 @@ function construct(
   if (kind === 'autowired') return refuseUnintercepted(context.args?.[0] as object);
   if (provider) return andThen(provider.create(...args), refuseUnintercepted) as object;
   const object = interception
-    ? constructIntercepted(type, args, interception, interceptorsOf(finder, service, values))
+    ? constructIntercepted(type, args, interception, interceptorsOf(view, service, values))
     : new (type as Newable<object>)(...args);
   refuseUnplanned(object, interception?.methods);
   return object;
@@ -93,7 +93,7 @@ function checked({ multiple }: Dependency, value: unknown): unknown {
 }
 
 export function interceptorsOf(
-  { runtime }: Finder,
+  { runtime }: ServiceView,
   { interceptors }: ServiceDefinition,
   values: readonly unknown[],
 ): Interceptors {

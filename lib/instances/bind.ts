@@ -1,57 +1,53 @@
 import type { BindInWhenOnFluentSyntax, BindWhenOnFluentSyntax } from 'inversify';
 import { injectOptionsOf } from '../inversify/request.js';
 import type { Recipe } from '../inversify/recipes.js';
-import type { Offer, ServiceDefinition } from '../plan/model.js';
-import type { Finder } from './finder.js';
+import type { ServiceKey, ServiceDefinition } from '../plan/model.js';
+import type { ServiceView } from './service-view.js';
 import { aliasRecipeOf, recipeOf } from './recipe.js';
 import { constraintOf } from './requests.js';
 import type { Runtime } from './runtime.js';
 import { binderOf } from './scoped.js';
 import { stopInstance } from './stop.js';
 
-/** What the container has for one offer. */
-export interface BoundOffer {
-  readonly offer: Offer;
+/** What the container has for one key. */
+export interface BoundKey {
+  readonly key: ServiceKey;
   readonly binding: BindWhenOnFluentSyntax<unknown>;
   /** Of a scoped service: stops the instances in scopes that are still open. */
   readonly evict?: () => Promise<void>;
 }
 
-/** Binds a service under its primary offer, which comes first, and each other offer as an alias of that. */
-export function bindService(finder: Finder, service: ServiceDefinition): BoundOffer[] {
+/** Binds a service under its primary key, which comes first, and each other key as an alias of that. */
+export function bindService(view: ServiceView, service: ServiceDefinition): BoundKey[] {
   // A hosted fragment has no binding: each composite requests its inputs.
   if (service.scope === 'composite') return [];
-  const { runtime } = finder;
-  const { primary, offers } = service;
-  const bind = binderOf(primary)?.bind ?? bindOffer;
-  const aliases = offers.filter((offer) => offer !== primary && offer.exposure !== 'private');
-  return [primary, ...aliases].map((offer) => {
-    const bound = bind(
-      runtime,
-      offer,
-      offer === primary ? recipeOf(finder, service) : aliasRecipeOf(service),
-    );
-    bound.binding.when(runtime.lifecycle.unlessHidden(service, constraintOf(offer)));
+  const { runtime } = view;
+  const { primary, keys } = service;
+  const bind = binderOf(primary)?.bind ?? bindKey;
+  const aliases = keys.filter((key) => key !== primary && key.exposure !== 'private');
+  return [primary, ...aliases].map((key) => {
+    const bound = bind(runtime, key, key === primary ? recipeOf(view, service) : aliasRecipeOf(service));
+    bound.binding.when(runtime.lifecycle.unlessHidden(service, constraintOf(key)));
     return bound;
   });
 }
 
-function bindOffer(runtime: Runtime, offer: Offer, { build, requests }: Recipe): BoundOffer {
-  const { scope } = offer.service;
-  const binding = runtime.bindings.bind(offer.id).toResolvedValue(build, requests.map(injectOptionsOf));
-  if (scope === 'singleton') asSingleton(runtime, offer, binding);
+function bindKey(runtime: Runtime, key: ServiceKey, { build, requests }: Recipe): BoundKey {
+  const { scope } = key.service;
+  const binding = runtime.bindings.bind(key.id).toResolvedValue(build, requests.map(injectOptionsOf));
+  if (scope === 'singleton') asSingleton(runtime, key, binding);
   else if (scope === 'resolution') binding.inRequestScope();
   else binding.inTransientScope();
-  return { offer, binding };
+  return { key, binding };
 }
 
 function asSingleton(
   { lifecycle, replacements }: Runtime,
-  offer: Offer,
+  key: ServiceKey,
   binding: BindInWhenOnFluentSyntax<unknown>,
 ): void {
-  const { service } = offer;
-  const isPrimary = offer === service.primary;
+  const { service } = key;
+  const isPrimary = key === service.primary;
   binding.inSingletonScope();
   binding.onActivation((_, instance) => {
     if (isPrimary) lifecycle.activated(service, instance as object);
