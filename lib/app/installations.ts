@@ -3,13 +3,13 @@ import type { Runtime } from '../instances/runtime.js';
 import { run } from '../instances/steps.js';
 import { openScopes } from '../declare/open-scopes.js';
 import type { Replacement } from '../dispatch/replacements.js';
-import { CompositeError, failIfAny, type Problem, problemsOf } from '../errors/composite-error.js';
+import { CompositeError, failIfAny, type Problem, problemsOf, reasonOf } from '../errors/composite-error.js';
 import { Postponed } from '../inversify/postponed.js';
 import { ServiceIndex } from '../plan/service-index.js';
 import { collect, type Load } from './collect.js';
 import { sharedServices, usesOf } from './in-use.js';
 import { Installation, type Options } from './installation.js';
-import { checkRebound, isRunning } from './rebinding.js';
+import { checkRebound } from './rebinding.js';
 import { checkExternals, startSingletons } from './start.js';
 import { Shutdown } from './stop.js';
 import { bindSwap, checkSwapped } from './swaps.js';
@@ -92,11 +92,12 @@ export class Installations {
   ): Promise<void> {
     const { container, runtime, options } = this;
     const { index } = installation;
-    const postponed = new Postponed((target) => isRunning(index, runtime.bindings, target));
+    const postponed = index.running && new Postponed(runtime.bindings, index.externalBindings);
     const load: Load = (bindByHand) => {
-      const module = new ContainerModule(
-        (given) => bindByHand(postponed.wrap(installation.watch(given))) as Promise<void>,
-      );
+      const module = new ContainerModule((given) => {
+        const watched = installation.watch(given);
+        return bindByHand(postponed?.wrap(watched) ?? watched) as Promise<void>;
+      });
       this.#installed.get(installation)?.push(module);
       return container.loadAsync(module);
     };
@@ -106,13 +107,22 @@ export class Installations {
     for (const swap of swaps) runtime.replacements.replace(swap);
 
     await run(installation.install(collected, options, heading));
-    failIfAny([...checkExternals(container, index), ...checkRebound(index, postponed.targets)], heading);
+    failIfAny(
+      [...checkExternals(container, index), ...checkRebound(index, [...(postponed?.targets ?? [])])],
+      heading,
+    );
     for (const swap of unmatched) checkSwapped(index, swap);
     if (planOnly) return;
     await openScopes.outside(() =>
       startSingletons(container, installation, runtime.lifecycle, options.files),
     );
-    await postponed.commit();
+    await postponed?.commit();
+    for (const error of postponed?.failures ?? []) {
+      runtime.warn({
+        code: 'CLOSE_FAILED',
+        message: `What a module has rebound failed to stop.\n${reasonOf(error)}`,
+      });
+    }
   }
 
   async #stop(installations: readonly Installation[], index: ServiceIndex): Promise<Problem[]> {

@@ -2,6 +2,7 @@
 export interface Warning {
   readonly code:
     | 'UNUSED_CLASS'
+    | 'CLOSE_FAILED'
     | 'UNCLEAR_SWITCH'
     | 'LOST_OPTIONS'
     | 'PLACEHOLDER'

@@ -48,6 +48,7 @@ function asSingleton(
 ): void {
   const { service } = key;
   const isPrimary = key === service.primary;
+  let stopped: unknown;
   binding.inSingletonScope();
   binding.onActivation((_, instance) => {
     if (isPrimary) lifecycle.activated(service, instance as object);
@@ -55,7 +56,8 @@ function asSingleton(
   });
   binding.onDeactivation((activated) => {
     replacements.invalidate();
-    if (!isPrimary) return undefined;
+    if (!isPrimary || activated === stopped) return undefined;
+    stopped = activated;
     const instance = lifecycle.instanceOf(service) ?? activated;
     lifecycle.deactivated(service);
     return stopInstance(service, instance as object, activated as object);

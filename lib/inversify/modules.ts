@@ -124,11 +124,8 @@ function watchSyntax<T extends object>(syntax: T, external: ExternalBinding, lis
         (first as Call)(context, activated(context, it)),
       );
     }
-    if (method !== 'whenNamed') return forward(method, ...args);
-    return forward(
-      'when',
-      listener.narrow(external, ({ name }) => name === first),
-    );
+    const constraint = constraintFrom(method, args);
+    return constraint ? forward('when', listener.narrow(external, constraint)) : forward(method, ...args);
   };
   const call = (method: string, ...args: unknown[]): unknown => {
     if (method === 'getIdentifier') return forward(method);
@@ -139,6 +136,15 @@ function watchSyntax<T extends object>(syntax: T, external: ExternalBinding, lis
   return new Proxy(syntax, {
     get: (_, key) => (typeof key === 'string' && key in syntax ? call.bind(undefined, key) : undefined),
   });
+}
+
+/** What a step of the syntax means, unless it is about ancestors. Inversify does not hand its constraints out. */
+function constraintFrom(method: string, [first, second]: unknown[]): Constraint | undefined {
+  if (method === 'when') return first as Constraint;
+  if (method === 'whenNamed') return ({ name }) => name === first;
+  if (method === 'whenTagged')
+    return ({ tags }) => tags.has(first as symbol) && tags.get(first as symbol) === second;
+  return method === 'whenDefault' ? ({ name, tags }) => name === undefined && tags.size === 0 : undefined;
 }
 
 function note(external: ExternalBinding, method: string, first: unknown, second: unknown): void {

@@ -18,7 +18,7 @@ export interface Request {
   readonly multiple?: boolean | 'chained' | undefined;
 }
 
-/** The container that was asked: the application's own, or a child of it. */
+/** The container that was asked: the application's own, or a child. Each has one, which can be kept and compared. */
 export type Resolver = Pick<ResolutionContext, 'get'>;
 
 /** A request, as `toResolvedValue` takes it. */

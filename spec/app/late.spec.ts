@@ -9,9 +9,9 @@ import {
   postConstruct,
   preDestroy,
 } from 'inversify';
-import { Component, compositeModule, Fragment } from 'inversify-composite';
+import { Component, compositeModule, factoryOf, type FactoryOf, Fragment } from 'inversify-composite';
 import { Card, Pay } from '../sample.js';
-import { fails, refuses, start } from '../start.js';
+import { fails, refuses, start, startWith } from '../start.js';
 
 @Component()
 class Cache {}
@@ -193,7 +193,13 @@ test('a registration shows nothing until it has resolved', async (t) => {
   }
   const { Slow, finish } = slow();
   const app = await start(Page, Menu);
-  const items = new ContainerModule(({ bind }) => void bind('item').toConstantValue('tea'));
+  const items = new ContainerModule(({ bind }) => {
+    bind('item').toConstantValue('tea');
+    bind('item').toConstantValue('mug').whenDefault();
+    bind('item')
+      .toConstantValue('pot')
+      .when(() => true);
+  });
   const registering = app.register(items, Cache, Front, Slow);
   await setImmediate();
   fails(t, () => app.get(Cache), 'MISSING_DEPENDENCY', 'Await register first');
@@ -204,5 +210,63 @@ test('a registration shows nothing until it has resolved', async (t) => {
   await registering;
   t.is(app.get(Page).cache, app.get(Cache));
   t.is(app.get(Front).page.cache, app.get(Cache));
-  t.deepEqual(app.get(Menu).items, ['tea']);
+  t.deepEqual(app.get(Menu).items, ['tea', 'mug', 'pot']);
+});
+
+test('a failed registration leaves a binding that its module has added to and then rebound', async (t) => {
+  const app = await start();
+  app.container.bind('port').toConstantValue(80);
+  const module = new ContainerModule(({ bind, rebind }) => {
+    bind('port').toConstantValue(81).whenNamed('spare');
+    rebind('port').toConstantValue(443);
+  });
+  await t.throwsAsync(app.register(module, Broken));
+  t.is(app.get('port'), 80);
+});
+
+test('what is rebound and fails to stop draws a warning, and the registration stands', async (t) => {
+  @Component()
+  class Stuck {
+    @preDestroy()
+    stop() {
+      throw new Error('stuck');
+    }
+  }
+  const warnings: string[] = [];
+  const app = await startWith({ onWarning: ({ message }) => void warnings.push(message) }, Mailer, Stuck);
+  let identifier: unknown;
+  await app.register(
+    new ContainerModule(({ rebind }) => {
+      rebind<unknown>(Mailer).to(Quiet);
+      identifier = rebind<unknown>(Stuck).toConstantValue('free').getIdentifier();
+    }),
+  );
+  t.deepEqual([app.get(Mailer).send(), app.get<unknown>(Stuck)], ['quiet', 'free']);
+  t.regex(warnings.join(), /Stuck failed to stop: stuck/);
+  app.container.unbind(identifier as never);
+  t.false(app.container.isBound(Stuck));
+});
+
+test('a singleton counts as keeping what it gets through bindings made by hand, but not through a factory', async (t) => {
+  @Component()
+  class Far {
+    constructor(@inject('outer') readonly mailer: Mailer) {}
+  }
+  @Component({ scope: 'transient' })
+  class Letter {
+    constructor(@inject(Mailer) readonly mailer: Mailer) {}
+  }
+  @Component()
+  class Office {
+    constructor(@inject(factoryOf(Letter)) readonly write: FactoryOf<typeof Letter, []>) {}
+  }
+  const aliases = new ContainerModule(({ bind }) => {
+    bind('outer').toService('inner');
+    bind('inner').toService(Mailer);
+  });
+  const app = await start(Mailer, aliases);
+  const module = new ContainerModule(changes.rebind as never);
+  await refuses(t, app.register(module, Far), 'IN_USE', 'Far depends on Mailer');
+  await app.register(module, Letter, Office);
+  t.is(app.get(Office).write().mailer.send(), 'quiet');
 });
