@@ -1,17 +1,17 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import type { Container, GetOptions, OptionalGetOptions } from 'inversify';
-import { ready, usedMeanwhile } from '../instances/failures.js';
-import { ServiceView } from '../instances/service-view.js';
-import { requestFor } from '../instances/requests.js';
-import { Runtime } from '../instances/runtime.js';
-import { run } from '../instances/steps.js';
-import { valueOf } from '../instances/tokens.js';
 import { GIVE_SOURCES, type Source } from '../declare/sources.js';
 import { type ConfigToken, tokenOf } from '../declare/tokens.js';
 import type { Replacement } from '../dispatch/replacements.js';
 import { CompositeError, fail, failIfAny, type Problem, problemsOf } from '../errors/composite-error.js';
 import { onceEach } from '../errors/warning.js';
 import { nameOf } from '../errors/wording.js';
+import { ready, usedMeanwhile } from '../instances/failures.js';
+import { requestFor } from '../instances/requests.js';
+import { Runtime } from '../instances/runtime.js';
+import { ServiceView } from '../instances/service-view.js';
+import { run } from '../instances/steps.js';
+import { valueOf } from '../instances/tokens.js';
 import { Bindings } from '../inversify/bindings.js';
 import { resolverOf } from '../inversify/planning.js';
 import type { Id, Request, Resolver } from '../inversify/request.js';

@@ -1,9 +1,10 @@
-import { bindService, type BoundKey } from '../instances/bind.js';
-import type { ServiceView } from '../instances/service-view.js';
-import type { Steps } from '../instances/steps.js';
 import { type Class, isClass, isObject } from '../declare/classes.js';
 import { fail, failIfAny } from '../errors/composite-error.js';
 import { nameOf, quote } from '../errors/wording.js';
+import { bindService } from '../instances/bind.js';
+import type { BoundKey } from '../instances/requests.js';
+import type { ServiceView } from '../instances/service-view.js';
+import type { Steps } from '../instances/steps.js';
 import type { Resolver } from '../inversify/request.js';
 import { planAutowiring } from '../plan/plan.js';
 import { Planner, type PlanOptions } from '../plan/planner.js';

@@ -1,5 +1,4 @@
 import type { ContainerModuleLoadOptions } from 'inversify';
-import type { Steps } from '../instances/steps.js';
 import { type Class, isClass, isObject, isPromise } from '../declare/classes.js';
 import { copyOf } from '../declare/config.js';
 import { declarationOf } from '../declare/declaration.js';
@@ -10,6 +9,7 @@ import { unwrap } from '../declare/wrappers.js';
 import { isDeferred } from '../dispatch/deferred.js';
 import { failIfAny, type Problem, problemsOf } from '../errors/composite-error.js';
 import { CIRCULAR_IMPORT, quote } from '../errors/wording.js';
+import type { Steps } from '../instances/steps.js';
 import { isContainerModule } from '../inversify/modules.js';
 
 /** Runs code that binds by hand, as a container loads a module. It may return a promise. */

@@ -1,8 +1,8 @@
 import { ContainerModule } from 'inversify';
-import { Runtime } from '../instances/runtime.js';
-import { run } from '../instances/steps.js';
 import type { Source } from '../declare/sources.js';
 import { onceEach, printWarning } from '../errors/warning.js';
+import { Runtime } from '../instances/runtime.js';
+import { run } from '../instances/steps.js';
 import { Bindings } from '../inversify/bindings.js';
 import { targetOf } from '../inversify/modules.js';
 import { ServiceIndex } from '../plan/service-index.js';

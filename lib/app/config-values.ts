@@ -1,10 +1,10 @@
-import type { Steps } from '../instances/steps.js';
 import { isObject } from '../declare/classes.js';
 import { copyOf, valueAt } from '../declare/config.js';
 import type { Config } from '../declare/options.js';
 import { type ConfigToken, tokenOf, type Validation } from '../declare/tokens.js';
 import type { Problem } from '../errors/composite-error.js';
 import { nameOf } from '../errors/wording.js';
+import type { Steps } from '../instances/steps.js';
 import type { ExternalBinding } from '../inversify/modules.js';
 import type { ServiceDefinition } from '../plan/model.js';
 

@@ -1,9 +1,9 @@
 import { type Container, ContainerModule } from 'inversify';
-import type { Runtime } from '../instances/runtime.js';
-import { run } from '../instances/steps.js';
 import { openScopes } from '../declare/open-scopes.js';
 import type { Replacement } from '../dispatch/replacements.js';
 import { CompositeError, failIfAny, type Problem, problemsOf, reasonOf } from '../errors/composite-error.js';
+import type { Runtime } from '../instances/runtime.js';
+import { run } from '../instances/steps.js';
 import { Postponed } from '../inversify/postponed.js';
 import { ServiceIndex } from '../plan/service-index.js';
 import { collect, type Load } from './collect.js';

@@ -1,9 +1,9 @@
 import type { Container } from 'inversify';
-import type { Lifecycle } from '../instances/lifecycle.js';
-import { requestFor } from '../instances/requests.js';
 import type { Class } from '../declare/classes.js';
 import { CompositeError, type Problem, problemsOf } from '../errors/composite-error.js';
 import { nameWith } from '../errors/wording.js';
+import type { Lifecycle } from '../instances/lifecycle.js';
+import { requestFor } from '../instances/requests.js';
 import { translate } from '../inversify/errors.js';
 import type { ExternalBinding } from '../inversify/modules.js';
 import { checkPlan } from '../inversify/planning.js';

@@ -1,12 +1,11 @@
 import type { BindWhenOnFluentSyntax } from 'inversify';
-import type { BoundKey } from '../instances/bind.js';
-import { usedTooLate } from '../instances/failures.js';
-import type { Stoppable } from '../instances/lifecycle.js';
-import { constraintOf } from '../instances/requests.js';
-import type { Runtime } from '../instances/runtime.js';
 import { tokenOf } from '../declare/tokens.js';
 import { type Problem, problemsOf } from '../errors/composite-error.js';
 import { nameWith } from '../errors/wording.js';
+import { usedTooLate } from '../instances/failures.js';
+import type { Stoppable } from '../instances/lifecycle.js';
+import { type BoundKey, constraintOf } from '../instances/requests.js';
+import type { Runtime } from '../instances/runtime.js';
 import type { Binding } from '../inversify/bindings.js';
 import { hasMarked } from '../inversify/constraints.js';
 import type { ExternalBinding } from '../inversify/modules.js';

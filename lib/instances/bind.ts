@@ -1,21 +1,13 @@
-import type { BindInWhenOnFluentSyntax, BindWhenOnFluentSyntax } from 'inversify';
-import { injectOptionsOf } from '../inversify/request.js';
+import type { BindInWhenOnFluentSyntax } from 'inversify';
 import type { Recipe } from '../inversify/recipes.js';
+import { injectOptionsOf } from '../inversify/request.js';
 import type { ServiceKey, ServiceDefinition } from '../plan/model.js';
-import type { ServiceView } from './service-view.js';
 import { aliasRecipeOf, recipeOf } from './recipe.js';
-import { constraintOf } from './requests.js';
+import { type BoundKey, constraintOf } from './requests.js';
 import type { Runtime } from './runtime.js';
 import { binderOf } from './scoped.js';
+import type { ServiceView } from './service-view.js';
 import { stopInstance } from './stop.js';
-
-/** What the container has for one key. */
-export interface BoundKey {
-  readonly key: ServiceKey;
-  readonly binding: BindWhenOnFluentSyntax<unknown>;
-  /** Of a scoped service: stops the instances in scopes that are still open. */
-  readonly evict?: () => Promise<void>;
-}
 
 /** Binds a service under its primary key, which comes first, and each other key as an alias of that. */
 export function bindService(view: ServiceView, service: ServiceDefinition): BoundKey[] {
@@ -48,16 +40,17 @@ function asSingleton(
 ): void {
   const { service } = key;
   const isPrimary = key === service.primary;
-  let stopped: unknown;
+  let isStopped = false;
   binding.inSingletonScope();
   binding.onActivation((_, instance) => {
     if (isPrimary) lifecycle.activated(service, instance as object);
+    isStopped = false;
     return instance;
   });
   binding.onDeactivation((activated) => {
     replacements.invalidate();
-    if (!isPrimary || activated === stopped) return undefined;
-    stopped = activated;
+    if (!isPrimary || isStopped) return undefined;
+    isStopped = true;
     const instance = lifecycle.instanceOf(service) ?? activated;
     lifecycle.deactivated(service);
     return stopInstance(service, instance as object, activated as object);

@@ -13,9 +13,9 @@ import { nameWith } from '../errors/wording.js';
 import type { Resolver } from '../inversify/request.js';
 import { assertFragment } from '../plan/members.js';
 import type { Composition, Link, Reference, ServiceDefinition } from '../plan/model.js';
-import type { ServiceView, Hosted } from './service-view.js';
 import { inputsOf, interceptorsOf, makeInstance } from './instance.js';
 import type { BuildContext } from './service-lookup.js';
+import type { ServiceView, Hosted } from './service-view.js';
 import type { Steps } from './steps.js';
 import { hostedBy, stopAll } from './stop.js';
 

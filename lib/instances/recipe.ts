@@ -3,11 +3,11 @@ import { currentOf } from '../dispatch/deferred.js';
 import type { Recipe, Recipes } from '../inversify/recipes.js';
 import { isScoped, isTransient, type Reference, type ServiceDefinition } from '../plan/model.js';
 import { inputsOfComposite, makeComposite } from './composite.js';
-import type { ServiceView } from './service-view.js';
 import { inputsOf, makeInstance } from './instance.js';
 import { requestFor, requestOf } from './requests.js';
 import { binderOf } from './scoped.js';
 import type { BuildContext } from './service-lookup.js';
+import type { ServiceView } from './service-view.js';
 import { run } from './steps.js';
 
 type Make = (values: unknown[], context: BuildContext) => unknown;

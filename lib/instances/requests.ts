@@ -1,3 +1,4 @@
+import type { BindWhenOnFluentSyntax } from 'inversify';
 import { type Constraint, marked } from '../inversify/constraints.js';
 import type { Request } from '../inversify/request.js';
 import type { ServiceKey, Reference } from '../plan/model.js';
@@ -9,6 +10,14 @@ import type { ServiceKey, Reference } from '../plan/model.js';
 const SERVICE = Symbol('service');
 /** Asks a scoped service for a new instance. Any other request gets its proxy. */
 export const NEW_INSTANCE = Symbol('new instance');
+
+/** What the container has for one key. */
+export interface BoundKey {
+  readonly key: ServiceKey;
+  readonly binding: BindWhenOnFluentSyntax<unknown>;
+  /** Of a scoped service: stops the instances in scopes that are still open. */
+  readonly evict?: () => Promise<void>;
+}
 
 /** The request that finds this key's service, and nothing else. */
 export function requestFor(key: ServiceKey): Request {

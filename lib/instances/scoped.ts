@@ -1,7 +1,7 @@
 import { driverOf } from '../declare/scope.js';
 import type { Recipe } from '../inversify/recipes.js';
 import type { ServiceKey, Reference, ServiceDefinition } from '../plan/model.js';
-import type { BoundKey } from './bind.js';
+import type { BoundKey } from './requests.js';
 import type { Runtime } from './runtime.js';
 
 /** Changes the values of a service's inputs in place. Returns whether any is now a promise. */

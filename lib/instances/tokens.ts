@@ -7,8 +7,8 @@ import type { Id, Request, Resolver } from '../inversify/request.js';
 import { howToMakeTransient } from '../plan/lookup.js';
 import { isScoped, isTransient } from '../plan/model.js';
 import { usedMeanwhile } from './failures.js';
-import type { ServiceView } from './service-view.js';
 import { binderOf } from './scoped.js';
+import type { ServiceView } from './service-view.js';
 
 interface Use {
   readonly resolver: Resolver;

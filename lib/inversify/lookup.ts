@@ -53,7 +53,7 @@ export class Lookups {
     const known = list.find((other) => isAlike(other.request, request));
     if (known) return known.lookup;
 
-    // With `jitless: false`, only a box that has a handler is filled without awaiting. A handler doubles its cost.
+    // With `jitless: false`, only a box that has a handler is filled without awaiting. But a handler is slow.
     const quick = this.own && (this.#isJitless ??= this.#probe(this.own)) ? this.own : undefined;
     const note = (binding: Binding): void => {
       const now = this.#listFor(request);

@@ -142,8 +142,9 @@ function watchSyntax<T extends object>(syntax: T, external: ExternalBinding, lis
 function constraintFrom(method: string, [first, second]: unknown[]): Constraint | undefined {
   if (method === 'when') return first as Constraint;
   if (method === 'whenNamed') return ({ name }) => name === first;
-  if (method === 'whenTagged')
+  if (method === 'whenTagged') {
     return ({ tags }) => tags.has(first as symbol) && tags.get(first as symbol) === second;
+  }
   return method === 'whenDefault' ? ({ name, tags }) => name === undefined && tags.size === 0 : undefined;
 }
 

@@ -13,6 +13,8 @@ export class Postponed {
   readonly #changes: (() => unknown)[] = [];
   /** For each identifier, whether it had bindings before the modules first touched it. */
   readonly #wasBound = new Map<Id, boolean>();
+  /** A module may keep its `bind` and `unbind`. What it does with them later need not wait. */
+  #isCommitted = false;
 
   constructor(
     private readonly bindings: Bindings,
@@ -31,7 +33,8 @@ export class Postponed {
       );
       return true;
     };
-    const inTurn = (id: Id, change: () => void): void => {
+    const inTurn = (method: 'onActivation' | 'onDeactivation') => (id: Id, handler: unknown) => {
+      const change = options[method].bind(options, id, handler as never);
       if (this.targets.has(id)) this.#changes.push(change);
       else change();
     };
@@ -39,18 +42,25 @@ export class Postponed {
       ...options,
       bind: ((id) =>
         this.#isForeign(id) && this.targets.has(id) ? this.#tryOut(options, id) : options.bind(id)) as Bind,
-      unbind: (target) => void (postpones(target) || options.unbind(target)),
-      unbindAsync: async (target) => void (postpones(target) || (await options.unbindAsync(target))),
-      onActivation: (id, handler) => inTurn(id, () => options.onActivation(id, handler)),
-      onDeactivation: (id, handler) => inTurn(id, () => options.onDeactivation(id, handler)),
+      unbind(target) {
+        if (!postpones(target)) options.unbind(target);
+      },
+      async unbindAsync(target) {
+        if (!postpones(target)) await options.unbindAsync(target);
+      },
+      onActivation: inTurn('onActivation'),
+      onDeactivation: inTurn('onDeactivation'),
     });
   }
 
   async commit(): Promise<void> {
     for (const change of this.#changes.splice(0)) await change();
+    this.targets.clear();
+    this.#isCommitted = true;
   }
 
   #isForeign(target: Target): boolean {
+    if (this.#isCommitted) return false;
     if (typeof target === 'object') return ![...this.own].some((external) => isTarget(external, target));
     const wasBound = this.#wasBound.get(target) ?? this.bindings.hasAny(target);
     this.#wasBound.set(target, wasBound);

@@ -9,9 +9,9 @@ import { interceptionOf } from './interception.js';
 import { checkStatic, planInterceptors } from './interceptors.js';
 import { checkContract, checkMembers } from './members.js';
 import type { ServiceDefinition } from './model.js';
-import { checkLatecomers, isOverridden, privateKey, settleKeys } from './service-keys.js';
 import { startOrder } from './order.js';
 import type { Planner } from './planner.js';
+import { checkLatecomers, isOverridden, privateKey, settleKeys } from './service-keys.js';
 import { addServicesOf, addValuesOf, define } from './services.js';
 
 /**

@@ -1,11 +1,10 @@
-import type { BoundKey } from '../instances/bind.js';
+import { deferred } from '../dispatch/deferred.js';
+import { failIfAny, type Problem, problemsOf } from '../errors/composite-error.js';
 import { AWAIT_SCOPE, ready } from '../instances/failures.js';
-import { NEW_INSTANCE } from '../instances/requests.js';
+import { type BoundKey, NEW_INSTANCE } from '../instances/requests.js';
 import type { Runtime } from '../instances/runtime.js';
 import { andThen } from '../instances/steps.js';
 import { needsStopping, stopInstance } from '../instances/stop.js';
-import { deferred } from '../dispatch/deferred.js';
-import { failIfAny, type Problem, problemsOf } from '../errors/composite-error.js';
 import { skipActivations } from '../inversify/planning.js';
 import type { Recipe } from '../inversify/recipes.js';
 import { type Id, injectOptionsOf, type Resolver } from '../inversify/request.js';

@@ -1,5 +1,3 @@
-import { ready } from '../instances/failures.js';
-import type { ScopeBinder } from '../instances/scoped.js';
 import { isPromise } from '../declare/classes.js';
 import { trackOpenScopes } from '../declare/open-scopes.js';
 import {
@@ -11,6 +9,8 @@ import {
 } from '../declare/scope.js';
 import { fail } from '../errors/composite-error.js';
 import { nameOf, quote } from '../errors/wording.js';
+import { ready } from '../instances/failures.js';
+import type { ScopeBinder } from '../instances/scoped.js';
 import type { Id } from '../inversify/request.js';
 import { NONE } from '../plan/model.js';
 import { bindScoped } from './bind.js';

@@ -1,8 +1,8 @@
-import type { Runtime } from '../instances/runtime.js';
-import type { Unwrap } from '../instances/scoped.js';
 import { isObject, isPromise } from '../declare/classes.js';
 import { openScopes } from '../declare/open-scopes.js';
 import { currentOf, isDeferred } from '../dispatch/deferred.js';
+import type { Runtime } from '../instances/runtime.js';
+import type { Unwrap } from '../instances/scoped.js';
 import {
   isScoped,
   isTransient,

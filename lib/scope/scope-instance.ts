@@ -1,7 +1,7 @@
-import { usedTooEarly } from '../instances/failures.js';
-import { run, type Steps } from '../instances/steps.js';
 import { isPromise } from '../declare/classes.js';
 import { failIfAny, type Problem, problemsOf } from '../errors/composite-error.js';
+import { usedTooEarly } from '../instances/failures.js';
+import { run, type Steps } from '../instances/steps.js';
 import type { ScopedService } from './driver.js';
 import { Build, type Nesting, type Opened, storage } from './nesting.js';
 import type { GivenValues } from './values.js';

@@ -1,6 +1,6 @@
-import { andThen } from '../instances/steps.js';
 import { isObject, isPromise, type Method } from '../declare/classes.js';
 import { isDeferred } from '../dispatch/deferred.js';
+import { andThen } from '../instances/steps.js';
 import { storage } from './nesting.js';
 
 /** Ends a scope. It gives a promise if something stops asynchronously. */

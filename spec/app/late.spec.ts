@@ -270,3 +270,13 @@ test('a singleton counts as keeping what it gets through bindings made by hand, 
   await app.register(module, Letter, Office);
   t.is(app.get(Office).write().mailer.send(), 'quiet');
 });
+
+test('a module that keeps its rebind can use it after the registration', async (t) => {
+  const app = await start(Mailer);
+  let silence = (): unknown => undefined;
+  await app.register(
+    new ContainerModule(({ rebind }) => void (silence = () => rebind<unknown>(Mailer).to(Quiet))),
+  );
+  silence();
+  t.is(app.get(Mailer).send(), 'quiet');
+});

@@ -165,7 +165,7 @@ test('an interceptor that cannot run where it is written draws a warning', async
     writable: true,
     value: () => (value as () => unknown)(),
   });
-  const marking = (...args: unknown[]) => void args;
+  const marking: MethodDecorator = () => undefined;
   class Base {
     @Intercept(Each) @wrapping @Intercept(Tag) buried() {
       return 1;

@@ -277,7 +277,10 @@ async function play(scenario: Scenario, isOurs: boolean) {
     const nodes = batch.filter((node) => !unseen.includes(node));
     const own = nodes.filter(({ kind }) => kind !== 'by hand');
     const sources = [boundByHand(nodes.filter((node) => !own.includes(node))), own.map(({ type }) => type)];
-    if (app) return void (await app.register(sources));
+    if (app) {
+      await app.register(sources);
+      return;
+    }
     // Inversify on its own is right only if it has no plans.
     if (!isOurs) container.unload();
     modules.unshift(isOurs ? compositeModule(sources) : boundByHand(nodes));
