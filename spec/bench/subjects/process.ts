@@ -1,5 +1,7 @@
 // Each subject imports only its own library, and measures from the start of the process.
-type Type = new (...args: never[]) => object;
+import type { Newable } from 'inversify';
+
+type Type = Newable<object>;
 type Inject = (id: Type) => ParameterDecorator;
 
 const MEMBERS = ['find', 'save', 'remove'];
@@ -96,5 +98,3 @@ const [name = '', size] = process.argv.slice(2);
 const subject = subjects[name];
 if (!subject) throw new Error(`Unknown subject: ${name}`);
 console.log(JSON.stringify({ ms: await subject(Number(size)) }));
-
-export {};
