@@ -1,45 +1,8 @@
 // Each subject imports only its own library, and measures from the start of the process.
-import type { Newable } from 'inversify';
-
-type Type = Newable<object>;
-type Inject = (id: Type) => ParameterDecorator;
-
-const MEMBERS = ['find', 'save', 'remove'];
-
-class Store {
-  readonly size = 1;
-}
-
-function partsWith(inject: Inject): Type[] {
-  return MEMBERS.map((member) => {
-    class Part {
-      constructor(readonly store: Store) {}
-      [member](): number {
-        return this.store.size;
-      }
-    }
-    inject(Store)(Part, undefined, 0);
-    return Part;
-  });
-}
-
-/** Each service's three parts, and then the delegating class that someone would write over them. */
-function byHand(size: number, inject: Inject): Type[][] {
-  return Array.from({ length: size }, () => {
-    const parts = partsWith(inject);
-    class Delegating {
-      constructor(readonly finder: { find(): number }) {}
-      find(): number {
-        return this.finder.find();
-      }
-    }
-    parts.forEach((part, index) => inject(part)(Delegating, undefined, index));
-    return [...parts, Delegating];
-  });
-}
+import { byHand, MEMBERS, partsWith, type Service, Store, type Type } from './graph.js';
 
 function untilCalled(service: unknown): number {
-  if ((service as { find(): number }).find() !== 1) throw new Error('Wrong result');
+  if ((service as Service).find() !== 1) throw new Error('Wrong result');
   return performance.now();
 }
 
@@ -75,10 +38,10 @@ const subjects: Record<string, (size: number) => Promise<number>> = {
 
   async inversify(size) {
     const { Container, inject } = await import('inversify');
-    const groups = byHand(size, inject);
+    const { services, all } = byHand(size, inject);
     const container = new Container();
-    for (const type of [Store, ...groups.flat()]) container.bind<object>(type).toSelf().inSingletonScope();
-    return untilCalled(groups.map((group) => container.get(group.at(-1) as Type))[0]);
+    for (const type of all) container.bind<object>(type).toSelf().inSingletonScope();
+    return untilCalled(services.map((type) => container.get(type))[0]);
   },
 
   async nest(size) {
@@ -86,11 +49,11 @@ const subjects: Record<string, (size: number) => Promise<number>> = {
       import('@nestjs/common'),
       import('@nestjs/core'),
     ]);
-    const groups = byHand(size, Inject);
+    const { services, all } = byHand(size, Inject);
     class App {}
-    Module({ providers: [Store, ...groups.flat()] })(App);
+    Module({ providers: all })(App);
     const app = await NestFactory.createApplicationContext(App, { logger: false });
-    return untilCalled(app.get(groups[0]?.at(-1) as Type));
+    return untilCalled(app.get(services[0] as Type));
   },
 };
 

@@ -1,4 +1,4 @@
-import { Container, inject, type Newable } from 'inversify';
+import { Container, inject } from 'inversify';
 import {
   bootstrap,
   Component,
@@ -8,58 +8,15 @@ import {
   EnableCompositeServices,
   Fragment,
 } from 'inversify-composite';
+import { byHand, MEMBERS, partsWith, type Service, Store, type Type } from './graph.js';
 import { type Figures, heapUsed, main, range } from './measure.js';
 
-type Type = Newable<object>;
-interface Service {
-  find(): number;
-}
 type Get = (type: Type) => object;
-type Inject = (id: Type) => ParameterDecorator;
 
 /** The classes of `size` services, declared, and a function that starts them. Only that is measured. */
 type Prepare = (size: number) => Promise<{ services: Type[]; start: () => Promise<Get> }>;
 
-const MEMBERS = ['find', 'save', 'remove'];
-
-@Component()
-class Store {
-  readonly size = 1;
-}
-
-function partsWith(injecting: Inject): Type[] {
-  return MEMBERS.map((member) => {
-    class Part {
-      constructor(readonly store: Store) {}
-      [member](): number {
-        return this.store.size;
-      }
-    }
-    injecting(Store)(Part, undefined, 0);
-    return Part;
-  });
-}
-
-/** Each service's three parts, and the delegating class that someone would write over them. */
-function byHand(size: number, injecting: Inject): { services: Type[]; all: Type[] } {
-  const groups = range(size).map(() => {
-    const parts = partsWith(injecting);
-    class Delegating {
-      constructor(
-        readonly finder: Service,
-        readonly saver: object,
-        readonly remover: object,
-      ) {}
-      find(): number {
-        return this.finder.find();
-      }
-    }
-    parts.forEach((part, index) => injecting(part)(Delegating, undefined, index));
-    return { parts, Delegating };
-  });
-  const services = groups.map(({ Delegating }) => Delegating);
-  return { services, all: [Store, ...groups.flatMap(({ parts }) => parts), ...services] };
-}
+Component()(Store);
 
 const composites: Prepare = async (size) => {
   const fragments: Type[] = [];
