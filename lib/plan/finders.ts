@@ -14,8 +14,12 @@ export function listsFinders(contract: Class): boolean {
 }
 
 /** Reports the finders that `generate` has left to a pattern, and that no pattern of `type` matches. */
-export function checkFinders(planner: Planner, type: Class, members: ReadonlyMap<Key, unknown>): void {
-  const family = familyOf(type);
+export function checkFinders(
+  planner: Planner,
+  type: Class,
+  family: ReadonlySet<Class>,
+  members: ReadonlyMap<Key, unknown>,
+): void {
   for (const key of [...family].flatMap(findersOf)) {
     if (members.has(key) || matching(type, patternsIn(family), key).length > 0) continue;
     const what = `Nothing implements ${key} in ${nameOf(type)}.`;

@@ -41,7 +41,7 @@ export function planMembers(
     const lists = interceptorsOf(key, winner, overriddenBy(winner, key, rivals, patternClaims));
     members.set(key, { owner, written, contract, optional, rivals, derived: false, ...lists });
   }
-  checkFinders(planner, type, members);
+  checkFinders(planner, type, family, members);
   if (patternClaims.length === 0) return { members, patterns: NONE };
 
   const byText = groupBy(patternClaims, ({ pattern }) => String(pattern));
