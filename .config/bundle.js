@@ -10,16 +10,16 @@ const FOR_TESTS = [
   'cli/inspect',
   'cli/generate/run',
   'cli/generate/usage',
-  'analyse/program',
-  'analyse/findings',
-  'analyse/tsconfig',
-  'analyse/check/services',
+  'cli/analyse/program',
+  'cli/analyse/findings',
+  'cli/analyse/tsconfig',
+  'cli/analyse/check/services',
 ];
 
-const CORE = /lib[\\/](inversify|declare|plan|dispatch|instances|app)[\\/]/;
+const CORE = /lib[\\/]core[\\/](inversify|declare|plan|dispatch|instances|app)[\\/]/;
 /** `generate` needs only errors/ and plan/groups, and so loads no Inversify. */
 const USES_CORE =
-  /^(import|export) (?!type )[^;]+\.\.\/(inversify|declare|plan(?!\/groups)|dispatch|instances|app)\//m;
+  /^(import|export) (?!type )[^;]+\.\.\/core\/(inversify|declare|plan(?!\/groups)|dispatch|instances|app)\//m;
 
 /** esbuild gives a chunk to each set of modules that the same entries reach. So whoever reaches any, reaches all. */
 const oneCore = {

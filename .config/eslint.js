@@ -1,52 +1,58 @@
+import path from 'node:path';
 import js from '@eslint/js';
 import { defineConfig, globalIgnores } from 'eslint/config';
 import tseslint from 'typescript-eslint';
 
-/** A layer of `lib/` imports only from those before it. */
-const layers = [
-  'errors',
-  'inversify',
-  'declare',
-  'plan',
-  'dispatch',
-  'instances',
-  'app',
-  'scope',
-  'config',
-  'scan',
-  'node',
-  'testing',
-  'drizzle',
-  'analyse',
-  'generate',
-  'cli',
-];
-const core = layers.slice(0, layers.indexOf('scope'));
+const CORE = ['errors', 'inversify', 'declare', 'plan', 'dispatch', 'instances', 'app'];
 
-function importRules(layer, index) {
-  const patterns = [
-    {
-      regex: `^(\\.\\./)+(${[...layers.slice(index + 1), 'index\\.js'].join('|')})(/|$)`,
-      message: `Imports point one way: ${layers.join(' <- ')}.`,
-    },
-  ];
-  if (core.includes(layer) || layer === 'testing') {
-    patterns.push({
-      regex: '^(?!\\.|inversify$|reflect-metadata/lite$|js-tokens$)',
-      message: 'The core depends on its two peers and a tokenizer alone.',
-    });
+/** A file of `lib/` belongs to the first of these that its path starts with, and imports from no later one. */
+const LAYERS = [
+  ...CORE.map((folder) => `core/${folder}/`),
+  'index.',
+  ...['node/scope/', 'node/config/', 'node/scan/', 'node/'],
+  'testing/',
+  ...['drizzle/error.', 'drizzle/database/', 'drizzle/table/', 'drizzle/repository/', 'drizzle/relations/'],
+  'drizzle/',
+  ...['cli/analyse/', 'cli/generate/', 'cli/'],
+];
+const LIB = path.join(import.meta.dirname, '../lib');
+
+function whyNot(importer, imported) {
+  const [from, to] = [importer, imported].map((file) => path.relative(LIB, file).replaceAll(path.sep, '/'));
+  const layerOf = (file) => LAYERS.findIndex((layer) => file.startsWith(layer));
+  if (layerOf(to) > layerOf(from)) return `Imports point one way: ${LAYERS.join(' <- ')}.`;
+  if (from.startsWith('drizzle/')) {
+    return /^(drizzle\/|(node\/)?index\.js$)/.test(to) ? undefined : 'Use only our public entry points.';
   }
-  if (layer === 'drizzle') {
-    patterns[0] = {
-      regex: '^(?!\\./|\\.\\./(node/)?index\\.js$|node:|inversify$|drizzle-orm(/pg-core)?$)',
-      message: 'The repositories use only public entry points: ours, and those of their peers.',
-    };
-  } else patterns.push({ regex: '^drizzle-orm|/drizzle/', message: 'Only lib/drizzle may load Drizzle.' });
-  if (layer === 'plan' || layer === 'dispatch') {
-    patterns.push({ regex: '^inversify$', message: 'This layer knows no container.' });
-  }
-  return { files: [`lib/${layer}/**`], rules: { 'no-restricted-imports': ['error', { patterns }] } };
+  if (to.startsWith('drizzle/')) return 'Only lib/drizzle may load Drizzle.';
+  return to === 'index.js' ? 'Import the file of the core that has it.' : undefined;
 }
+
+const layers = {
+  create: (context) => ({
+    'ImportDeclaration, ImportExpression, ExportAllDeclaration, ExportNamedDeclaration'({ source }) {
+      if (!source?.value?.startsWith('.')) return;
+      const message = whyNot(context.filename, path.resolve(path.dirname(context.filename), source.value));
+      if (message) context.report({ node: source, message });
+    },
+  }),
+};
+
+/** Which packages a folder may not import. The last that matches a file holds. */
+const PACKAGES = [
+  ['lib/**', '^drizzle-orm', 'Only lib/drizzle may load Drizzle.'],
+  [
+    'lib/{core,testing}/**',
+    '^(?!\\.|inversify$|reflect-metadata/lite$|js-tokens$)',
+    'The core depends on its two peers and a tokenizer alone.',
+  ],
+  ['lib/core/{plan,dispatch}/**', '^(?!\\.|reflect-metadata/lite$)', 'This layer knows no container.'],
+  [
+    'lib/drizzle/**',
+    '^(?!\\.|node:|inversify$|drizzle-orm(/pg-core)?$)',
+    'The repositories use only the public entry points of their peers.',
+  ],
+];
 
 export default defineConfig(
   globalIgnores(['.cache', 'dist', 'coverage', '.stryker-tmp', '**/fixtures/**/*.generated.ts']),
@@ -68,9 +74,17 @@ export default defineConfig(
   },
   {
     files: ['lib/**'],
-    rules: { '@typescript-eslint/explicit-module-boundary-types': 'error', curly: ['error', 'multi-line'] },
+    plugins: { local: { rules: { layers } } },
+    rules: {
+      'local/layers': 'error',
+      '@typescript-eslint/explicit-module-boundary-types': 'error',
+      curly: ['error', 'multi-line'],
+    },
   },
-  ...layers.map(importRules),
+  ...PACKAGES.map(([folder, regex, message]) => ({
+    files: [folder],
+    rules: { 'no-restricted-imports': ['error', { patterns: [{ regex, message }] }] },
+  })),
   {
     files: ['lib/drizzle/**'],
     rules: {

@@ -1,17 +1,22 @@
-export type { Application, Registration } from './app/application.js';
-export { bootstrap, type BootstrapOptions } from './app/bootstrap.js';
-export { compositeModule } from './app/composite-module.js';
-export type { Class } from './declare/classes.js';
-export { Compose, type Composed } from './declare/compose.js';
-export { whenConfig } from './declare/config.js';
-export { Contract } from './declare/contract.js';
-export type { Decorator } from './declare/declaration.js';
-export { Intercept, withOptions } from './declare/intercept.js';
-export type { Call, Interceptor } from './declare/interceptor.js';
-export type { ComponentOptions, CompositeOptions, Condition, FragmentOptions } from './declare/options.js';
-export type { Deriver } from './declare/patterns.js';
-export { firstThat, type FirstThat, route, type Route } from './declare/route.js';
-export { Component, CompositeService, Fragment, type Implementation } from './declare/decorators.js';
+export type { Application, Registration } from './core/app/application.js';
+export { bootstrap, type BootstrapOptions } from './core/app/bootstrap.js';
+export { compositeModule } from './core/app/composite-module.js';
+export type { Class } from './core/declare/classes.js';
+export { Compose, type Composed } from './core/declare/compose.js';
+export { whenConfig } from './core/declare/config.js';
+export { Contract } from './core/declare/contract.js';
+export type { Decorator } from './core/declare/declaration.js';
+export { Intercept, withOptions } from './core/declare/intercept.js';
+export type { Call, Interceptor } from './core/declare/interceptor.js';
+export type {
+  ComponentOptions,
+  CompositeOptions,
+  Condition,
+  FragmentOptions,
+} from './core/declare/options.js';
+export type { Deriver } from './core/declare/patterns.js';
+export { firstThat, type FirstThat, route, type Route } from './core/declare/route.js';
+export { Component, CompositeService, Fragment, type Implementation } from './core/declare/decorators.js';
 export {
   createMarker,
   EnableCompositeServices,
@@ -20,7 +25,7 @@ export {
   registrar,
   type Registry,
   type Source,
-} from './declare/sources.js';
+} from './core/declare/sources.js';
 export {
   assisted,
   configValue,
@@ -31,8 +36,8 @@ export {
   lazy,
   type Locator,
   locatorOf,
-} from './declare/tokens.js';
-export { fragmentOf } from './dispatch/fragment-of.js';
-export { CompositeError, type ErrorCode, type Problem } from './errors/composite-error.js';
-export type { Id } from './inversify/request.js';
-export type { Description } from './plan/describe.js';
+} from './core/declare/tokens.js';
+export { fragmentOf } from './core/dispatch/fragment-of.js';
+export { CompositeError, type ErrorCode, type Problem } from './core/errors/composite-error.js';
+export type { Id } from './core/inversify/request.js';
+export type { Description } from './core/plan/describe.js';

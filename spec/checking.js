@@ -1,10 +1,10 @@
 // Stands in for the package, and runs `check` on each application that a program declares or starts.
 // The program need export nothing, and one compiler program serves all that run in the process.
 import { Container } from 'inversify';
-import { checkServices } from '../dist/analyse/check/services.js';
-import { Findings } from '../dist/analyse/findings.js';
-import { Programs } from '../dist/analyse/program.js';
-import { readConfig } from '../dist/analyse/tsconfig.js';
+import { checkServices } from '../dist/cli/analyse/check/services.js';
+import { Findings } from '../dist/cli/analyse/findings.js';
+import { Programs } from '../dist/cli/analyse/program.js';
+import { readConfig } from '../dist/cli/analyse/tsconfig.js';
 import { preview } from '../dist/cli/preview.js';
 import * as real from '../dist/index.js';
 

@@ -45,5 +45,5 @@ test('with source maps, a stack trace names the files of lib/', async (t) => {
     await bootstrap(class {}).catch((error) => console.log(error.stack));`;
   const args = ['--enable-source-maps', '--input-type=module', '-e', program];
   const { stdout } = await promisify(execFile)(process.execPath, args, { cwd: root });
-  t.regex(stdout, /at launch \(.*lib[\\/]app[\\/]bootstrap\.ts:\d+/);
+  t.regex(stdout, /at launch \(.*lib[\\/]core[\\/]app[\\/]bootstrap\.ts:\d+/);
 });

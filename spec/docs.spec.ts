@@ -181,7 +181,7 @@ test('every link leads to a file and a heading, and the README lists every page'
 });
 
 test('every error code and every export is documented', (t) => {
-  const codes = [...read('lib/errors/composite-error.ts').matchAll(/\| '([A-Z_]+)'/g)].map(
+  const codes = [...read('lib/core/errors/composite-error.ts').matchAll(/\| '([A-Z_]+)'/g)].map(
     ([, code]) => code,
   );
   t.deepEqual(

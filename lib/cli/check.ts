@@ -1,8 +1,8 @@
-import type { Verdict } from '../analyse/check/check.js';
-import { hasCompiler } from '../analyse/compiler.js';
-import { count } from '../errors/wording.js';
-import type { ServiceIndex } from '../plan/service-index.js';
-import { isTypeScript } from '../scan/import-module.js';
+import type { Verdict } from './analyse/check/check.js';
+import { hasCompiler } from './analyse/compiler.js';
+import { count } from '../core/errors/wording.js';
+import type { ServiceIndex } from '../core/plan/service-index.js';
+import { isTypeScript } from '../node/scan/import-module.js';
 
 /** The part of `check` that reads types. It prints its warnings and what it could not check, and throws what it finds wrong. */
 export async function assertTypes(module: string, application: string, index: ServiceIndex): Promise<void> {
@@ -24,5 +24,5 @@ async function verdictOn(module: string, index: ServiceIndex): Promise<Verdict> 
     return skip(`${module} is JavaScript. Pass its TypeScript source.`);
   }
   if (!isEquipped) return skip('that needs ts-morph (npm install --save-dev ts-morph).');
-  return (await import('../analyse/check/check.js')).checkTypes(module, index);
+  return (await import('./analyse/check/check.js')).checkTypes(module, index);
 }

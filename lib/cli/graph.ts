@@ -1,4 +1,4 @@
-import type { Description, ServiceDescription } from '../plan/describe.js';
+import type { Description, ServiceDescription } from '../core/plan/describe.js';
 
 const SHAPES: Record<ServiceDescription['kind'], readonly [open: string, close: string]> = {
   composite: ['[[', ']]:::composite'],

@@ -1,8 +1,8 @@
 import { parseArgs } from 'node:util';
-import { reasonOf } from '../errors/composite-error.js';
-import { printWarning, type Warning } from '../errors/warning.js';
-import { count } from '../errors/wording.js';
-import type { Description } from '../plan/describe.js';
+import { reasonOf } from '../core/errors/composite-error.js';
+import { printWarning, type Warning } from '../core/errors/warning.js';
+import { count } from '../core/errors/wording.js';
+import type { Description } from '../core/plan/describe.js';
 import { assertTypes } from './check.js';
 import { graph } from './graph.js';
 import { routesTable } from './routes.js';
@@ -74,7 +74,7 @@ export async function inspectCommand(report: Report, args: string[]): Promise<nu
   }
   try {
     // Inversify and the YAML parser take long to load, and neither the help nor `generate` needs them.
-    const { loadConfig } = await import('../config/load-config.js');
+    const { loadConfig } = await import('../node/config/load-config.js');
     const { loadApplication } = await import('./load-application.js');
     const config = options.config === undefined ? undefined : await loadConfig(options.config);
     const { application, bootstrapOptions, preview } = await loadApplication(options.module, options.export);

@@ -2,12 +2,12 @@ import { existsSync, realpathSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { type BootstrapOptions, preview } from '../app/bootstrap.js';
-import { type Class, isClass } from '../declare/classes.js';
-import { declarationOf } from '../declare/declaration.js';
-import { reasonOf } from '../errors/composite-error.js';
-import { list } from '../errors/wording.js';
-import { importExports, isTypeScript } from '../scan/import-module.js';
+import { type BootstrapOptions, preview } from '../core/app/bootstrap.js';
+import { type Class, isClass } from '../core/declare/classes.js';
+import { declarationOf } from '../core/declare/declaration.js';
+import { reasonOf } from '../core/errors/composite-error.js';
+import { list } from '../core/errors/wording.js';
+import { importExports, isTypeScript } from '../node/scan/import-module.js';
 
 interface Loaded {
   readonly application: Class;

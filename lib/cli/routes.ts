@@ -1,5 +1,5 @@
 import { styleText } from 'node:util';
-import type { Description, RouteDescription } from '../plan/describe.js';
+import type { Description, RouteDescription } from '../core/plan/describe.js';
 
 const HEADER = ['COMPOSITE', 'MEMBER', 'DECLARED BY', 'FRAGMENT', 'SCOPE', 'INTERCEPTORS'];
 

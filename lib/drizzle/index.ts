@@ -1,8 +1,17 @@
-export { Database, type DatabaseOptions, provideDatabase } from './database.js';
+export { Database, type DatabaseOptions, provideDatabase } from './database/database.js';
 export { RepositoryError, type RepositoryErrorCode } from './error.js';
-export type { Changes, NewRow, Page, Paging, Part, Reads, ReadsById, Restores } from './method-types.js';
-export type { ReadMethods, WriteMethods, Writes, WritesById } from './method-types.js';
-export type { ByColumn, Queries } from './name-types.js';
-export { afterCommit } from './open-units.js';
-export { ReadRepository, Repository } from './repository.js';
-export { Transactional, type TransactionOptions } from './transactional.js';
+export type {
+  Changes,
+  NewRow,
+  Page,
+  Paging,
+  Part,
+  Reads,
+  ReadsById,
+  Restores,
+} from './repository/method-types.js';
+export type { ReadMethods, WriteMethods, Writes, WritesById } from './repository/method-types.js';
+export type { ByColumn, Queries } from './repository/name-types.js';
+export { afterCommit } from './database/open-units.js';
+export { ReadRepository, Repository } from './part.js';
+export { Transactional, type TransactionOptions } from './database/transactional.js';

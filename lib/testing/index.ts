@@ -1,4 +1,4 @@
-export type { Replacement } from '../dispatch/replacements.js';
+export type { Replacement } from '../core/dispatch/replacements.js';
 export { record, type RecordedCall, type Recording } from './record.js';
 export { replace, swap } from './replace.js';
 export { stub } from './stub.js';

@@ -1,8 +1,8 @@
 /// <reference lib="esnext.disposable" preserve="true" />
-import { type Class, defineMethod, type Key, methodOf } from '../declare/classes.js';
-import { behind } from '../dispatch/deferred.js';
-import { mirror } from '../dispatch/mirror.js';
-import { wiringOf } from '../dispatch/wiring.js';
+import { type Class, defineMethod, type Key, methodOf } from '../core/declare/classes.js';
+import { behind } from '../core/dispatch/deferred.js';
+import { mirror } from '../core/dispatch/mirror.js';
+import { wiringOf } from '../core/dispatch/wiring.js';
 
 export interface RecordedCall {
   readonly member: string | symbol;

@@ -1,16 +1,16 @@
 /// <reference lib="esnext.disposable" preserve="true" />
-import { type Application, RunningApplication } from '../app/application.js';
-import { type Class, isClass, isObject } from '../declare/classes.js';
-import type { Id } from '../inversify/request.js';
-import { fragmentIdOf } from '../declare/contract.js';
-import { declarationOf } from '../declare/declaration.js';
-import type { Implementation } from '../declare/decorators.js';
-import { tokenOf } from '../declare/tokens.js';
-import { acceptAsDouble } from '../dispatch/unintercepted.js';
-import type { Replacement } from '../dispatch/replacements.js';
-import { fail } from '../errors/composite-error.js';
-import { list, nameOf, nameWith, quote } from '../errors/wording.js';
-import { assertFragment } from '../plan/members.js';
+import { type Application, RunningApplication } from '../core/app/application.js';
+import { type Class, isClass, isObject } from '../core/declare/classes.js';
+import type { Id } from '../core/inversify/request.js';
+import { fragmentIdOf } from '../core/declare/contract.js';
+import { declarationOf } from '../core/declare/declaration.js';
+import type { Implementation } from '../core/declare/decorators.js';
+import { tokenOf } from '../core/declare/tokens.js';
+import { acceptAsDouble } from '../core/dispatch/unintercepted.js';
+import type { Replacement } from '../core/dispatch/replacements.js';
+import { fail } from '../core/errors/composite-error.js';
+import { list, nameOf, nameWith, quote } from '../core/errors/wording.js';
+import { assertFragment } from '../core/plan/members.js';
 
 interface Target {
   /** The one fragment to stand in for. With no name, it is all the fragments of the contract. */

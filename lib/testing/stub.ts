@@ -5,10 +5,10 @@ import {
   type Instance,
   type Key,
   type Members,
-} from '../declare/classes.js';
-import { declarationOf, familyOf } from '../declare/declaration.js';
-import { fail } from '../errors/composite-error.js';
-import { nameOf } from '../errors/wording.js';
+} from '../core/declare/classes.js';
+import { declarationOf, familyOf } from '../core/declare/declaration.js';
+import { fail } from '../core/errors/composite-error.js';
+import { nameOf } from '../core/errors/wording.js';
 
 /** A fragment with only the members that a test needs. Using a required one that is left out throws. */
 export function stub<C extends Class>(contract: C, members: Partial<Instance<C>> = {}): Instance<C> {

@@ -1,4 +1,4 @@
-import { hasCompiler } from '../../analyse/compiler.js';
+import { hasCompiler } from '../analyse/compiler.js';
 import { HELP, type Job, jobFrom } from './usage.js';
 
 /** Runs `inversify-composite generate` with the arguments after that word. Resolves to the exit code. */

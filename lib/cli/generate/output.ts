@@ -1,8 +1,8 @@
 import { existsSync, mkdirSync, realpathSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { ts } from 'ts-morph';
-import type { Findings } from '../../analyse/findings.js';
-import { FORMAT, formatOf } from '../../analyse/marker.js';
+import type { Findings } from '../analyse/findings.js';
+import { FORMAT, formatOf } from '../analyse/marker.js';
 
 /** Reports a file that is in the way, and that this release must not replace. */
 export function checkOwnership(file: string, findings: Findings): void {

@@ -1,11 +1,11 @@
 import { existsSync } from 'node:fs';
-import { describePlace, Findings } from '../../analyse/findings.js';
-import { Programs } from '../../analyse/program.js';
-import { readConfig } from '../../analyse/tsconfig.js';
-import { count } from '../../errors/wording.js';
-import { generateModules } from '../../generate/generate.js';
-import type { Model } from '../../generate/model.js';
-import { outputsOf } from '../../generate/target.js';
+import { describePlace, Findings } from '../analyse/findings.js';
+import { Programs } from '../analyse/program.js';
+import { readConfig } from '../analyse/tsconfig.js';
+import { count } from '../../core/errors/wording.js';
+import { generateModules } from './generate.js';
+import type { Model } from './model.js';
+import { outputsOf } from './target.js';
 import { checkOwnership, isFresh, writeModules } from './output.js';
 import type { Job } from './usage.js';
 

@@ -1,6 +1,6 @@
 import { resolve, sep } from 'node:path';
 import { parseArgs } from 'node:util';
-import type { Target } from '../../generate/target.js';
+import type { Target } from './target.js';
 
 /** What the command line asks for. */
 export interface Job extends Target {

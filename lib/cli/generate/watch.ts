@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import { Programs } from '../../analyse/program.js';
+import { Programs } from '../analyse/program.js';
 import { run, show } from './run.js';
 import type { Job } from './usage.js';
 

@@ -11,7 +11,7 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import type { ExecutionContext } from 'ava';
 import ts from 'typescript';
-import { Programs } from '../../../dist/analyse/program.js';
+import { Programs } from '../../../dist/cli/analyse/program.js';
 import { runOnce } from '../../../dist/cli/generate/run.js';
 import { jobFrom } from '../../../dist/cli/generate/usage.js';
 import { node, root, UNMEASURED } from '../../folder.js';

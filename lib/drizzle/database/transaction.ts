@@ -1,0 +1,117 @@
+import { setImmediate } from 'node:timers/promises';
+import type { PgTransactionConfig } from 'drizzle-orm/pg-core';
+import type { Begun, Drizzle } from './drivers.js';
+import { RepositoryError } from '../error.js';
+import { Turns } from './turns.js';
+
+export type Statement<T> = (db: Drizzle) => PromiseLike<T>;
+export type Isolation = NonNullable<PgTransactionConfig['isolationLevel']>;
+
+/** A savepoint that has sent nothing for so long may be waiting for a statement that waits for it. */
+const PATIENCE_MS = 1000;
+
+export function ended(): RepositoryError {
+  const fix = 'Await it before the transactional call returns, or start it in afterCommit.';
+  return new RepositoryError(
+    'TRANSACTION_ENDED',
+    `A statement came after the end of its transaction.\n${fix}`,
+  );
+}
+
+function busy(): RepositoryError {
+  const what = 'A statement was waiting for a savepoint beside it, which may be waiting for the statement.';
+  const fix = 'Run them one after the other, or start the statement inside the savepoint.';
+  return new RepositoryError('TRANSACTION_BUSY', `${what}\n${fix}`);
+}
+
+/** A transaction of the database, or a savepoint in one. Its statements and its savepoints take turns. */
+export class Transaction {
+  readonly #turns = new Turns();
+  /** Counted for the outermost transaction as a whole. */
+  readonly #statements: { sent: number; answered: number };
+  #isClosed = false;
+  #failure: RepositoryError | undefined;
+  #interruptSavepoint: ((error: Error) => void) | undefined;
+
+  constructor(
+    readonly begun: Begun,
+    readonly isolation: Isolation,
+    readonly parent?: Transaction,
+  ) {
+    this.#statements = parent ? parent.#statements : { sent: 0, answered: 0 };
+  }
+
+  get isClosed(): boolean {
+    return this.#isClosed || !!this.parent?.isClosed;
+  }
+
+  /** Why it can no longer commit. */
+  get failure(): RepositoryError | undefined {
+    return this.#failure;
+  }
+
+  isWithin(other: Transaction): boolean {
+    return this === other || !!this.parent?.isWithin(other);
+  }
+
+  /** Makes it roll back, whatever its work does from here on. */
+  doom(reason: string, options?: ErrorOptions): void {
+    this.#failure ??= new RepositoryError(
+      'ROLLED_BACK',
+      `The transaction is rolled back: ${reason}`,
+      options,
+    );
+  }
+
+  send<T>(statement: Statement<T>): Promise<T> {
+    return this.#turns.take(() => this.#run(statement));
+  }
+
+  /** A savepoint has one long turn, or its rollback would undo the statements beside it too. */
+  holdFor<T>(savepoint: (interruption: Promise<never>) => Promise<T>): Promise<T> {
+    return this.#turns.take(async () => {
+      if (this.isClosed) throw ended();
+      const interruption = new Promise<never>((_, reject) => (this.#interruptSavepoint = reject));
+      interruption.catch(() => undefined);
+      let answered = this.#statements.answered;
+      const watch = setInterval(() => {
+        if (this.#statements.sent === answered) this.#turns.turnAway(busy());
+        answered = this.#statements.answered;
+      }, PATIENCE_MS);
+      try {
+        return await savepoint(interruption);
+      } finally {
+        clearInterval(watch);
+        this.#interruptSavepoint = undefined;
+      }
+    });
+  }
+
+  /** For the statements that begin and end a savepoint, in that savepoint's turn. */
+  control<T>(statement: Statement<T>): Promise<T> {
+    return this.#run(statement);
+  }
+
+  /** Takes no more statements, and waits for those that it has taken. */
+  async close(): Promise<void> {
+    this.#isClosed = true;
+    this.#interruptSavepoint?.(ended());
+    await this.#turns.take(() => undefined);
+  }
+
+  async #run<T>(statement: Statement<T>): Promise<T> {
+    const { db, ending } = this.begun;
+    if (ending.isLost) await ending.promise;
+    // In `Promise.all`, the failure that has doomed it must come out first.
+    if (this.#failure) throw await setImmediate(this.#failure);
+    this.#statements.sent++;
+    try {
+      return await statement(db);
+    } catch (cause) {
+      this.doom('a statement has failed.\nTo go on after a failure, use { savepoint: true }.', { cause });
+      throw cause;
+    } finally {
+      this.#statements.answered++;
+    }
+  }
+}

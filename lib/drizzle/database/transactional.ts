@@ -1,0 +1,66 @@
+import { type Call, type Class, Intercept, type Interceptor, withOptions } from '../../index.js';
+import { configOf, type Connection, type Demands } from './connection.js';
+import { connectionOf, injectDatabase } from './database.js';
+import { explained } from './drivers.js';
+import { checkCount, checkKeys, invalid } from '../error.js';
+
+/** All but `savepoint` and `database` are for the outermost call: a call inside it joins it as it is. */
+export interface TransactionOptions {
+  /** A call that asks for a stricter one than its caller's transaction has is refused. */
+  readonly isolation?: 'read uncommitted' | 'read committed' | 'repeatable read' | 'serializable';
+  readonly readOnly?: boolean;
+  /** Inside another transaction, a failure undoes this call alone. */
+  readonly savepoint?: boolean;
+  /** How often the call may run again after a serialization failure or a deadlock. */
+  readonly retries?: number;
+  /** The name of another database. */
+  readonly database?: string;
+}
+
+/** One for each database, so that a method can be in a transaction on two. */
+const interceptors = new Map<string | undefined, Class<Interceptor<Demands>>>();
+
+/**
+ * Runs a method, or each method of a class, in a transaction. It commits when the call resolves, and rolls back when
+ * it rejects. Repositories and `Database` are in it meanwhile, and a call inside it joins it.
+ */
+export function Transactional(
+  options: TransactionOptions = {},
+): (target: object, context?: unknown, descriptor?: unknown) => void {
+  const demands = demandsOf(options);
+  const interceptor = interceptors.get(options.database) ?? interceptorFor(options.database);
+  return Intercept(withOptions(interceptor, demands));
+}
+
+function demandsOf(options: TransactionOptions): Demands {
+  explained('@Transactional()', () => {
+    if (Object.hasOwn(Object(options) as object, 'constructor') || typeof options === 'function') {
+      invalid('it needs its parentheses.');
+    }
+    checkKeys('its argument', options, ['isolation', 'readOnly', 'savepoint', 'retries', 'database']);
+    checkCount('retries', options.retries ?? 0);
+  });
+  const { isolation, readOnly, savepoint, retries } = options;
+  const config = { isolationLevel: isolation, accessMode: readOnly ? ('read only' as const) : undefined };
+  return { config: configOf('@Transactional()', config), savepoint, retries };
+}
+
+function interceptorFor(database: string | undefined): Class<Interceptor<Demands>> {
+  class Transactional implements Interceptor<Demands> {
+    static readonly combine = 'nearest';
+    readonly #connection: Connection;
+
+    constructor(db: object) {
+      this.#connection = connectionOf(db);
+    }
+
+    intercept(call: Call<Demands>): unknown {
+      return this.#connection.transact(String(call.member), call.options ?? {}, () => call.proceed());
+    }
+  }
+  // A bundler renames a class that shadows an export, and errors and the plan show this name.
+  Object.defineProperty(Transactional, 'name', { value: 'Transactional' });
+  injectDatabase(Transactional, database);
+  interceptors.set(database, Transactional);
+  return Transactional;
+}

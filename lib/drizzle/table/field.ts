@@ -1,0 +1,59 @@
+import { Column, is, SQL } from 'drizzle-orm';
+import { invalid } from '../error.js';
+
+/** The kinds of column whose values are never objects. */
+const PRIMITIVE = /^(string|number|bigint|boolean)/;
+
+/** A column of a table, or a field of a view. */
+export class Field {
+  /** Nothing, for an expression in a view. */
+  readonly column: Column | undefined;
+  readonly #kind: string;
+
+  constructor(
+    /** Its property in a row. */
+    readonly key: string,
+    readonly sql: Column | SQL.Aliased,
+  ) {
+    this.column = is(sql, Column) ? sql : undefined;
+    this.#kind = this.column?.dataType ?? 'custom';
+  }
+
+  /** For a custom type or JSON, only the compiler can tell. */
+  get isText(): boolean {
+    return /^(string|custom|json)/.test(this.#kind);
+  }
+
+  get isArray(): boolean {
+    return this.#kind.startsWith('array');
+  }
+
+  get isSortable(): boolean {
+    return !/^(json|xml|point|line)(?!b)/.test(this.column?.getSQLType() ?? '');
+  }
+
+  /** A value as the driver takes it. A custom type may make SQL of it. */
+  encode(value: unknown): unknown {
+    if (value === undefined || value === null) invalid(`the value for ${this.key} is ${String(value)}.`);
+    if (!this.#fits(value)) invalid(`the value for ${this.key} is no ${this.#kind}.`);
+    const encoded = this.column ? this.column.mapToDriverValue(value) : value;
+    return encoded instanceof Date ? encoded.toISOString() : encoded;
+  }
+
+  /** Whether a row's value is `value`, as the database would see it. */
+  isSame(given: unknown, value: unknown): boolean {
+    return given !== null && !is(given, SQL) && textOf(this.encode(given)) === textOf(this.encode(value));
+  }
+
+  #fits(value: unknown): boolean {
+    if (this.#kind === 'date') return value instanceof Date && !Number.isNaN(value.getTime());
+    if (this.isArray) return Array.isArray(value);
+    return !PRIMITIVE.test(this.#kind) || (PRIMITIVE.test(typeof value) && !Number.isNaN(value));
+  }
+}
+
+/** An encoded value as PostgreSQL reads it from text. */
+export function textOf(encoded: unknown): string {
+  if (encoded instanceof Uint8Array) return `\\x${Buffer.from(encoded).toString('hex')}`;
+  return typeof encoded === 'object' ? JSON.stringify(encoded) : `${encoded as number}`;
+}

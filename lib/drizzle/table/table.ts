@@ -1,0 +1,160 @@
+import { Column, getTableColumns, getTableName, getViewName, getViewSelectedFields, is } from 'drizzle-orm';
+import { isSQLWrapper, SQL, sql, type SQLWrapper, type View } from 'drizzle-orm';
+import { getTableConfig, PgTable } from 'drizzle-orm/pg-core';
+import { invalid } from '../error.js';
+import { Field } from './field.js';
+import { equal, type Filter, sqlOf, type Test } from './operators.js';
+
+/** The options of a repository, as they are at run time. */
+export interface TableOptions {
+  readonly key?: string | readonly string[];
+  readonly queries?: readonly string[];
+  readonly tenant?: { readonly column: string; readonly value: () => unknown };
+  readonly softDelete?: string;
+  readonly version?: string;
+  readonly database?: string;
+}
+
+export function nameOf(source: PgTable | View): string {
+  return is(source, PgTable) ? getTableName(source) : getViewName(source);
+}
+
+function fieldsOf(source: PgTable | View): Field[] {
+  const selected = is(source, PgTable) ? getTableColumns(source) : getViewSelectedFields(source);
+  return Object.keys(selected).flatMap((key) => {
+    // A view's own property names the view, and not the table behind it.
+    const field: unknown = is(source, PgTable) ? selected[key] : Reflect.get(source, key);
+    return is(field, Column) || is(field, SQL.Aliased) ? new Field(key, field) : [];
+  });
+}
+
+/** The columns of the key. There may be none. */
+export function keyOf(source: PgTable | View, { key }: TableOptions): readonly string[] {
+  return key === undefined
+    ? fieldsOf(source).flatMap((field) => (field.key === 'id' ? 'id' : []))
+    : [key].flat();
+}
+
+/** A table or a view, and what the options of its repository make of its columns. */
+export class Table {
+  readonly fields: readonly Field[];
+  readonly keys: readonly string[];
+  /** Empty if it has none. */
+  readonly key: readonly Field[];
+  readonly tenant: Field | undefined;
+  readonly softDelete: Field | undefined;
+  readonly version: Field | undefined;
+
+  constructor(
+    /** To Drizzle's `select`, a view is as good as a table. */
+    readonly source: PgTable,
+    private readonly options: TableOptions,
+  ) {
+    this.fields = fieldsOf(source);
+    this.keys = this.fields.map(({ key }) => key);
+    const { tenant, softDelete, version } = options;
+    this.key = keyOf(source, options).map((each) => this.field(each, 'key'));
+    this.tenant = tenant === undefined ? undefined : this.field(tenant.column, 'tenant.column');
+    if (tenant && typeof tenant.value !== 'function') invalid('tenant.value must be a function.');
+    this.softDelete = this.#special('softDelete', softDelete, /^timestamp/, 'timestamp that may be null');
+    this.version = this.#special('version', version, /^(small|big)?int/, 'integer that is never null');
+  }
+
+  /** Whether an id is an object of columns. */
+  get hasCompoundKey(): boolean {
+    return Array.isArray(this.options.key);
+  }
+
+  field(key: string, what: string): Field {
+    const found = this.fields.find((field) => field.key === key);
+    return found ?? invalid(`${what} names a column that is none of ${this.keys.join(', ')}.`);
+  }
+
+  /** The value that each column of the key has in an id. */
+  partsOf(id: unknown): [Field, unknown][] {
+    if (id === undefined) invalid('the id is undefined.');
+    if (!this.hasCompoundKey) return [[this.key[0] as Field, id]];
+    if (typeof id !== 'object' || !id) invalid('the id must be an object of the columns of the key.');
+    return this.key.map((field) => [field, (id as Record<string, unknown>)[field.key]]);
+  }
+
+  hasId(id: unknown): Test[] {
+    return this.partsOf(id).map(([field, value]) => equal(field, value));
+  }
+
+  /** A call reads this once, before its first `await`. */
+  currentTenant(): unknown {
+    const { tenant } = this.options;
+    return tenant && (tenant.value() ?? invalid('there is no tenant: tenant.value() gave none.'));
+  }
+
+  /** The tests that hold a statement to a tenant's rows that are not deleted, or to those that are. */
+  boundsFor(tenant: unknown, deleted = false): Test[] {
+    const bounds = this.tenant ? [equal(this.tenant, tenant)] : [];
+    if (this.softDelete) {
+      bounds.push({ field: this.softDelete, form: deleted ? 'notNull' : 'null', values: [] });
+    }
+    return bounds;
+  }
+
+  /** A user's condition within the bounds. Drizzle's `and` would put no brackets round a raw `a or b`. */
+  visible(where: unknown, tenant = this.currentTenant()): SQL | undefined {
+    if (where !== undefined && !isSQLWrapper(where)) {
+      invalid('where must be a Drizzle condition, such as eq(table.column, value).');
+    }
+    const bounds = this.boundsFor(tenant).map((test) => sqlOf(test));
+    return allOf(where ? [...bounds, sql`(${where})`] : bounds);
+  }
+
+  /** The columns of the primary key, and those of each unique constraint or index, as the schema declares them. */
+  uniqueFields(): Field[][] {
+    if (!is(this.source, PgTable)) return [];
+    const { columns, primaryKeys, uniqueConstraints, indexes } = getTableConfig(this.source);
+    const groups: readonly object[][] = [
+      ...columns.filter(({ primary }) => primary).map((column) => [column]),
+      ...primaryKeys.map((key) => key.columns),
+      ...columns.filter(({ isUnique }) => isUnique).map((column) => [column]),
+      ...uniqueConstraints.map((unique) => unique.columns),
+      ...indexes.filter(({ config }) => config.unique).map(({ config }) => config.columns),
+    ];
+    // These are other objects than the table's own columns.
+    const fieldFor = (named: { name?: string }): Field[] =>
+      this.fields.filter(({ column }) => column?.name === named.name);
+    return groups.map((group) => group.flatMap(fieldFor));
+  }
+
+  /** Fields in which no two rows are alike, to break the ties of an order. */
+  tieBreakers(): readonly Field[] {
+    if (this.key.length > 0) return this.key;
+    const config = is(this.source, PgTable) ? getTableConfig(this.source) : undefined;
+    const hasPrimaryKey = config?.primaryKeys.length || config?.columns.some(({ primary }) => primary);
+    return hasPrimaryKey
+      ? (this.uniqueFields()[0] ?? [])
+      : this.fields.filter(({ isSortable }) => isSortable);
+  }
+
+  #special(option: string, key: string | undefined, type: RegExp, kind: string): Field | undefined {
+    if (key === undefined) return undefined;
+    const field = this.field(key, option);
+    const { column } = field;
+    const fits = !column || (type.test(column.getSQLType()) && column.notNull === (option === 'version'));
+    return fits ? field : invalid(`${option} names ${key}, which is no ${kind}.`);
+  }
+}
+
+/** The condition for a filter within bounds. `slot` is as for `sqlOf`. */
+export function conditionOf(
+  bounds: readonly Test[],
+  filter: Filter,
+  slot?: (value: unknown) => SQLWrapper,
+): SQL {
+  const toSql = (tests: readonly Test[]): SQL[] => tests.map((test) => sqlOf(test, slot));
+  if (filter.length === 1) return allOf(toSql([...bounds, ...(filter[0] ?? [])])) as SQL;
+  const outer = toSql(bounds);
+  const alternatives = filter.map((tests) => allOf(toSql(tests)) as SQL);
+  return allOf([...outer, sql`(${sql.join(alternatives, sql` or `)})`]) as SQL;
+}
+
+function allOf(conditions: SQL[]): SQL | undefined {
+  return conditions.length > 1 ? sql.join(conditions, sql` and `) : conditions[0];
+}
