@@ -5,7 +5,7 @@ import { CORE, inOneProcess, QUICK } from './suites.js';
 
 const SUITES = {
   core: [CORE, 'spec/node/*.spec.ts', 'spec/{layout,dist}.spec.ts'],
-  drizzle: ['spec/drizzle/*.spec.ts'],
+  drizzle: ['spec/drizzle/**/*.spec.ts'],
   generate: ['spec/cli/generate/*.spec.ts'],
   types: ['spec/{api,types}/*.spec.ts', 'spec/docs.spec.ts'],
 };

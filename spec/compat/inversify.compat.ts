@@ -7,18 +7,7 @@ import { compile, tsconfig } from './typescript.js';
 import { INVERSIFY_VERSIONS } from './versions.js';
 import { CHECKOUT, project, workspace } from './workspace.js';
 
-const SPECS = [
-  'app',
-  'declare',
-  'dispatch',
-  'instances',
-  'plan',
-  'scope',
-  'testing',
-  'folder.ts',
-  'sample.ts',
-  'start.ts',
-];
+const SPECS = ['core', 'node/scope', 'testing', 'folder.ts', 'sample.ts', 'start.ts'];
 const TOOLS = ['ava', 'express', 'fast-check', 'fastify', 'koa', 'sinon', 'valibot', 'zod'] as const;
 
 /** If a type of ours turned to `any`, the expected error would be missing. */
