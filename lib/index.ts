@@ -4,8 +4,9 @@ export { compositeModule } from './core/app/composite-module.js';
 export type { Class } from './core/declare/classes.js';
 export { Compose, type Composed } from './core/declare/compose.js';
 export { whenConfig } from './core/declare/config.js';
-export { Contract } from './core/declare/contract.js';
+export { Contract, extendContract } from './core/declare/contract.js';
 export type { Decorator } from './core/declare/declaration.js';
+export type { Extension, Surroundings } from './core/declare/extension.js';
 export { Intercept, withOptions } from './core/declare/intercept.js';
 export type { Call, Interceptor } from './core/declare/interceptor.js';
 export type {

@@ -67,6 +67,7 @@ export async function startSingletons(
       throw new CompositeError(explain(service, files.get(service.type), error) as [Problem]);
     }
   }
+  for (const check of lifecycle.takeChecks()) check();
 }
 
 function explain({ label }: ServiceDefinition, file: string | undefined, error: unknown): readonly Problem[] {

@@ -1,5 +1,5 @@
-import { type Class, type Instance, isClass, prototypeOf, writtenOn } from './classes.js';
-import { bodiesOf, declare } from './declaration.js';
+import { type Class, type Instance, isClass, type Key, prototypeOf, writtenOn } from './classes.js';
+import { bodiesOf, declarationOf, declare, familyOf } from './declaration.js';
 
 /** Infers from a parameter position, so the width of a composite costs the compiler no depth. */
 type Intersection<Parts extends readonly Class[]> = {
@@ -48,12 +48,18 @@ export function Compose<const Parts extends readonly Class[]>(
     }
   }
   declare(ComposedBase).parts = parts;
+  const inherit = (from: Class, key: Key): void => {
+    const descriptor = Object.getOwnPropertyDescriptor(prototypeOf(from), key);
+    Object.defineProperty(ComposedBase.prototype, key, { ...descriptor, configurable: true });
+  };
+  const family = [...familyOf(ComposedBase)];
+  const isListed = (key: Key): boolean => family.some((part) => declarationOf(part).members?.has(key));
+  for (const part of family.filter((each) => declarationOf(each).extension)) {
+    for (const key of writtenOn(part)) if (!isListed(key)) inherit(part, key);
+  }
   // This is what lets a composite call a nested composite's method through `super`.
   for (const body of [...bodiesOf(parts.filter(isClass))].reverse()) {
-    for (const key of writtenOn(body)) {
-      const descriptor = Object.getOwnPropertyDescriptor(prototypeOf(body), key);
-      Object.defineProperty(ComposedBase.prototype, key, { ...descriptor, configurable: true });
-    }
+    for (const key of writtenOn(body)) inherit(body, key);
   }
   return ComposedBase as never;
 }

@@ -1,6 +1,7 @@
 import { type Class, defineMethod, isClass, isObject, type Key } from './classes.js';
 import type { InheritedKeys } from './compose.js';
 import { declarationOf, declare, familyOf } from './declaration.js';
+import type { Extension } from './extension.js';
 import { stateless } from './patterns.js';
 
 /** How each of the keys `K` of `T` is written in a member list. */
@@ -52,6 +53,14 @@ export function Contract<const Listed extends readonly (Key | RegExp)[]>(
     if (patterns.length > 0) declare(type).patterns = patterns.map(stateless);
     answerInstanceOf(type);
   };
+}
+
+/**
+ * For a library that makes contracts, as `Repository` does. Each composite of `contract` also inherits the methods
+ * on its prototype. Those are no members: no interceptor meets them, and a member with the same name wins.
+ */
+export function extendContract(contract: Class, extension: Extension): void {
+  declare(contract).extension = extension;
 }
 
 function parse(member: Key): [Key, boolean] {

@@ -1,5 +1,6 @@
 import type { Id } from '../inversify/request.js';
 import { baseOf, type Class, isClass, type Key } from './classes.js';
+import type { Extension } from './extension.js';
 import type { InterceptorSpec } from './interceptor.js';
 import type { ComponentOptions, CompositeOptions, FragmentOptions, ProviderOptions } from './options.js';
 
@@ -14,6 +15,8 @@ export interface Declaration {
   patterns?: readonly RegExp[];
   /** Of a contract: the fragment that serves it if no source lists one. */
   implicitFragment?: Class;
+  /** Of a contract that `extendContract` was given. */
+  extension?: Extension;
   /** Of the class that `Compose` returns. */
   parts?: readonly unknown[];
   composite?: CompositeOptions;

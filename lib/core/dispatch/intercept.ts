@@ -1,4 +1,4 @@
-import { type Class, isPromise, type Key, type Method } from '../declare/classes.js';
+import { type Class, isPromise, type Key, type Members, type Method } from '../declare/classes.js';
 import { type Call, combineOf, type Interceptor } from '../declare/interceptor.js';
 import { callScopes } from '../declare/open-scopes.js';
 import type { Warning } from '../errors/warning.js';
@@ -6,6 +6,7 @@ import { list, nameOf } from '../errors/wording.js';
 import { conflictsIn } from '../plan/conflicts.js';
 import { repeats } from '../plan/interception.js';
 import type { Interception, InterceptorUse } from '../plan/model.js';
+import { behind } from './deferred.js';
 
 /** What the intercepted members of one object need. */
 export interface Interceptors {
@@ -54,10 +55,11 @@ export function intercepted(
   { target, methodOf }: Destination,
   sample?: Method,
 ): Method {
-  const steps = uses.map((use) => ({
-    ...use,
-    interceptor: available.instances.get(use.type) as Interceptor,
-  }));
+  const steps = uses.map((use) => {
+    const instance = available.instances.get(use.type) as Interceptor;
+    const mayPassBy = interception.isSynchronous && !interception.named.some(({ type }) => type === use.type);
+    return { ...use, interceptor: mayPassBy ? unlessAsync(instance) : instance };
+  });
   const site: Site = {
     object,
     key,
@@ -88,6 +90,13 @@ export function intercepted(
   // Its conflicts need not wait for a call.
   if (sample) innerOf(site, sample, []);
   return method;
+}
+
+/** Only a call can tell, since the interceptor may live in a scope. */
+function unlessAsync(interceptor: Interceptor): Interceptor {
+  const isAsync = (): boolean =>
+    Reflect.get((behind(interceptor) as Members).intercept as Method, Symbol.toStringTag) === 'AsyncFunction';
+  return { intercept: (call) => (isAsync() ? call.proceed() : interceptor.intercept(call)) };
 }
 
 export function isIntercepted(method: unknown): method is Method {

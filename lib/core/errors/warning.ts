@@ -11,6 +11,9 @@ export interface Warning {
     | 'UNCOVERED_FIELD'
     | 'UNEXPECTED_PROMISE'
     | 'RIVAL_SETTINGS'
+    | 'SHARED_CHILDREN'
+    | 'INEXACT_KEY'
+    | 'UNCHECKED_ALIAS'
     | 'SHELL_DEFAULT'
     | 'EMPTY_SECTION';
   readonly message: string;

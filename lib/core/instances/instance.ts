@@ -4,12 +4,12 @@ import type { Interceptor } from '../declare/interceptor.js';
 import { isDeferred } from '../dispatch/deferred.js';
 import type { Interceptors } from '../dispatch/intercept.js';
 import { constructIntercepted } from '../dispatch/intercept-class.js';
-import { createComposite } from '../dispatch/link.js';
 import { refuseUnintercepted, refuseUnplanned } from '../dispatch/unintercepted.js';
 import { fail } from '../errors/composite-error.js';
 import { nameOf } from '../errors/wording.js';
 import { assertFragment } from '../plan/members.js';
 import { type Dependency, isTransient, type Reference, type ServiceDefinition } from '../plan/model.js';
+import { constructComposite } from './extensions.js';
 import type { BuildContext } from './service-lookup.js';
 import type { ServiceView } from './service-view.js';
 import { andThen } from './steps.js';
@@ -76,7 +76,7 @@ function construct(
   context: BuildContext,
 ): object {
   const { type, kind, provider, interception } = service;
-  if (context.wiring) return createComposite(context.wiring, args);
+  if (context.wiring) return constructComposite(view, service, context.wiring, args, context.resolver);
   if (kind === 'autowired') return refuseUnintercepted(context.args?.[0] as object);
   if (provider) return andThen(provider.create(...args), refuseUnintercepted) as object;
   const object = interception

@@ -12,6 +12,10 @@ export type Stoppable = ServiceDefinition | ExternalBinding;
 export class Lifecycle {
   /** Each with its instance, in the order of activation, which puts it after all that it was built from. */
   readonly #running = new Map<Stoppable, object | undefined>();
+  /** The singletons that have been constructed and are not running yet, as far as an extension may need them. */
+  readonly #starting = new WeakMap<Stoppable, object>();
+  /** What extensions want checked at the end of the start that is under way. */
+  readonly #checks: (() => void)[] = [];
   #stopped: WeakSet<ServiceDefinition> | undefined;
   /** The registration that is starting or stopping. They take turns. */
   #changing: ServiceIndex | undefined;
@@ -33,7 +37,17 @@ export class Lifecycle {
     return this.#running.get(service);
   }
 
+  /** Like `instanceOf`, but also while it is in its `@postConstruct`. */
+  earliestOf(service: ServiceDefinition): object | undefined {
+    return this.#starting.get(service) ?? this.#running.get(service);
+  }
+
+  constructed(service: ServiceDefinition, instance: object): void {
+    if (service.scope === 'singleton') this.#starting.set(service, instance);
+  }
+
   activated(service: Stoppable, instance?: object): void {
+    this.#starting.delete(service);
     this.#running.set(service, instance);
   }
 
@@ -58,6 +72,7 @@ export class Lifecycle {
       return await change();
     } finally {
       this.#changing = this.#awaited = undefined;
+      this.#checks.length = 0;
     }
   }
 
@@ -80,13 +95,23 @@ export class Lifecycle {
     this.#awaited = service;
   }
 
+  whenStarted(check: () => void): void {
+    if (this.#awaited) this.#checks.push(check);
+  }
+
+  takeChecks(): (() => void)[] {
+    return this.#checks.splice(0);
+  }
+
   checkLookup(service: ServiceDefinition): void {
     this.refuseIfStopped(service);
-    if (this.#awaited && service.scope !== 'singleton') this.#refuseDeadlock(service, this.#awaited);
+    if (service.scope !== 'singleton') this.refuseDeadlock(service);
   }
 
   /** A product that needs the singleton whose `@postConstruct` asks for it would wait for it for ever. */
-  #refuseDeadlock(product: ServiceDefinition, awaited: ServiceDefinition): void {
+  refuseDeadlock(product: ServiceDefinition): void {
+    const awaited = this.#awaited;
+    if (!awaited) return;
     const paths = new Map([[product, [awaited, product]]]);
     for (const [{ edges }, path] of paths) {
       for (const { to, kind } of edges) {

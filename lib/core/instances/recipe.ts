@@ -89,6 +89,7 @@ function needsContext({ kind, dependencies, composition }: ServiceDefinition): b
   if (kind === 'autowired') return true;
   if (dependencies.some(({ token, target }) => !!target || token?.kind === 'assisted')) return true;
   if (!composition) return false;
+  if (composition.extensions.length > 0) return true;
   return (
     composition.hosted.some(needsContext) || [...composition.links.values()].some(({ select }) => select)
   );

@@ -57,6 +57,7 @@ export function planComposition(planner: Planner, service: ServiceDefinition): C
     patterns,
     links,
     nested: composites.length > 1 ? nestedIn(composites) : NONE,
+    extensions: [...family].flatMap((part) => declarationOf(part).extension ?? NONE),
     settings: settingsOf(planner, composites, hosted),
     dispatch,
   };

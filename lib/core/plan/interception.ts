@@ -103,10 +103,13 @@ export function interceptionIn(
       levelOf(covering, false, (body) => declarationOf(body).interceptors, nearestOf(covering)),
     ];
     const isExempt = claim.written && (!mayBeMethod(claim.owner, key) || isLifecycleMethod(type, key));
-    return listsOf(isExempt ? [] : general, [
+    const lists = listsOf(isExempt ? [] : general, [
       levelOf(marked, true, (body) => optionFor(body, key), nearestOf(marked)),
       methodLevelOf(bodies, onMethods, key),
     ]);
+    const promisesValue = ({ owner }: Claim): boolean =>
+      !!declarationOf(owner).extension?.synchronous.includes(key);
+    return { ...lists, isSynchronous: [claim, ...bringers].some(promisesValue) };
   };
 }
 

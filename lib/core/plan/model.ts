@@ -1,5 +1,6 @@
 import type { ClassMetadata, Injection } from '../declare/class-metadata.js';
 import type { Class, Key } from '../declare/classes.js';
+import type { Extension } from '../declare/extension.js';
 import type { Dispatch, FragmentOptions, ProviderOptions } from '../declare/options.js';
 import type { Choice } from '../declare/route.js';
 import type { Entry, Token } from '../declare/tokens.js';
@@ -88,6 +89,8 @@ export interface Interception {
   readonly named: readonly InterceptorUse[];
   /** All that were written, with those that repeat another. */
   readonly declared: readonly InterceptorUse[];
+  /** Whether an extension has promised that the member gives no promise. */
+  readonly isSynchronous?: boolean;
 }
 
 /** The interceptors that go on the instances of a fragment or a component. */
@@ -109,6 +112,7 @@ export interface Composition {
   readonly hosted: readonly ServiceDefinition[];
   /** The nested composites whose fields the composite gets. */
   readonly nested: readonly Class[];
+  readonly extensions: readonly Extension[];
   readonly settings: unknown;
   readonly dispatch: Dispatch;
 }
