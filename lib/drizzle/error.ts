@@ -32,6 +32,7 @@ export class Refusal extends Error {
   constructor(
     readonly code: RepositoryErrorCode,
     reason: string,
+    readonly details?: ConstructorParameters<typeof RepositoryError>[2],
   ) {
     super(reason);
   }
@@ -58,4 +59,20 @@ export function checkCount(what: string, given: unknown): void {
   if (!Number.isSafeInteger(given) || (given as number) < 0) {
     invalid(`${what} must be a whole number from 0.`);
   }
+}
+
+/** Like `map`, but it goes on after a `RepositoryError`, and then throws one that has all their messages. */
+export function mapOrRefuse<Item, Result>(items: readonly Item[], make: (item: Item) => Result): Result[] {
+  const problems: string[] = [];
+  const results = items.flatMap((item) => {
+    try {
+      return [make(item)];
+    } catch (error) {
+      if (!(error instanceof RepositoryError)) throw error;
+      problems.push(error.message);
+      return [];
+    }
+  });
+  if (problems.length > 0) throw new RepositoryError('INVALID_ARGUMENT', problems.join('\n'));
+  return results;
 }

@@ -15,3 +15,5 @@ export type { ByColumn, Queries } from './repository/name-types.js';
 export { afterCommit } from './database/open-units.js';
 export { ReadRepository, Repository } from './part.js';
 export { Transactional, type TransactionOptions } from './database/transactional.js';
+export { belongsTo, hasMany, hasOne, manyToMany } from './relations/declarations.js';
+export type { Loaded, Loading, Relating, Relation, RepositoryPart } from './relations/types.js';

@@ -1,27 +1,21 @@
 import { is, View } from 'drizzle-orm';
 import { PgTable } from 'drizzle-orm/pg-core';
-import { type Class, Contract, Fragment } from '../index.js';
+import { type Class, Contract, extendContract, Fragment } from '../index.js';
 import { connectionOf, injectDatabase } from './database/database.js';
 import { explained } from './database/drivers.js';
+import { HAS_VISIBLE } from './database/transactional.js';
 import { checkKeys, RepositoryError } from './error.js';
+import { constructRepository } from './relations/composite.js';
+import { BLUEPRINT } from './relations/targets.js';
+import type { RepositoryPart } from './relations/types.js';
+import { inheritedWith } from './relations/view.js';
 import { membersOf } from './repository/fragment.js';
-import type {
-  ColumnOf,
-  DefaultKey,
-  Part,
-  Readable,
-  ReadMethods,
-  ReadOptions,
-} from './repository/method-types.js';
-import type {
-  ColumnsOf,
-  RepositoryOptions,
-  NullableTimestampOf,
-  Writable,
-  WriteMethods,
-} from './repository/method-types.js';
+import type { ColumnOf, ColumnsOf, DefaultKey, NullableTimestampOf } from './repository/method-types.js';
+import type { Readable, ReadMethods, ReadOptions, RepositoryOptions } from './repository/method-types.js';
+import type { Writable, WriteMethods } from './repository/method-types.js';
 import { DERIVED } from './repository/names.js';
-import { keyOf, nameOf, type TableOptions } from './table/table.js';
+import { type Blueprint, Store, stores } from './repository/store.js';
+import { keyOf, nameOf, Table, type TableOptions } from './table/table.js';
 
 /**
  * A part for `Compose` that has the methods to read and write a table. Each column gets `findBy…`, `findOneBy…`,
@@ -41,7 +35,8 @@ export function Repository<
 >(
   table: T,
   options?: RepositoryOptions<T['$inferSelect'], Key, Names, Tenant, SoftDelete, Version>,
-): Part<
+): RepositoryPart<
+  T['$inferSelect'],
   ReadMethods<T['$inferSelect'], Key, Names[number]> &
     WriteMethods<T['$inferSelect'], T['$inferInsert'], Key, Tenant, SoftDelete, Version>
 > {
@@ -57,7 +52,7 @@ export function ReadRepository<
 >(
   tableOrView: T,
   options?: ReadOptions<T['$inferSelect'], Key, Names, Tenant>,
-): Part<ReadMethods<T['$inferSelect'], Key, Names[number]>> {
+): RepositoryPart<T['$inferSelect'], ReadMethods<T['$inferSelect'], Key, Names[number]>> {
   return partFor('ReadRepository', tableOrView, options as TableOptions) as never;
 }
 
@@ -77,14 +72,36 @@ function partFor(kind: 'Repository' | 'ReadRepository', given: unknown, options:
 
   // Each call has a contract of its own, so that a test can replace the fragment of one table.
   abstract class Rows {}
+  let table: Table | undefined;
+  const blueprint: Blueprint = {
+    contract: Rows,
+    options,
+    canWrite,
+    methods,
+    table: () =>
+      (table ??= explained(`The repository of ${nameOf(source)}`, () => new Table(source, options))),
+  };
   class DrizzleRows {
     constructor(database: object) {
-      Object.assign(this, membersOf({ source, options, canWrite, methods }, connectionOf(database)));
+      const store = new Store(blueprint.table(), connectionOf(database));
+      stores.set(this, store);
+      Object.assign(this, membersOf(blueprint, store));
     }
   }
+  const inherited = { value: inheritedWith, writable: true, configurable: true };
+  Object.defineProperty(DrizzleRows.prototype, 'with', inherited);
+  Object.defineProperties(Rows.prototype, {
+    with: inherited,
+    [BLUEPRINT]: { value: blueprint },
+    [HAS_VISIBLE]: { value: true },
+  });
   Object.defineProperty(Rows, 'name', { value: `${kind}(${nameOf(source)})` });
   Object.defineProperty(DrizzleRows, 'name', { value: `Drizzle${Rows.name}` });
   Contract(...methods, ...(options.queries ?? []), DERIVED)(Rows as never);
+  extendContract(Rows, {
+    synchronous: ['visible'],
+    construct: (construct, surroundings) => constructRepository(blueprint, construct, surroundings),
+  });
   Fragment(Rows, { implicit: true })(DrizzleRows);
   injectDatabase(DrizzleRows, options.database);
   return Rows;

@@ -6,21 +6,29 @@ import { CHECKOUT, project, workspace } from './workspace.js';
 
 const root = await workspace(['@types/node', 'drizzle-orm', ...Object.values(COMPILERS)]);
 
-const marked = readFileSync(path.join(CHECKOUT, 'spec/types/fixtures/repositories.ts'), 'utf8');
+const expectingErrors = (name: string) =>
+  readFileSync(path.join(CHECKOUT, 'spec/types/fixtures', name), 'utf8').replaceAll(
+    '// error:',
+    '// @ts-expect-error:',
+  );
 const files = {
   'package.json': { type: 'module' },
   // Drizzle's own declarations name every driver that it supports.
   'tsconfig.json': tsconfig({ skipLibCheck: true, lib: ['ES2022', 'ESNext.Disposable'] }),
-  'src/repositories.ts': marked.replaceAll('// error:', '// @ts-expect-error:'),
+  'src/repositories.ts': expectingErrors('repositories.ts'),
+  'src/relations.ts': expectingErrors('relations.ts'),
 };
 
 for (const [version, compiler] of Object.entries(COMPILERS)) {
-  test.serial(`TypeScript ${version} gives repositories their types, and can declare them`, async (t) => {
-    const folder = await project(root, [], files);
-    t.is(await compile(folder, compiler), '');
-    t.regex(
-      readFileSync(path.join(folder, 'dist/repositories.d.ts'), 'utf8'),
-      /inversify-composite\/drizzle/,
-    );
-  });
+  test.serial(
+    `TypeScript ${version} gives repositories and relations their types, and can declare them`,
+    async (t) => {
+      const folder = await project(root, [], files);
+      t.is(await compile(folder, compiler), '');
+      t.regex(
+        readFileSync(path.join(folder, 'dist/repositories.d.ts'), 'utf8'),
+        /inversify-composite\/drizzle/,
+      );
+    },
+  );
 }

@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import test from 'ava';
 import ts from 'typescript';
@@ -27,9 +27,7 @@ function large(width: number, depth: number) {
 }
 
 const sources = new Map([
-  ...['declarations.ts', 'choosing.ts', 'scopes.ts', 'interceptors.ts', 'derived.ts', 'repositories.ts'].map(
-    (name) => [at(name), readFileSync(at(name), 'utf8')] as const,
-  ),
+  ...readdirSync(at('.')).map((name) => [at(name), readFileSync(at(name), 'utf8')] as const),
   [at('large.ts'), large(100, 100)],
 ]);
 

@@ -20,8 +20,9 @@ interface Client extends EventEmitter {
   release: (isBroken?: boolean) => void;
 }
 
-interface ServerError {
+export interface ServerError {
   readonly code: string;
+  readonly message: string;
   readonly constraint?: string;
   /** As postgres.js spells it. */
   readonly constraint_name?: string;
@@ -30,7 +31,7 @@ interface ServerError {
 const DEEPEST_CAUSE = 8;
 
 /** PostgreSQL's own words, which Drizzle wraps, except for a COMMIT on some drivers. */
-function serverErrorIn(error: unknown): ServerError | undefined {
+export function serverErrorIn(error: unknown): ServerError | undefined {
   for (let depth = 0; depth < DEEPEST_CAUSE && error instanceof Error; depth++, error = error.cause) {
     if ('severity' in error && 'code' in error) return error as ServerError;
   }
@@ -44,7 +45,9 @@ export function isWorthRetrying(error: unknown): boolean {
 
 /** A refusal or a broken constraint as a `RepositoryError` of `method`, and any other error as it is. */
 export function explain(error: unknown, method: string): unknown {
-  if (error instanceof Refusal) return new RepositoryError(error.code, `${method}: ${error.message}`);
+  if (error instanceof Refusal) {
+    return new RepositoryError(error.code, `${method}: ${error.message}`, error.details);
+  }
   const server = error instanceof RepositoryError ? undefined : serverErrorIn(error);
   const constraint = server?.constraint ?? server?.constraint_name;
   const broken = (code: 'DUPLICATE' | 'FOREIGN_KEY', kind: string): RepositoryError =>

@@ -1,6 +1,7 @@
 import type { PgTransactionConfig } from 'drizzle-orm/pg-core';
 import { configOf, type Connection } from './connection.js';
 import type { Drizzle } from './drivers.js';
+import { renderingFor } from './rendering.js';
 import type { Unit } from './unit.js';
 
 // Drizzle ties a query to the database or the transaction on which it was built. Here each step of the building is
@@ -75,7 +76,9 @@ function follow(origin: Origin, make: (db: Drizzle) => Builder, built: Builder):
       statement(origin.root));
   };
   const call = (key: string | symbol, args: unknown[]): unknown => {
-    const step = (query: Builder): Builder => query[key]?.(...args) as Builder;
+    const invoke = (query: Builder): Builder => query[key]?.(...args) as Builder;
+    const step: typeof invoke =
+      key === 'prepare' || key === 'toSQL' ? (query) => renderingFor(key, () => invoke(query)) : invoke;
     if (key === 'execute' || key === 'all') return run(step);
     if (key === 'then' || key === 'catch' || key === 'finally') return step(run((query) => query) as never);
     const [result, steps] = [step(built), changes.length];

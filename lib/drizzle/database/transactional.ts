@@ -20,6 +20,9 @@ export interface TransactionOptions {
 /** One for each database, so that a method can be in a transaction on two. */
 const interceptors = new Map<string | undefined, Class<Interceptor<Demands>>>();
 
+/** A repository's contract and its composites have this property. Their `visible` sends nothing, and gives no promise. */
+export const HAS_VISIBLE = Symbol('has visible');
+
 /**
  * Runs a method, or each method of a class, in a transaction. It commits when the call resolves, and rolls back when
  * it rejects. Repositories and `Database` are in it meanwhile, and a call inside it joins it.
@@ -30,6 +33,18 @@ export function Transactional(
   const demands = demandsOf(options);
   const interceptor = interceptors.get(options.database) ?? interceptorFor(options.database);
   return Intercept(withOptions(interceptor, demands));
+}
+
+/** What the `@Transactional` among some interceptors asks of a database. */
+export function demandsAmong(
+  uses: readonly { readonly type: Class; readonly options: unknown }[],
+  database: string | undefined,
+): Demands {
+  return uses.find(({ type }) => type === interceptors.get(database))?.options ?? {};
+}
+
+function isVisible({ member, contract, service }: Call): boolean {
+  return member === 'visible' && HAS_VISIBLE in (contract?.prototype ?? service);
 }
 
 function demandsOf(options: TransactionOptions): Demands {
@@ -55,6 +70,7 @@ function interceptorFor(database: string | undefined): Class<Interceptor<Demands
     }
 
     intercept(call: Call<Demands>): unknown {
+      if (isVisible(call)) return call.proceed();
       return this.#connection.transact(String(call.member), call.options ?? {}, () => call.proceed());
     }
   }

@@ -1,7 +1,7 @@
-import type { Connection } from '../database/connection.js';
 import { invalid } from '../error.js';
 import type { Query, Term } from './names.js';
-import { type Filter, OPERATORS, type Test } from '../table/operators.js';
+import { conditionOf, type Filter, type Test } from '../table/conditions.js';
+import { OPERATORS } from '../table/operators.js';
 import {
   keptRead,
   type Select,
@@ -11,20 +11,16 @@ import {
   selectOne,
   selectRows,
 } from './selects.js';
-import { conditionOf, type Table } from '../table/table.js';
+import type { Table } from '../table/table.js';
+import type { Store } from './store.js';
 import { deleteWhere } from './writes.js';
 
 /** The method for a name that has been read. */
-export function methodFor(
-  query: Query,
-  table: Table,
-  connection: Connection,
-): (...args: unknown[]) => unknown {
+export function methodFor(query: Query, store: Store): (...args: unknown[]) => unknown {
   const run =
     query.verb === 'delete'
-      ? (filter: Filter) =>
-          deleteWhere(table, connection, conditionOf(table.boundsFor(table.currentTenant()), filter))
-      : keptRead(table, connection, selectFor(query, table));
+      ? (filter: Filter) => deleteWhere(store, conditionOf(store.bounds.tests(), filter))
+      : keptRead(store, selectFor(query, store.table));
   const parameters = query.alternatives
     .flat()
     .flatMap((term) => new Array<string>(arityOf(term)).fill(term.field.key));

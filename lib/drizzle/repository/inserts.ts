@@ -1,18 +1,20 @@
 import { sql } from 'drizzle-orm';
 import type { PgColumn } from 'drizzle-orm/pg-core';
-import type { Connection } from '../database/connection.js';
 import { checkKeys, invalid, Refusal } from '../error.js';
+import { conditionOf } from '../table/conditions.js';
 import type { Field } from '../table/field.js';
 import { equal } from '../table/operators.js';
+import { checkAfterwards, isOwnTable, ParentCheck, parentsOfChanged, parentsOfNew } from './parent-check.js';
 import type { Methods } from './reads.js';
 import { type Row, selectExists } from './selects.js';
-import { conditionOf, type Table } from '../table/table.js';
-import { assignmentsOf, stale, valuesOf } from './writes.js';
+import type { Store } from './store.js';
+import { assignmentsOf, stale, valuesOf, withoutRelations } from './writes.js';
 
 /** PostgreSQL takes 65,535 in one statement, and PGlite half as many. */
 const PARAMETERS_AT_ONCE = 30_000;
 
-export function insertsOf(table: Table, connection: Connection): Methods {
+export function insertsOf(store: Store): Methods {
+  const { table, connection } = store;
   const { source, version, softDelete } = table;
   const exists = selectExists(source);
   const uniques = table.uniqueFields();
@@ -56,7 +58,8 @@ export function insertsOf(table: Table, connection: Connection): Methods {
     async insert(given: unknown) {
       const tenant = table.currentTenant();
       const row = complete(valuesOf(table, 'the row', given, tenant), tenant);
-      const [stored] = await connection.write((db) => db.insert(source).values(row).returning());
+      const check = new ParentCheck(store, parentsOfNew(store, [row]));
+      const [stored] = await check.send((db) => db.insert(source).values(row));
       return stored;
     },
 
@@ -68,26 +71,41 @@ export function insertsOf(table: Table, connection: Connection): Methods {
         complete(valuesOf(table, `row ${index}`, row, tenant), tenant),
       );
       const size = Math.floor(PARAMETERS_AT_ONCE / table.fields.length);
-      const store = async (): Promise<Row[]> => {
+      const parents = parentsOfNew(store, rows);
+      const amongThemselves = rows.length > 1 ? parents.filter(isOwnTable) : [];
+      const check = new ParentCheck(
+        store,
+        parents.filter((parent) => !amongThemselves.includes(parent)),
+      );
+      const insertAll = async (): Promise<Row[]> => {
         const stored: Row[][] = [];
         for (let from = 0; from < rows.length; from += size) {
           stored.push(
-            await connection.write((db) => {
+            await check.send((db) => {
               const insert = db.insert(source).values(rows.slice(from, from + size));
-              return (options.skipDuplicates ? insert.onConflictDoNothing() : insert).returning();
+              return options.skipDuplicates ? insert.onConflictDoNothing() : insert;
             }),
           );
         }
         return stored.flat();
       };
-      return await (rows.length > size ? connection.transact('insertAll', {}, store) : store());
+      if (amongThemselves.length > 0) {
+        return await connection.transact('insertAll', {}, () =>
+          checkAfterwards(store, amongThemselves, insertAll),
+        );
+      }
+      return await (rows.length > size ? connection.transact('insertAll', {}, insertAll) : insertAll());
     },
 
     async upsert(given: unknown, options: { on?: unknown } = {}) {
       checkKeys('the second argument', options, ['on']);
       const tenant = table.currentTenant();
-      const values = valuesOf(table, 'the row', given, tenant);
-      const [row, target, bounds] = [complete(values, tenant), targetOf(options.on), table.boundsFor(tenant)];
+      const values = valuesOf(table, 'the row', withoutRelations(store, given), tenant);
+      const [row, target, bounds] = [
+        complete(values, tenant),
+        targetOf(options.on),
+        store.bounds.tests(tenant),
+      ];
       const expected = version && version.key in values ? [equal(version, values[version.key])] : [];
       const conflict = {
         target: target.map(({ column }) => column as PgColumn),
@@ -96,9 +114,9 @@ export function insertsOf(table: Table, connection: Connection): Methods {
         set: changesOf(values, target),
         setWhere: conditionOf(bounds, [expected]),
       };
-      const [stored] = await connection.write((db) =>
-        db.insert(source).values(row).onConflictDoUpdate(conflict).returning(),
-      );
+      const parents = new Set([...parentsOfNew(store, [row]), ...parentsOfChanged(store, conflict.set)]);
+      const check = new ParentCheck(store, [...parents], { identity: target, where: conflict.setWhere });
+      const [stored] = await check.send((db) => db.insert(source).values(row).onConflictDoUpdate(conflict));
       if (stored) return stored;
 
       if (expected.length > 0) {

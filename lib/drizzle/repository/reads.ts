@@ -1,12 +1,14 @@
 import type { SQL } from 'drizzle-orm';
-import type { Connection } from '../database/connection.js';
 import { checkCount, checkKeys, invalid } from '../error.js';
+import { conditionOf, type Filter, piecesOf, type Test } from '../table/conditions.js';
 import { type Field, textOf } from '../table/field.js';
+import { hasId, OPERATORS } from '../table/operators.js';
+import type { Table } from '../table/table.js';
+import { Batch } from './batch.js';
 import type { Order } from './names.js';
-import { OPERATORS, type Test } from '../table/operators.js';
 import { keptRead, type Range, type Row, type Select, selectCount, selectExists } from './selects.js';
 import { selectFirst, selectOne, selectRows } from './selects.js';
-import { conditionOf, type Table } from '../table/table.js';
+import type { Store } from './store.js';
 
 export type Methods = Record<string, (...args: never[]) => unknown>;
 
@@ -18,13 +20,16 @@ interface Paging {
 
 /** For a key of several columns, each id is a branch of the condition. */
 const IDS_AT_ONCE = 500;
+/** A relation's `sort` and `columns` may come from a request, and so have no end of shapes. */
+const BATCHES_KEPT = 50;
 
 /** `undefined` would mean every row, and is what `and()` gives when it has nothing to join. */
 export function required(where: unknown): unknown {
   return where === undefined ? invalid('where is undefined. For every row, pass sql`true`.') : where;
 }
 
-export function readsOf(table: Table, connection: Connection): Methods {
+export function readsOf(store: Store): Methods {
+  const { table, connection } = store;
   const { source } = table;
   const [one, count, exists] = [selectOne(source), selectCount(source), selectExists(source)];
   const read = async <T>(select: Select<T>, where: SQL | undefined): Promise<T> =>
@@ -36,41 +41,55 @@ export function readsOf(table: Table, connection: Connection): Methods {
     const { sort = {}, limit, offset } = paging;
     if (limit !== undefined) checkCount('limit', limit);
     if (offset !== undefined) checkCount('offset', offset);
-    const orders = ordersOf(table, sort);
     // Rows that tie may come in another order each time, and so fall between two pages.
-    for (const field of (limit ?? offset) === undefined ? [] : tieBreakers) {
-      if (!orders.some((order) => order.field === field)) orders.push({ field, direction: 'asc' });
-    }
+    const orders = ordersOf(table, sort, (limit ?? offset) === undefined ? [] : tieBreakers);
     return { orders, limit, offset };
   }
 
-  const byId = keptRead(table, connection, selectFirst(source));
-  const existsById = keptRead(table, connection, exists);
-  const byFilter = keptRead(table, connection, selectRows(source));
+  const byId = keptRead(store, selectFirst(source));
+  const existsById = keptRead(store, exists);
+  const byFilter = keptRead(store, selectRows(source));
+
+  const batchReads = new Map<string, (filter: Filter) => PromiseLike<Row[]>>();
+  function readBatch(batch: Batch, where: unknown, given: Range): PromiseLike<Row[]> {
+    const range = given.orders?.length ? given : { ...given, orders: batch.wishes.orders ?? [] };
+    const isBare =
+      piecesOf(where).length === 1 && (batch.wishes.limit ?? range.limit ?? range.offset) === undefined;
+    const shape = isBare ? batch.shapeWith(range) : undefined;
+    if (shape && !batchReads.has(shape) && batchReads.size < BATCHES_KEPT) {
+      batchReads.set(shape, keptRead(store, batch.select(range)));
+    }
+    const kept = shape === undefined ? undefined : batchReads.get(shape);
+    return kept ? kept([[batch.test]]) : read(batch.select(range), store.bounds.around(where));
+  }
 
   return {
-    findAll: (where: unknown, paging: Paging = {}) =>
-      read(selectRows(source, rangeOf(paging)), table.visible(where)),
-    findOne: (where: unknown) => read(one, table.visible(required(where))),
-    count: (where: unknown) => read(count, table.visible(where)),
-    exists: (where: unknown) => read(exists, table.visible(where)),
+    findAll(where: unknown, paging: Paging = {}) {
+      const [batch, range] = [Batch.in(where, table), rangeOf(paging)];
+      return batch
+        ? readBatch(batch, where, range)
+        : read(selectRows(source, range), store.bounds.around(where));
+    },
+    findOne: (where: unknown) => read(one, store.bounds.around(required(where))),
+    count: (where: unknown) => read(count, store.bounds.around(where)),
+    exists: (where: unknown) => read(exists, store.bounds.around(where)),
 
     async findPage(where: unknown, paging: Paging) {
-      const [range, condition] = [rangeOf(paging), table.visible(where)];
+      const [range, condition] = [rangeOf(paging), store.bounds.around(where)];
       const { limit = invalid('it needs a limit.'), offset = 0 } = range;
       const rows = await read(selectRows(source, range), condition);
       const isLast = rows.length < limit && (rows.length > 0 || offset === 0);
       return { rows, total: isLast ? offset + rows.length : await read(count, condition) };
     },
 
-    findById: (id: unknown) => byId([table.hasId(id)]),
-    existsById: (id: unknown) => existsById([table.hasId(id)]),
+    findById: (id: unknown) => byId([hasId(table, id)]),
+    existsById: (id: unknown) => existsById([hasId(table, id)]),
 
     async findAllById(ids: unknown) {
       if (!Array.isArray(ids)) invalid('the ids must be an array.');
       if (!table.hasCompoundKey) return byFilter([[OPERATORS.In(table.key[0] as Field, ids)]]);
-      const bounds = table.boundsFor(table.currentTenant());
-      const wanted = distinct(Array.from(ids, (id) => table.hasId(id)));
+      const bounds = store.bounds.tests();
+      const wanted = distinct(Array.from(ids, (id) => hasId(table, id)));
       const found: Row[][] = [];
       for (let from = 0; from < wanted.length; from += IDS_AT_ONCE) {
         found.push(
@@ -82,13 +101,18 @@ export function readsOf(table: Table, connection: Connection): Methods {
   };
 }
 
-function ordersOf(table: Table, sort: Record<string, unknown>): Order[] {
+/** The orders of a user's `sort`, and then those of the `tieBreakers` that it leaves out. */
+export function ordersOf(table: Table, sort: unknown, tieBreakers: readonly Field[]): Order[] {
   checkKeys('sort', sort, table.keys);
-  return Object.entries(sort).flatMap(([key, direction]) => {
+  const orders = Object.entries(sort as Row).flatMap(([key, direction]): Order | [] => {
     if (direction === undefined) return [];
     if (direction !== 'asc' && direction !== 'desc') invalid(`sort.${key} must be 'asc' or 'desc'.`);
     return { field: table.field(key, 'sort'), direction };
   });
+  for (const field of tieBreakers) {
+    if (!orders.some((order) => order.field === field)) orders.push({ field, direction: 'asc' });
+  }
+  return orders;
 }
 
 function distinct(ids: Test[][]): Test[][] {

@@ -1,11 +1,11 @@
-import { count, is, SQL, sql } from 'drizzle-orm';
-import type { PgTable } from 'drizzle-orm/pg-core';
-import type { Connection } from '../database/connection.js';
+import { count, is, SQL, sql, type SQLWrapper } from 'drizzle-orm';
+import type { PgSelect, PgTable, SelectedFields } from 'drizzle-orm/pg-core';
 import { type Drizzle, ownerOfPrepared } from '../database/drivers.js';
 import { Refusal } from '../error.js';
+import { conditionOf, type Filter, PLAIN } from '../table/conditions.js';
+import type { Field } from '../table/field.js';
 import type { Order } from './names.js';
-import type { Filter } from '../table/operators.js';
-import { conditionOf, type Table } from '../table/table.js';
+import type { Store } from './store.js';
 
 export type Row = Record<string, unknown>;
 
@@ -25,14 +25,36 @@ export interface Range {
   readonly offset?: number | undefined;
 }
 
-export function selectRows(source: PgTable, { orders = [], limit, offset }: Range = {}): Select<Row[]> {
-  const orderBy = orders.map(({ field, direction }) => sql`${field.sql} ${sql.raw(direction)}`);
+/** A field as a query names it. */
+type ColumnFor = (field: Field) => SQLWrapper;
+
+export function selectionOf(
+  fields: readonly Field[],
+  columnFor: ColumnFor = (field) => field.sql,
+): SelectedFields {
+  return Object.fromEntries(fields.map((field) => [field.key, columnFor(field)])) as SelectedFields;
+}
+
+export function orderOf({ field, direction }: Order, column: SQLWrapper = field.sql): SQL {
+  return sql`${column} ${sql.raw(direction)}`;
+}
+
+export function ranged(
+  query: PgSelect,
+  { orders = [], limit, offset }: Range,
+  columnFor?: ColumnFor,
+): ReturnType<Select['build']> {
+  if (orders.length > 0) query.orderBy(...orders.map((order) => orderOf(order, columnFor?.(order.field))));
+  if (limit !== undefined) query.limit(limit);
+  return offset ? query.offset(offset) : query;
+}
+
+/** With no `fields`, it reads whole rows. */
+export function selectRows(source: PgTable, range: Range = {}, fields?: readonly Field[]): Select<Row[]> {
   return {
     build(db, where) {
-      const query = db.select().from(source).where(where).$dynamic();
-      if (orderBy.length > 0) query.orderBy(...orderBy);
-      if (limit !== undefined) query.limit(limit);
-      return offset ? query.offset(offset) : query;
+      const select = fields ? db.select(selectionOf(fields)) : db.select();
+      return ranged(select.from(source).where(where).$dynamic(), range);
     },
     finish: (rows) => rows,
   };
@@ -76,8 +98,7 @@ export function selectExists(source: PgTable): Select<boolean> {
  * client. A prepared query stays with the database or the transaction that made it, so each keeps its own.
  */
 export function keptRead<Result>(
-  table: Table,
-  connection: Connection,
+  store: Store,
   select: Select<Result>,
 ): (filter: Filter) => PromiseLike<Result> {
   const kept = new WeakMap<object, Map<string, Prepared>>();
@@ -91,7 +112,7 @@ export function keptRead<Result>(
     return prepared;
   };
   return (filter) => {
-    const bounds = table.boundsFor(table.currentTenant());
+    const bounds = store.bounds.tests();
     const values: unknown[] = [];
     let shape = '';
     for (const tests of [bounds, ...filter]) {
@@ -100,13 +121,14 @@ export function keptRead<Result>(
         values.push(...test.values);
       }
     }
-    const rows = connection.read((db) => {
+    const rows = store.connection.read((db) => {
       // A prepared query would always go to the same replica.
       if (db.$replicas || values.some((value) => is(value, SQL))) {
         return select.build(db, conditionOf(bounds, filter));
       }
       let next = 0;
-      const where = (): SQL => conditionOf(bounds, filter, () => sql.placeholder(String(next++)));
+      const where = (): SQL =>
+        conditionOf(bounds, filter, { ...PLAIN, value: () => sql.placeholder(String(next++)) });
       return preparedOn(db, shape, where).execute(values as unknown as Row);
     });
     return rows.then((found) => select.finish(found));

@@ -1,11 +1,13 @@
 import { type SQL, sql } from 'drizzle-orm';
-import type { Connection } from '../database/connection.js';
-import { affectedRows } from '../database/drivers.js';
+import { affectedRows, type Drizzle } from '../database/drivers.js';
 import { checkKeys, invalid, Refusal } from '../error.js';
-import { equal } from '../table/operators.js';
+import { conditionOf } from '../table/conditions.js';
+import { equal, hasId } from '../table/operators.js';
+import type { Table } from '../table/table.js';
+import { isChanged, ParentCheck, parentsOfChanged } from './parent-check.js';
 import { type Methods, required } from './reads.js';
 import { type Row, selectCount, selectExists } from './selects.js';
-import { conditionOf, type Table } from '../table/table.js';
+import type { Store } from './store.js';
 
 export function stale(): Refusal {
   return new Refusal('STALE', 'the row has another version by now. Read it again.');
@@ -24,6 +26,13 @@ export function valuesOf(table: Table, what: string, given: unknown, tenant: unk
   return values;
 }
 
+/** A row that `with` has given, as its table has it. */
+export function withoutRelations({ relations }: Store, given: unknown): unknown {
+  const keys = relations.size > 0 ? Object.keys(given ?? {}) : [];
+  if (!keys.some((key) => relations.has(key))) return given;
+  return Object.fromEntries(Object.entries(given as Row).filter(([key]) => !relations.has(key)));
+}
+
 /** What to set in a row that is there: the values that can change, and the next version. */
 export function assignmentsOf({ fields, version }: Table, values: Row): Row {
   const set: Row = {};
@@ -33,20 +42,26 @@ export function assignmentsOf({ fields, version }: Table, values: Row): Row {
 }
 
 /** Deletes the rows that match, or marks them as deleted, and counts them. */
-export function deleteWhere(table: Table, connection: Connection, where: SQL | undefined): Promise<number> {
-  const { source, softDelete } = table;
-  if (softDelete) return updateWhere(table, connection, where, { [softDelete.key]: now() });
-  return Promise.resolve(connection.write((db) => db.delete(source).where(where))).then(affectedRows);
+export function deleteWhere(store: Store, where: SQL | undefined): Promise<number> {
+  const { source, softDelete } = store.table;
+  if (softDelete) return updateWhere(store, where, { [softDelete.key]: now() });
+  return Promise.resolve(store.connection.write((db) => db.delete(source).where(where))).then(affectedRows);
 }
 
-async function updateWhere(
-  table: Table,
-  connection: Connection,
-  where: SQL | undefined,
-  values: Row,
-): Promise<number> {
+async function updateWhere(store: Store, where: SQL | undefined, values: Row): Promise<number> {
+  const { table, connection } = store;
   const set = assignmentsOf(table, values);
-  return affectedRows(await connection.write((db) => db.update(table.source).set(set).where(where)));
+  const update = (db: Drizzle) => db.update(table.source).set(set).where(where);
+  const check = checkOfUpdate(store, where, values);
+  return check.isNeeded
+    ? (await check.send(update, [])).length
+    : affectedRows(await connection.write(update));
+}
+
+function checkOfUpdate(store: Store, where: SQL | undefined, values: Row): ParentCheck {
+  const { key } = store.table;
+  const identity = key.some((field) => isChanged(field, values)) ? [] : key;
+  return new ParentCheck(store, parentsOfChanged(store, values), { identity, where });
 }
 
 /** As Drizzle writes a date. The server's `now()` would be in its own time zone, in a column that has none. */
@@ -54,7 +69,8 @@ function now(): SQL {
   return sql`${new Date().toISOString()}`;
 }
 
-export function writesOf(table: Table, connection: Connection): Methods {
+export function writesOf(store: Store): Methods {
+  const { table, connection } = store;
   const { source, version, softDelete } = table;
   const [count, exists] = [selectCount(source), selectExists(source)];
   const isEmpty = (values: Row): boolean =>
@@ -63,11 +79,11 @@ export function writesOf(table: Table, connection: Connection): Methods {
   return {
     async update(id: unknown, changes: unknown) {
       const tenant = table.currentTenant();
-      const [bounds, hasId] = [table.boundsFor(tenant), table.hasId(id)];
-      const values = valuesOf(table, 'the changes', changes, tenant);
+      const [bounds, isIt] = [store.bounds.tests(tenant), hasId(table, id)];
+      const values = valuesOf(table, 'the changes', withoutRelations(store, changes), tenant);
       const expected =
         version && (values[version.key] ?? invalid(`the changes need the row's ${version.key}.`));
-      const where = conditionOf(bounds, [version ? [...hasId, equal(version, expected)] : hasId]);
+      const where = conditionOf(bounds, [version ? [...isIt, equal(version, expected)] : isIt]);
       if (version) Reflect.deleteProperty(values, version.key);
       // The changes may be a whole row, and an identity cannot be set, not even to what it is.
       for (const [field, part] of table.partsOf(id)) {
@@ -78,36 +94,36 @@ export function writesOf(table: Table, connection: Connection): Methods {
 
       const [row] = await (isEmpty(values)
         ? connection.readLatest((db) => db.select().from(source).where(where))
-        : connection.write((db) =>
-            db.update(source).set(assignmentsOf(table, values)).where(where).returning(),
+        : checkOfUpdate(store, where, values).send((db) =>
+            db.update(source).set(assignmentsOf(table, values)).where(where),
           ));
       if (row || !version) return row;
-      const others = await connection.readLatest((db) => exists.build(db, conditionOf(bounds, [hasId])));
+      const others = await connection.readLatest((db) => exists.build(db, conditionOf(bounds, [isIt])));
       if (exists.finish(others)) throw stale();
       return undefined;
     },
 
     async updateAll(where: unknown, changes: unknown) {
       const tenant = table.currentTenant();
-      const condition = table.visible(required(where), tenant);
+      const condition = store.bounds.around(required(where), tenant);
       const values = valuesOf(table, 'the changes', changes, tenant);
       if (version && version.key in values) {
         invalid(`${version.key} cannot be set. Test it in where instead.`);
       }
-      if (!isEmpty(values)) return updateWhere(table, connection, condition, values);
+      if (!isEmpty(values)) return updateWhere(store, condition, values);
       return count.finish(await connection.readLatest((db) => count.build(db, condition)));
     },
 
-    deleteAll: (where: unknown) => deleteWhere(table, connection, table.visible(required(where))),
+    deleteAll: (where: unknown) => deleteWhere(store, store.bounds.around(required(where))),
 
     async deleteById(id: unknown) {
-      const where = conditionOf(table.boundsFor(table.currentTenant()), [table.hasId(id)]);
-      return (await deleteWhere(table, connection, where)) > 0;
+      const where = conditionOf(store.bounds.tests(), [hasId(table, id)]);
+      return (await deleteWhere(store, where)) > 0;
     },
 
     async restoreById(id: unknown) {
-      const where = conditionOf(table.boundsFor(table.currentTenant(), true), [table.hasId(id)]);
-      return (await updateWhere(table, connection, where, { [softDelete?.key ?? '']: null })) > 0;
+      const where = conditionOf(store.bounds.tests(table.currentTenant(), true), [hasId(table, id)]);
+      return (await updateWhere(store, where, { [softDelete?.key ?? '']: null })) > 0;
     },
   };
 }

@@ -4,11 +4,19 @@ import { invalid } from '../error.js';
 /** The kinds of column whose values are never objects. */
 const PRIMITIVE = /^(string|number|bigint|boolean)/;
 
+/** The types in which one value has several spellings, and how to get to one of them. */
+const SPELLINGS: readonly [RegExp, (text: string) => string][] = [
+  [/\bcitext\b|^uuid/i, (text) => text.toLowerCase()],
+  [/^char\b/, (text) => text.trimEnd()],
+  [/^numeric/, (text) => (text.includes('.') ? text.replace(/\.?0*$/, '') : text)],
+];
+
 /** A column of a table, or a field of a view. */
 export class Field {
   /** Nothing, for an expression in a view. */
   readonly column: Column | undefined;
   readonly #kind: string;
+  readonly #normalise: (text: string) => string;
 
   constructor(
     /** Its property in a row. */
@@ -17,6 +25,8 @@ export class Field {
   ) {
     this.column = is(sql, Column) ? sql : undefined;
     this.#kind = this.column?.dataType ?? 'custom';
+    const type = this.column?.getSQLType() ?? '';
+    this.#normalise = SPELLINGS.find(([pattern]) => pattern.test(type))?.[1] ?? String;
   }
 
   /** For a custom type or JSON, only the compiler can tell. */
@@ -26,6 +36,11 @@ export class Field {
 
   get isArray(): boolean {
     return this.#kind.startsWith('array');
+  }
+
+  /** Whether the database may hold microseconds, which a `Date` has not. */
+  get isRounded(): boolean {
+    return this.#kind === 'date' && /^timestamp(?! ?\([0-3]\))/.test(this.column?.getSQLType() ?? '');
   }
 
   get isSortable(): boolean {
@@ -43,6 +58,12 @@ export class Field {
   /** Whether a row's value is `value`, as the database would see it. */
   isSame(given: unknown, value: unknown): boolean {
     return given !== null && !is(given, SQL) && textOf(this.encode(given)) === textOf(this.encode(value));
+  }
+
+  /** Text that two values of a key share if, and only if, the database takes them for equal. */
+  identityOf(value: unknown): string {
+    const encoded = this.encode(value);
+    return this.#normalise(textOf(is(encoded, SQL) ? value : encoded));
   }
 
   #fits(value: unknown): boolean {

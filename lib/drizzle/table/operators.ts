@@ -1,8 +1,10 @@
 import { is, SQL, sql, type SQLWrapper } from 'drizzle-orm';
 import { invalid } from '../error.js';
+import { columnsOf, listed, PLAIN, type Test } from './conditions.js';
 import { type Field, textOf } from './field.js';
+import type { Table } from './table.js';
 
-/** The SQL of each test. A query whose tests have the same forms has the same text, whatever its values. */
+/** The SQL of each test of one field. */
 const FORMS = {
   equal: (column, value) => sql`${column} = ${value}`,
   unequal: (column, value) => sql`${column} <> ${value}`,
@@ -23,21 +25,16 @@ const FORMS = {
   equalAnyCase: (column, text) => sql`lower(${column}::text) = lower(${text})`,
 } satisfies Record<string, (column: SQLWrapper, ...values: SQLWrapper[]) => SQL>;
 
-/** One test of one field. Its values are ready for the driver. */
-export interface Test {
-  readonly field: Field;
-  readonly form: keyof typeof FORMS;
-  readonly values: readonly unknown[];
-}
-
-/** A row matches if it passes all the tests of any of these. */
-export type Filter = readonly (readonly Test[])[];
-
 /** Its parameters after the field are those that the operator adds to a method. */
 type Make = (field: Field, ...args: unknown[]) => Test;
 
-function test(field: Field, form: Test['form'], ...values: unknown[]): Test {
-  return { field, form, values };
+function test(field: Field, form: keyof typeof FORMS, ...values: unknown[]): Test {
+  const make: (column: SQLWrapper, ...values: SQLWrapper[]) => SQL = FORMS[form];
+  return {
+    form,
+    values,
+    toSql: (style) => make(style.column(field), ...values.map((value) => style.value(value))),
+  };
 }
 
 export const TEXT_OPERATORS = {
@@ -72,34 +69,54 @@ export function equal(field: Field, value: unknown): Test {
   return value === null ? test(field, 'null') : test(field, 'equal', field.encode(value));
 }
 
-/** `slot` gives what stands in the SQL for each value, in order. */
-export function sqlOf(
-  { field, form, values }: Test,
-  slot: (value: unknown) => SQLWrapper = parameterOf,
-): SQL {
-  const make: (column: SQLWrapper, ...values: SQLWrapper[]) => SQL = FORMS[form];
-  return make(field.sql, ...values.map(slot));
+export function hasId(table: Table, id: unknown): Test[] {
+  return table.partsOf(id).map(([field, value]) => equal(field, value));
 }
 
-function parameterOf(value: unknown): SQLWrapper {
-  return is(value, SQL) ? value : sql.param(value);
+/** The test that `fields` are one of `tuples`, whose values are encoded already. There may be any number of them. */
+export function oneOf({ source }: Table, fields: readonly Field[], tuples: readonly unknown[][]): Test {
+  const lists = fields.map((field, index) =>
+    arrayOf(
+      field,
+      tuples.map((tuple) => tuple[index]),
+    ),
+  );
+  if (fields.length === 1) return test(fields[0] as Field, 'among', ...lists);
+  const typed = (field: Field, list: SQLWrapper): SQL =>
+    is(list, SQL)
+      ? sql`array(${list})`
+      : sql`coalesce(${list}, array(select ${field.sql} from ${source} limit 0))`;
+  return {
+    form: 'oneOf',
+    values: lists,
+    toSql(style) {
+      // `unnest` cannot tell the type of a parameter, so an empty array of the column lends its own.
+      const arrays = fields.map((field, index) => typed(field, style.value(lists[index])));
+      return sql`(${columnsOf(fields, style)}) in (select * from unnest(${listed(arrays)}))`;
+    },
+  };
 }
 
 function hasNull(field: Field, list: unknown): boolean {
   return Array.isArray(list) ? list.includes(null) : invalid(`the values for ${field.key} must be an array.`);
 }
 
-/** One parameter, an array literal, however many values there are. A statement takes at most 65,535 parameters. */
 function listOf(field: Field, list: unknown): unknown {
   // Spreading turns a hole into `undefined`, which is refused.
-  const values = [...(list as unknown[])]
-    .filter((value) => value !== null)
-    .map((value) => field.encode(value));
+  const values = [...(list as unknown[])].filter((value) => value !== null);
+  return arrayOf(
+    field,
+    values.map((value) => field.encode(value)),
+  );
+}
+
+/** One parameter, an array literal, however many values there are. A statement takes at most 65,535 parameters. */
+function arrayOf(field: Field, values: readonly unknown[]): unknown {
   if (!field.isArray && !values.some((value) => is(value, SQL))) {
     return `{${values.map((value) => `"${textOf(value).replace(/["\\]/g, '\\$&')}"`).join()}}`;
   }
   // No literal holds SQL, or arrays as values. These are the rows of a subquery, whose first branch gives their type.
-  const rows = values.map((value) => sql` union all select ${parameterOf(value)}`);
+  const rows = values.map((value) => sql` union all select ${PLAIN.value(value)}`);
   return sql`select ${field.sql} where false${sql.join(rows)}`;
 }
 

@@ -1,9 +1,8 @@
 import { Column, getTableColumns, getTableName, getViewName, getViewSelectedFields, is } from 'drizzle-orm';
-import { isSQLWrapper, SQL, sql, type SQLWrapper, type View } from 'drizzle-orm';
+import { SQL, type View } from 'drizzle-orm';
 import { getTableConfig, PgTable } from 'drizzle-orm/pg-core';
 import { invalid } from '../error.js';
 import { Field } from './field.js';
-import { equal, type Filter, sqlOf, type Test } from './operators.js';
 
 /** The options of a repository, as they are at run time. */
 export interface TableOptions {
@@ -48,7 +47,7 @@ export class Table {
   constructor(
     /** To Drizzle's `select`, a view is as good as a table. */
     readonly source: PgTable,
-    private readonly options: TableOptions,
+    readonly options: TableOptions,
   ) {
     this.fields = fieldsOf(source);
     this.keys = this.fields.map(({ key }) => key);
@@ -58,6 +57,10 @@ export class Table {
     if (tenant && typeof tenant.value !== 'function') invalid('tenant.value must be a function.');
     this.softDelete = this.#special('softDelete', softDelete, /^timestamp/, 'timestamp that may be null');
     this.version = this.#special('version', version, /^(small|big)?int/, 'integer that is never null');
+  }
+
+  get name(): string {
+    return nameOf(this.source);
   }
 
   /** Whether an id is an object of columns. */
@@ -78,32 +81,15 @@ export class Table {
     return this.key.map((field) => [field, (id as Record<string, unknown>)[field.key]]);
   }
 
-  hasId(id: unknown): Test[] {
-    return this.partsOf(id).map(([field, value]) => equal(field, value));
-  }
-
   /** A call reads this once, before its first `await`. */
   currentTenant(): unknown {
     const { tenant } = this.options;
     return tenant && (tenant.value() ?? invalid('there is no tenant: tenant.value() gave none.'));
   }
 
-  /** The tests that hold a statement to a tenant's rows that are not deleted, or to those that are. */
-  boundsFor(tenant: unknown, deleted = false): Test[] {
-    const bounds = this.tenant ? [equal(this.tenant, tenant)] : [];
-    if (this.softDelete) {
-      bounds.push({ field: this.softDelete, form: deleted ? 'notNull' : 'null', values: [] });
-    }
-    return bounds;
-  }
-
-  /** A user's condition within the bounds. Drizzle's `and` would put no brackets round a raw `a or b`. */
-  visible(where: unknown, tenant = this.currentTenant()): SQL | undefined {
-    if (where !== undefined && !isSQLWrapper(where)) {
-      invalid('where must be a Drizzle condition, such as eq(table.column, value).');
-    }
-    const bounds = this.boundsFor(tenant).map((test) => sqlOf(test));
-    return allOf(where ? [...bounds, sql`(${where})`] : bounds);
+  /** The field for a column of this table or of its constraints, which are other objects than the table's own. */
+  fieldFor({ name }: { readonly name?: string }): Field | undefined {
+    return this.fields.find(({ column }) => column?.name === name);
   }
 
   /** The columns of the primary key, and those of each unique constraint or index, as the schema declares them. */
@@ -117,10 +103,7 @@ export class Table {
       ...uniqueConstraints.map((unique) => unique.columns),
       ...indexes.filter(({ config }) => config.unique).map(({ config }) => config.columns),
     ];
-    // These are other objects than the table's own columns.
-    const fieldFor = (named: { name?: string }): Field[] =>
-      this.fields.filter(({ column }) => column?.name === named.name);
-    return groups.map((group) => group.flatMap(fieldFor));
+    return groups.map((group) => group.flatMap((column) => this.fieldFor(column) ?? []));
   }
 
   /** Fields in which no two rows are alike, to break the ties of an order. */
@@ -140,21 +123,4 @@ export class Table {
     const fits = !column || (type.test(column.getSQLType()) && column.notNull === (option === 'version'));
     return fits ? field : invalid(`${option} names ${key}, which is no ${kind}.`);
   }
-}
-
-/** The condition for a filter within bounds. `slot` is as for `sqlOf`. */
-export function conditionOf(
-  bounds: readonly Test[],
-  filter: Filter,
-  slot?: (value: unknown) => SQLWrapper,
-): SQL {
-  const toSql = (tests: readonly Test[]): SQL[] => tests.map((test) => sqlOf(test, slot));
-  if (filter.length === 1) return allOf(toSql([...bounds, ...(filter[0] ?? [])])) as SQL;
-  const outer = toSql(bounds);
-  const alternatives = filter.map((tests) => allOf(toSql(tests)) as SQL);
-  return allOf([...outer, sql`(${sql.join(alternatives, sql` or `)})`]) as SQL;
-}
-
-function allOf(conditions: SQL[]): SQL | undefined {
-  return conditions.length > 1 ? sql.join(conditions, sql` and `) : conditions[0];
 }

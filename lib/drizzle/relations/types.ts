@@ -1,0 +1,187 @@
+import type { SQL } from 'drizzle-orm';
+import type { Paging, Part } from '../repository/method-types.js';
+
+// Two repositories name each other, and a written method may infer its result from `this.with(...)`. So nothing here
+// looks at a member of a composite until that member is asked for.
+
+/** How many rows a relation loads: a row, a row or `undefined`, or a list. */
+type Cardinality = 'one' | 'optional' | 'many';
+
+/** A table, or what Drizzle's `alias` makes of one. In a callback of `db.query`, it is the object of columns. */
+type Alias = object;
+
+/** A field that names another repository. `belongsTo`, `hasOne`, `hasMany` and `manyToMany` make one. */
+export interface Relation<Target = unknown, Count extends Cardinality = Cardinality> {
+  /** Exists in the type alone. */
+  readonly '~relation': { readonly target: Target; readonly count: Count };
+  /**
+   * The condition that there is a related row which is visible, and which meets `where`. With `alias`, it asks that
+   * of the rows of an alias of this table.
+   *
+   * @example
+   * owners.findAll(owners.pets.some(eq(pets.name, 'Leo')))
+   */
+  readonly some: (where?: SQL, alias?: Alias) => SQL;
+}
+
+/** What a repository has beside the methods of its fragment. */
+export interface Relating<Row> {
+  /** Exists in the type alone. */
+  readonly '~row'?: Row;
+  /**
+   * The same repository, whose rows come with these relations.
+   *
+   * @example
+   * await owners.with({ pets: { with: { visits: 'count' } } }).findById(7);
+   */
+  with<Self, const Wanted extends Literal & Offered<Self> & Checked<Self, Wanted>>(
+    this: { [K in keyof Self]: Self[K] } | object,
+    relations: Wanted,
+  ): Loading<Self, Wanted>;
+  /** `where`, with the conditions that hold an alias of the table to its visible rows. */
+  visible(where: SQL | undefined, alias: Alias | undefined): SQL;
+}
+
+/** What `Repository` and `ReadRepository` give. A fragment for it needs only `Methods`. */
+export type RepositoryPart<Row, Methods> = Part<Relating<Row> & Methods> & {
+  readonly '~inherited': 'with' | '~row';
+};
+
+/** The class of a repository. */
+export interface Named {
+  readonly prototype: { readonly '~row'?: unknown };
+}
+
+export type RowOf<Repository> = NonNullable<Repository['~row' & keyof Repository]>;
+export type Sort<Row> = Paging<Row>['sort'];
+
+interface OneOptions<Target> {
+  /** The only columns that the related rows have. */
+  readonly columns?: readonly (keyof RowOf<Target>)[] | undefined;
+  /** The relations of the related rows. */
+  readonly with?: Offered<Target> | undefined;
+}
+
+interface ManyOptions<Target> extends OneOptions<Target> {
+  readonly where?: SQL | undefined;
+  /** In place of the relation's own. */
+  readonly sort?: Sort<RowOf<Target>>;
+  /** How many related rows each row gets. */
+  readonly limit?: number | undefined;
+}
+
+/** A member that is a relation. Only its brand is compared, which a method lacks whatever its result is. */
+interface Branded<Target, Count> {
+  readonly '~relation': { readonly target: Target; readonly count: Count };
+}
+
+type OptionsOf<Target, Count> = Count extends 'many' ? ManyOptions<Target> : OneOptions<Target>;
+
+/** What `with` takes for one member. */
+type Choices<Member> =
+  Member extends Branded<infer Target, infer Count>
+    ? boolean | undefined | OptionsOf<Target, Count> | (Count extends 'many' ? 'count' : never)
+    : unknown;
+
+/** No primitive, function or list. A call with one of those is left to a contract of the user's that has a `with` too. */
+type Literal = object & { readonly [Symbol.hasInstance]?: never; readonly [Symbol.iterator]?: never };
+
+/** What an editor offers. A type parameter takes more keys than its constraint has, so `Checked` refuses those. */
+type Offered<Self> = { readonly [K in keyof Self]?: Choices<Self[K]> };
+
+/** `{ pest: true }` gives `{ pest: 'pest is no relation of this repository' }`, to which it is not assignable. */
+type Checked<Self, Wanted> = {
+  [K in keyof Wanted]: Self[K & keyof Self] extends infer Member
+    ? [Member] extends [never]
+      ? NoRelation<K>
+      : Member extends Branded<infer Target, infer Count>
+        ? CheckedOptions<Target, Count, Wanted[K]>
+        : NoRelation<K>
+    : never;
+};
+
+interface NoRelation<Name> {
+  readonly 'is no relation of this repository': Name;
+}
+
+type CheckedOptions<Target, Count, Choice> = Choice extends object
+  ? {
+      [K in keyof Choice]: K extends 'with'
+        ? Checked<Target, Choice[K]>
+        : K extends 'sort'
+          ? { [Column in keyof Choice[K]]: Column extends keyof RowOf<Target> ? unknown : never }
+          : K extends keyof OptionsOf<Target, Count>
+            ? unknown
+            : never;
+    }
+  : unknown;
+
+/** The option `Name` of a choice, or `undefined`. */
+type Option<Choice, Name> = Name extends keyof Choice ? Choice[Name] : undefined;
+
+/** `['id']` gives `Pick<Row, 'id'>`. A list that is not written out may have any of its columns, or not. */
+type Narrowed<Row, Columns> = Columns extends readonly (infer Column extends keyof Row)[]
+  ? number extends Columns['length']
+    ? Partial<Pick<Row, Column>>
+    : Pick<Row, Column>
+  : Row;
+
+/** What a row gets for one relation: `'count'` gives `number`, and `true` for a `hasMany` gives `Pet[]`. */
+type ValueOf<Member, Choice> = Choice extends false | undefined
+  ? undefined
+  : Choice extends 'count'
+    ? number
+    : Member extends Branded<infer Target, infer Count>
+      ? Counted<
+          Loaded<Target, Option<Choice, 'with'>, Narrowed<RowOf<Target>, Option<Choice, 'columns'>>>,
+          Count
+        >
+      : never;
+
+type Counted<Row, Count> = Count extends 'many' ? Row[] : Count extends 'one' ? Row : Row | undefined;
+
+type RelationsOf<Self, Wanted> = {
+  -readonly [K in keyof Wanted as Wanted[K] extends false | undefined ? never : K]: ValueOf<
+    Self[K & keyof Self],
+    Wanted[K]
+  >;
+};
+
+/** One object type in place of an intersection, which is also what an editor shows. */
+type Flat<T> = { [K in keyof T]: T[K] } & {};
+
+/**
+ * A row of a repository, with the relations that `Wanted` names.
+ *
+ * @example
+ * type OwnerWithPets = Loaded<Owners, { pets: true }>;
+ */
+export type Loaded<Self, Wanted, Row = RowOf<Self>> = Wanted extends object
+  ? Row extends unknown
+    ? Flat<Omit<Row, keyof RelationsOf<Self, Wanted>> & RelationsOf<Self, Wanted>>
+    : never
+  : Row;
+
+/** Loads into a value if that is a row. */
+type Item<Self, Wanted, Value> = Value extends RowOf<Self> ? Loaded<Self, Wanted, Value> : Value;
+
+/** Loads into a row, a list of rows or a page. */
+type Result<Self, Wanted, Value> = Value extends readonly unknown[]
+  ? { [I in keyof Value]: Item<Self, Wanted, Value[I]> }
+  : Value extends RowOf<Self>
+    ? Loaded<Self, Wanted, Value>
+    : Value extends { readonly rows: readonly unknown[] }
+      ? { [K in keyof Value]: K extends 'rows' ? Result<Self, Wanted, Value[K]> : Value[K] }
+      : Value;
+
+/** A method that gives no rows stays as it is, and so keeps its type parameters and overloads. */
+type Method<Self, Wanted, Member> = Member extends (...args: infer Args) => PromiseLike<infer Value>
+  ? [Value, Member] extends [Result<Self, Wanted, Value>, (...args: Args) => Promise<unknown>]
+    ? Member
+    : (...args: Args) => Promise<Result<Self, Wanted, Value>>
+  : Member;
+
+/** What `with` gives: a repository whose rows come with the relations that `Wanted` names. */
+export type Loading<Self, Wanted> = {
+  [K in keyof Self]: K extends 'with' | 'visible' ? Self[K] : Method<Self, Wanted, Self[K]>;
+};

@@ -1,0 +1,115 @@
+import { SQL, sql, type SQLWrapper, type Subquery } from 'drizzle-orm';
+import type { Drizzle } from '../database/drivers.js';
+import {
+  columnsOf,
+  listed,
+  piecesOf,
+  PLAIN,
+  type Selection,
+  subqueryOf,
+  type Test,
+} from '../table/conditions.js';
+import type { Field } from '../table/field.js';
+import type { End } from '../table/foreign-keys.js';
+import { oneOf } from '../table/operators.js';
+import type { Table } from '../table/table.js';
+import type { Order } from './names.js';
+import { orderOf, type Range, ranged, type Row, type Select, selectionOf, selectRows } from './selects.js';
+
+const RANK = '~rank';
+
+/** For a batch of links: `limit` counts the rows `to` which they lead, in the order of those. */
+interface Ranking {
+  readonly from: End;
+  readonly to: Selection;
+  readonly orders: readonly Order[];
+}
+
+/** How the rows of a batch are to be read. */
+export interface Wishes {
+  /** The order, unless the call of `findAll` gives one. */
+  readonly orders?: readonly Order[];
+  /** The only fields that are needed. */
+  readonly fields?: readonly Field[] | undefined;
+  /** How many rows each key gets. */
+  readonly limit?: number | undefined;
+  readonly ranking?: Ranking | undefined;
+}
+
+/**
+ * The condition with which a relation calls `findAll`: the rows that have one of some keys. It also carries what no
+ * argument of `findAll` can say. So that arrives through any override which passes `where` on, and `limit` counts only
+ * the rows that the override's own conditions let through.
+ */
+export class Batch implements SQLWrapper {
+  readonly test: Test;
+
+  constructor(
+    readonly end: End,
+    keys: readonly unknown[][],
+    readonly wishes: Wishes,
+  ) {
+    this.test = oneOf(end.table, end.fields, keys);
+  }
+
+  static in(where: unknown, table: Table): Batch | undefined {
+    return piecesOf(where).find(
+      (piece): piece is Batch => piece instanceof Batch && piece.end.table === table,
+    );
+  }
+
+  getSQL(): SQL {
+    return this.test.toSql(PLAIN);
+  }
+
+  and(where: SQLWrapper | undefined): SQL {
+    return where ? sql`(${this} and (${where}))` : new SQL([this]);
+  }
+
+  /** Batches of one shape have the same SQL, unless they have a limit. */
+  shapeWith({ orders = [] }: Range): string {
+    const keysOf = (fields?: readonly Field[]): unknown => fields?.map(({ key }) => key);
+    const order = orders.map(({ field, direction }) => [field.key, direction]);
+    return JSON.stringify([keysOf(this.end.fields), keysOf(this.wishes.fields), order]);
+  }
+
+  select(range: Range): Select<Row[]> {
+    const { fields, limit } = this.wishes;
+    if (limit === undefined) return selectRows(this.end.table.source, range, fields);
+    return {
+      build: (db, where) => {
+        const ranked = this.#ranked(db, where, range.orders ?? []);
+        const columnFor = ({ key }: Pick<Field, 'key'>): SQLWrapper => Reflect.get(ranked, key) as SQLWrapper;
+        const query = db
+          .select(selectionOf(fields ?? this.end.table.fields, columnFor))
+          .from(ranked)
+          .where(sql`${columnFor({ key: RANK })} <= ${limit}`);
+        return ranged(query.$dynamic(), range, columnFor);
+      },
+      finish: (rows) => rows,
+    };
+  }
+
+  /** The rows, each with its place among those of its key. Two links to one row have the same place. */
+  #ranked(db: Drizzle, where: SQL | undefined, orders: readonly Order[]): Subquery {
+    const { table, fields } = this.end;
+    const join = this.wishes.ranking && joinOf(this.wishes.ranking);
+    const order = listed(join?.order ?? orders.map((each) => orderOf(each)));
+    const rank = sql`dense_rank() over (partition by ${columnsOf(fields)} order by ${order})`;
+    const query = db
+      .select({ ...selectionOf(table.fields), [RANK]: rank.as(RANK) })
+      .from(table.source)
+      .$dynamic();
+    if (join) query.innerJoin(join.from, join.on);
+    return query.where(where).as('~ranked');
+  }
+}
+
+function joinOf({ from, to, orders }: Ranking): { from: SQL; on: SQL; order: SQL[] } {
+  const target = subqueryOf({ ...to, fields: [...orders.map(({ field }) => field), ...to.fields] });
+  return {
+    from: target.from,
+    on: sql`(${listed(target.columns.slice(orders.length))}) = (${columnsOf(from.fields)})`,
+    order: orders.map((order, index) => orderOf(order, target.columns[index])),
+  };
+}

@@ -1,0 +1,101 @@
+import { type SQL, sql } from 'drizzle-orm';
+import { invalid } from '../error.js';
+import { columnsOf, isAmong, PLAIN, type Test, within } from './conditions.js';
+import type { Field } from './field.js';
+import type { ForeignKey } from './foreign-keys.js';
+import { OPERATORS } from './operators.js';
+import type { Table } from './table.js';
+
+/** What a `belongsTo` declares. */
+export interface Parent {
+  /** Such as `Pets.owner`. */
+  readonly label: string;
+  /** The parent's repository. */
+  readonly type: object;
+  readonly key: ForeignKey;
+  readonly isRequired: boolean;
+  /** Those of the parent's repository, which may have to be built for it. */
+  bounds(): Bounds;
+}
+
+/** Which rows of a table its repository lets anyone see. Every read, write, load, count and condition asks here. */
+export class Bounds {
+  /** The required parents that can hide a row. */
+  #hiders: readonly Parent[] | undefined;
+
+  constructor(
+    readonly table: Table,
+    readonly parents: readonly Parent[] = [],
+  ) {}
+
+  /** The tests for the current tenant's rows that are not deleted, or for those that are. */
+  tests(tenant = this.table.currentTenant(), deleted = false): Test[] {
+    const { table } = this;
+    const tests = table.tenant ? [hasTenant(table, table.tenant, tenant)] : [];
+    if (table.softDelete) tests.push(OPERATORS[deleted ? 'IsNotNull' : 'IsNull'](table.softDelete));
+    for (const parent of this.#hidingParents([])) tests.push(hasVisible(parent));
+    return tests;
+  }
+
+  /** A user's condition within the bounds. */
+  around(where: unknown, tenant?: unknown): SQL | undefined {
+    return within(this.tests(tenant), where);
+  }
+
+  /** Refuses required parents that form a circle. */
+  checkParents(): void {
+    this.#hidingParents([]);
+  }
+
+  get canHide(): boolean {
+    return this.#canHide([]);
+  }
+
+  /** Whether each row belongs to a tenant: by a column of its own, or through a required parent. */
+  get hasTenant(): boolean {
+    return !!this.table.tenant || this.#hidingParents([]).some((parent) => parent.bounds().hasTenant);
+  }
+
+  #canHide(trail: readonly Parent[]): boolean {
+    return this.#hidingParents(trail).length > 0 || !!(this.table.tenant ?? this.table.softDelete);
+  }
+
+  #hidingParents(trail: readonly Parent[]): readonly Parent[] {
+    return (this.#hiders ??= this.parents.filter((parent) => {
+      if (!parent.isRequired) return false;
+      const earlier = trail.findIndex(({ label, type }) => label === parent.label && type === parent.type);
+      if (earlier >= 0) refuseCircle(trail.slice(earlier));
+      return parent.bounds().#canHide([...trail, parent]);
+    }));
+  }
+}
+
+function hasTenant(table: Table, field: Field, tenant: unknown): Test {
+  const value = field.encode(tenant);
+  return {
+    form: 'tenant',
+    values: [value],
+    toSql: (style) => sql`${style.column(field)} = ${style.tenant?.(table, tenant) ?? style.value(value)}`,
+  };
+}
+
+/** The test that a row's parent is there, and that the parent's own repository shows it. */
+export function hasVisible(parent: Parent): Test {
+  const { child, parent: referenced } = parent.key;
+  const tests = parent.bounds().tests();
+  return {
+    form: `parent(${tests.map(({ form }) => form).join()})`,
+    values: tests.flatMap(({ values }) => values),
+    toSql(style) {
+      const where = within(tests, undefined, { ...style, column: (field) => PLAIN.column(field) });
+      return isAmong(columnsOf(child.fields, style), { ...referenced, where });
+    },
+  };
+}
+
+function refuseCircle(circle: readonly Parent[]): never {
+  const labels = circle.map(({ label }) => label).join(' -> ');
+  return invalid(
+    `these required parents form a circle: ${labels}.\nTake required off one of them: no row could be the first.`,
+  );
+}
