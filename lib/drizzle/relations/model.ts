@@ -34,6 +34,7 @@ export interface Target {
 export interface Hop {
   readonly from: End;
   readonly to: End;
+  readonly leadsToParent: boolean;
   readonly target: Target;
 }
 

@@ -54,11 +54,11 @@ export function routeOf({ written }: Declaration, place: Place): { route: Route;
 }
 
 function upwards({ child, parent }: ForeignKey, target: Target): Hop {
-  return { from: child, to: parent, target };
+  return { from: child, to: parent, leadsToParent: true, target };
 }
 
 function downwards({ child, parent }: ForeignKey, target: Target): Hop {
-  return { from: parent, to: child, target };
+  return { from: parent, to: child, leadsToParent: false, target };
 }
 
 function refuseNulls({ child }: ForeignKey): void {

@@ -23,8 +23,10 @@ export function some(route: Route, own: Side, where: unknown, alias: unknown): S
 }
 
 /** The visible rows at the end of a hop that meet `where`. */
-export function reachedBy({ to, target }: Hop, where: SQLWrapper | undefined, style = PLAIN): Selection {
-  return { ...to, where: within(target.side().bounds.tests(), where, style) };
+export function reachedBy(hop: Hop, where: SQLWrapper | undefined, style = PLAIN): Selection {
+  const { bounds } = hop.target.side();
+  const tests = hop.leadsToParent ? bounds.testsAsParentOf(hop.from.table) : bounds.tests();
+  return { ...hop.to, where: within(tests, where, style) };
 }
 
 /** The condition that a row at the start of a hop has such a row at its end. */

@@ -98,10 +98,45 @@ type Readings<Row, Text> = Terms<Columns<Row>, Text, [], []>;
 /** `'a' | 'b'` gives `true`, and `'a'` gives `false`. */
 type IsSeveral<T, All = T> = T extends unknown ? ([All] extends [T] ? false : true) : never;
 
+/** Like `At`, for the longest of the words alone. With none, it gives `[]`. */
+type LongestAt<Text, Words, Found = At<Text, Words>, All = Found> = [All] extends [never]
+  ? []
+  : Found extends [infer Word extends string, unknown]
+    ? [Exclude<Extract<All, [`${Word}${string}`, unknown]>, Found>] extends [never]
+      ? Found
+      : never
+    : never;
+
+type NoColumn<Text> = Text extends `${infer First}${infer Rest}`
+  ? `the table's columns: none begins ${First}${Rest}`
+  : 'whole parts: a column is missing at its end';
+
+/** Where a wrong name goes wrong, if each word is taken to be the longest that fits. */
+type TermFault<Table, Text> =
+  LongestAt<Text, keyof Table> extends [infer Column extends keyof Table & string, infer AfterColumn]
+    ? LongestAt<AfterColumn, Operator> extends [infer Op extends string, infer Rest extends string]
+      ? [Op, NonNullable<Table[Column]> extends string ? true : false] extends [TextOperator, false]
+        ? `parts that fit: ${Op} is for text, and ${Column} is no text`
+        : Rest extends `OrderBy${infer Order}`
+          ? OrderFault<Table, Order>
+          : Rest extends `And${infer Next}` | `Or${infer Next}`
+            ? TermFault<Table, Next>
+            : `the table's columns and their operators: ${Rest} cannot follow ${Column}${Op}`
+      : never
+    : NoColumn<Text>;
+
+/** `'Name'` gives `'whole parts: Asc or Desc must follow Name'`. */
+type OrderFault<Table, Text> =
+  LongestAt<Text, keyof Table> extends [infer Column extends string, infer AfterColumn]
+    ? AfterColumn extends `Asc${infer Rest}` | `Desc${infer Rest}`
+      ? OrderFault<Table, Rest extends `OrderBy${infer More}` ? More : Rest>
+      : `whole parts: Asc or Desc must follow ${Column}`
+    : NoColumn<Text>;
+
 /** The name, if it is right. Otherwise a text that says what is wrong, and that the name is not assignable to. */
 export type CheckedName<Row, Name, Verbs extends Verb> = Name extends `${Verbs}By${infer Text}`
   ? [Readings<Row, Text>] extends [never]
-    ? `${Name} is not made of the table's columns and their operators`
+    ? `${Name} is not made of ${TermFault<Columns<Row>, Text>}`
     : true extends IsSeveral<Readings<Row, Text>>
       ? `${Name} can be read in two ways`
       : Name

@@ -30,11 +30,21 @@ export class Bounds {
 
   /** The tests for the current tenant's rows that are not deleted, or for those that are. */
   tests(tenant = this.table.currentTenant(), deleted = false): Test[] {
-    const { table } = this;
-    const tests = table.tenant ? [hasTenant(table, table.tenant, tenant)] : [];
-    if (table.softDelete) tests.push(OPERATORS[deleted ? 'IsNotNull' : 'IsNull'](table.softDelete));
-    for (const parent of this.#hidingParents([])) tests.push(hasVisible(parent));
-    return tests;
+    return [...this.#ofTenant(tenant), ...this.#ofSoftDelete(deleted), ...this.#ofParents()];
+  }
+
+  /**
+   * The tests for rows that `child` points at. With no statistics for a table or a tenant, PostgreSQL expects one row
+   * to pass them, and compares each with every child, which takes quadratic time. So it is not shown them, and goes by
+   * the key. It sees only a tenant that `child` lacks, since that is the quick way to such children.
+   */
+  testsAsParentOf(child: Table): Test[] {
+    const ofTenant = this.#ofTenant(this.table.currentTenant());
+    return [
+      ...(child.tenant ? ofTenant.map(opaque) : ofTenant),
+      ...this.#ofSoftDelete(false).map(opaque),
+      ...this.#ofParents(),
+    ];
   }
 
   /** A user's condition within the bounds. */
@@ -56,6 +66,19 @@ export class Bounds {
     return !!this.table.tenant || this.#hidingParents([]).some((parent) => parent.bounds().hasTenant);
   }
 
+  #ofTenant(tenant: unknown): Test[] {
+    return this.table.tenant ? [hasTenant(this.table, this.table.tenant, tenant)] : [];
+  }
+
+  #ofSoftDelete(deleted: boolean): Test[] {
+    const { softDelete } = this.table;
+    return softDelete ? [OPERATORS[deleted ? 'IsNotNull' : 'IsNull'](softDelete)] : [];
+  }
+
+  #ofParents(): Test[] {
+    return this.#hidingParents([]).map(hasVisible);
+  }
+
   #canHide(trail: readonly Parent[]): boolean {
     return this.#hidingParents(trail).length > 0 || !!(this.table.tenant ?? this.table.softDelete);
   }
@@ -70,6 +93,11 @@ export class Bounds {
   }
 }
 
+/** The same test, of which the planner can make no estimate. */
+function opaque(test: Test): Test {
+  return { ...test, toSql: (style) => sql`case when ${test.toSql(style)} then true else false end` };
+}
+
 function hasTenant(table: Table, field: Field, tenant: unknown): Test {
   const value = field.encode(tenant);
   return {
@@ -82,7 +110,7 @@ function hasTenant(table: Table, field: Field, tenant: unknown): Test {
 /** The test that a row's parent is there, and that the parent's own repository shows it. */
 export function hasVisible(parent: Parent): Test {
   const { child, parent: referenced } = parent.key;
-  const tests = parent.bounds().tests();
+  const tests = parent.bounds().testsAsParentOf(child.table);
   return {
     form: `parent(${tests.map(({ form }) => form).join()})`,
     values: tests.flatMap(({ values }) => values),

@@ -107,3 +107,23 @@ test('the compiler and the run time read every name alike', async (t) => {
   for (const kind of ['wrong', 'ambiguous', 1, 2, 3])
     t.true(verdicts.filter((one) => one === kind).length > 10, String(kind));
 });
+
+test('a wrong name stops the start, with the part of it that is wrong', async (t) => {
+  const table = pgTable('pets', { ownerId: integer(), name: text() });
+  const faults = {
+    findByOwnerIdOrderByName: /: Asc or Desc must follow Name in its order\.$/,
+    findByOwnerIdOrderByNameAscOwnerId: /: Asc or Desc must follow OwnerId/,
+    findByOwnerIdOrderByNmeAsc:
+      /: no column begins NmeAsc\. The table can be searched only by: OwnerId, Name/,
+    findByNameAndOnwerId: /: no column begins OnwerId\./,
+    findByNameNotLike: /: Like cannot follow NameNot\.[^]*The operators are/,
+    findByOwnerIdContaining: /: Containing is for text, and OwnerId is no text\.$/,
+    findByNameOr: /: a column is missing at its end/,
+  };
+  for (const [name, message] of Object.entries(faults)) {
+    @CompositeService()
+    abstract class Rows extends Compose(Repository(table, { queries: [name] } as object)) {}
+    const database = provideDatabase({ create: () => drizzle(async () => ({ rows: [] })) });
+    await t.throwsAsync(start(database, Rows), { message });
+  }
+});

@@ -1,0 +1,221 @@
+import { and, count, eq, exists, isNotNull, not, type SQL, sql } from 'drizzle-orm';
+import { alias, customType, integer, pgTable, text } from 'drizzle-orm/pg-core';
+import { drizzle } from 'drizzle-orm/pglite';
+import { type Call, Component, Compose, CompositeService, Intercept } from 'inversify-composite';
+import { Database, provideDatabase, Repository, RepositoryError } from 'inversify-composite/drizzle';
+import { Transactional } from 'inversify-composite/drizzle';
+import { startWith } from '../../start.js';
+import { everywhere, onPgliteAlone, rejects } from '../engines.js';
+import { inShop, visit } from '../tables.js';
+import { CLINIC, fill, inClinic, namesOf, Owners, owners, Pets, pets } from './clinic.js';
+import { tenant, Treatments, treatments, vets } from './clinic.js';
+
+const byId = { sort: { id: 'asc' } } as const;
+
+everywhere(
+  'some finds only visible rows, nests, and works under not and in any method',
+  inClinic(async (t, { app, people, animals }) => {
+    const where = async (condition: SQL) => namesOf(await animals.findAll(condition, byId));
+    t.deepEqual(await where(animals.vet.some()), ['Rex']);
+    t.deepEqual(await where(not(animals.mother.some())), ['Rex', 'Max']);
+    t.deepEqual(await where(animals.young.some(eq(pets.name, 'Kit'))), ['Leo']);
+    t.deepEqual(await where(animals.young.some(animals.young.some())), ['Rex']);
+    t.deepEqual(await where(animals.vets.some(sql`${vets.name} = 'Yan' or ${vets.name} = 'Ada'`)), ['Rex']);
+    t.deepEqual(await where(animals.vets.some(eq(vets.name, 'Abe'))), []);
+    t.is(await people.count(people.pets.some(eq(pets.name, 'Spy'))), 0);
+    t.is(await people.deleteAll(not(people.pets.some(animals.treatments.some()))), 1);
+
+    const mother = alias(pets, 'mother');
+    const grandchildren = await app
+      .get(Database)
+      .select({ name: pets.name, isMother: animals.young.some() })
+      .from(pets)
+      .innerJoin(mother, eq(mother.id, pets.motherId))
+      .where(and(animals.visible(), animals.visible(animals.mother.some(undefined, mother), mother)));
+    t.deepEqual(grandchildren, [{ name: 'Kit', isMother: false }]);
+    t.throws(() => animals.young.some({ id: 1 } as never), { message: /^Pets\.young\.some: where must be/ });
+  }),
+);
+
+everywhere('a prepared query serves the tenant of each caller, or is refused', async (t, bench) => {
+  await fill(bench);
+  const app = await bench.launch(CLINIC);
+  const [db, people, bills] = [app.get(Database), app.get(Owners), app.get(Treatments)];
+  const [total, keepers, onDrizzle] = await inShop('north', async () => [
+    db.select({ n: count() }).from(treatments).where(bills.visible()).prepare('total'),
+    db
+      .select({ n: owners.id })
+      .from(owners)
+      .where(people.pets.some(eq(pets.id, sql.placeholder('id'))))
+      .prepare(''),
+    bench.raw.select({ n: count() }).from(treatments).where(bills.visible()).prepare('onDrizzle'),
+  ]);
+  const both = async () => [await total?.execute(), await keepers?.execute({ id: 7 })];
+  t.deepEqual(await inShop('north', both), [[{ n: 4 }], []]);
+  t.deepEqual(await inShop('south', both), [[{ n: 1 }], [{ n: 4 }]]);
+  t.deepEqual(await inShop('south', () => db.transaction(both)), [[{ n: 1 }], [{ n: 4 }]]);
+  await rejects(t, both(), 'INVALID_ARGUMENT', /no tenant/);
+  await rejects(t, db.transaction(both), 'INVALID_ARGUMENT', /no tenant/);
+
+  const past = async () => onDrizzle?.execute();
+  t.deepEqual(await inShop('north', past), [{ n: 4 }]);
+  await rejects(t, inShop('south', past), 'INVALID_ARGUMENT', /^treatments\.visible: .* another tenant/);
+  await rejects(t, past(), 'INVALID_ARGUMENT', /no tenant/);
+});
+
+onPgliteAlone(
+  'a condition that is kept serves no other tenant, and still shows its value',
+  async (t, bench) => {
+    await fill(bench);
+    const app = await bench.launch(CLINIC);
+    const where = await inShop('north', async () => app.get(Owners).visible());
+    const query = () => app.get(Database).select().from(owners).where(where);
+    t.is((await query()).length, 2);
+    t.deepEqual(query().toSQL().params, ['north']);
+    const { params } = bench.raw.select().from(owners).where(where).toSQL();
+    t.deepEqual([JSON.stringify(params), params.join()], ['["north"]', 'north']);
+    await rejects(t, inShop('south', query), 'INVALID_ARGUMENT', /another tenant/);
+  },
+);
+
+onPgliteAlone(
+  'visible and some hold in db.query, also in a subquery and under any casing',
+  async (t, bench) => {
+    const backwards = customType<{ data: string }>({
+      dataType: () => 'text',
+      toDriver: (value) => sql`reverse(${value})`,
+    });
+    const stockItems = pgTable('stock_items', {
+      id: integer().primaryKey(),
+      shopName: backwards().notNull(),
+    });
+    const shelves = pgTable('shelves', { id: integer().primaryKey(), shopName: text().notNull() });
+    const held = { ...tenant, column: 'shopName' } as const;
+    @CompositeService()
+    abstract class Stock extends Compose(Repository(stockItems, { tenant: held })) {}
+    await fill(bench);
+    await bench.raw.execute(`create table stock_items as select n as id, reverse(shop) as shop_name
+    from unnest('{north,south,south}'::text[]) with ordinality as t (shop, n)`);
+    await bench.raw.execute("create table shelves as select 1 as id, 'htron' as shop_name");
+    const client = Reflect.get(bench.raw, '$client') as never;
+    const snake = drizzle({ client, casing: 'snake_case', schema: { stockItems, shelves } });
+    const stock = (await startWith({}, provideDatabase({ create: () => snake }), Stock)).get(Stock);
+    const plain = drizzle({ client, schema: { people: owners, animals: pets } });
+    const app = await bench.launch(CLINIC);
+    const [people, animals] = [app.get(Owners), app.get(Pets)];
+
+    await inShop('north', async () => {
+      const extras = {
+        n: sql<number>`(select count(*)::int from ${stockItems} where ${stock.visible()})`.as('n'),
+      };
+      t.like(await snake.query.shelves.findMany({ extras }), [{ n: 1 }]);
+      t.deepEqual(await snake.query.stockItems.findMany({ columns: {}, extras, where: stock.visible() }), [
+        { n: 1 },
+      ]);
+
+      t.deepEqual(namesOf(await plain.query.people.findMany({ where: people.visible(people.pets.some()) })), [
+        'Ann',
+      ]);
+      const mothers = await plain.query.people.findMany({
+        where: (row) =>
+          people.visible(
+            exists(
+              plain
+                .select()
+                .from(pets)
+                .where(animals.visible(eq(pets.ownerId, row.id))),
+            ),
+            row,
+          ),
+        extras: { n: sql`${plain.$count(pets, animals.visible(animals.young.some()))}::int`.as('n') },
+      });
+      t.like(mothers, [{ name: 'Ann', n: 2 }]);
+      t.is(mothers.length, 1);
+    });
+    const kept = await inShop('north', async () =>
+      snake.select().from(stockItems).where(stock.visible()).prepare(''),
+    );
+    await rejects(
+      t,
+      inShop('south', () => kept.execute()),
+      'INVALID_ARGUMENT',
+      /another tenant/,
+    );
+  },
+);
+
+onPgliteAlone('an alias is held, or refused, or draws a warning', async (t, bench) => {
+  @CompositeService()
+  abstract class Dropping extends Compose(Repository(owners, { softDelete: 'deletedAt' })) {
+    override visible(where?: SQL) {
+      return super.visible(where);
+    }
+  }
+  @CompositeService()
+  abstract class Passing extends Compose(Repository(owners, { softDelete: 'deletedAt' })) {
+    override visible(where?: SQL, other?: object) {
+      return super.visible(where, other);
+    }
+  }
+  await fill(bench);
+  const warnings: string[] = [];
+  const onWarning = ({ code }: { code: string }) => warnings.push(code);
+  const app = await startWith({ onWarning }, provideDatabase({ create: () => bench.raw }), Dropping, Passing);
+  const [dropping, passing, other] = [app.get(Dropping), app.get(Passing), alias(owners, 'other')];
+  const refused = (message: RegExp) => ({ instanceOf: RepositoryError, code: 'INVALID_ARGUMENT', message });
+
+  t.is((await bench.raw.select().from(other).where(passing.visible(undefined, other))).length, 3);
+  t.throws(() => (dropping as Passing).visible(undefined, other), refused(/dropped the alias/));
+  t.throws(() => passing.visible(undefined, alias(vets, 'owners')), refused(/no alias of owners/));
+  t.is(await bench.raw.$count(owners, [sql`true`].map(dropping.visible)[0]), 3);
+  passing.visible(eq(other.id, owners.id));
+  passing.visible(isNotNull(other.name), owners);
+  t.deepEqual(warnings, []);
+  passing.visible(isNotNull(other.name));
+  t.deepEqual(warnings, ['UNCHECKED_ALIAS']);
+});
+
+onPgliteAlone(
+  'async interceptors and @Transactional pass visible by, and the others run',
+  async (t, bench) => {
+    const ran: string[] = [];
+    const noting = (name: string, call: Call) => (ran.push(name), call.proceed());
+    class Method {
+      async intercept(call: Call) {
+        return noting('method', call);
+      }
+    }
+    @Component({ scope: visit })
+    class Arrow {
+      intercept = async (call: Call) => noting('arrow', call);
+    }
+    class Plain {
+      intercept = (call: Call) => noting('plain', call);
+    }
+    @Transactional()
+    @Intercept(Arrow, Plain)
+    @CompositeService()
+    abstract class Guarded extends Compose(Repository(owners, { tenant })) {}
+    @CompositeService()
+    abstract class Overriding extends Compose(Guarded) {
+      override visible(where?: SQL) {
+        return super.visible(where);
+      }
+    }
+    await fill(bench);
+    const app = await startWith(
+      { intercept: [Method] },
+      provideDatabase({ create: () => bench.raw }),
+      Guarded,
+      Overriding,
+    );
+    await inShop('north', async () => {
+      for (const guarded of [app.get(Guarded), app.get(Overriding)]) {
+        t.is(await bench.raw.$count(owners, guarded.visible()), 3);
+        t.deepEqual(ran.splice(0), ['plain']);
+        await guarded.with({}).count();
+        t.deepEqual(ran.splice(0), ['method', 'arrow', 'plain']);
+      }
+    });
+  },
+);
