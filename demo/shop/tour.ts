@@ -17,14 +17,20 @@ class Trace implements Interceptor {
 const shop = await startShop({ ...process.env, PORT: '0' }, { intercept: [Trace] });
 const headers = new Headers({ 'Content-Type': 'application/json' });
 
-async function show(title: string, method: string, path: string, body?: object): Promise<string> {
+/** Makes a request, and prints it with the fragments that have served it. */
+async function send(title: string, method: string, path: string, body?: object): Promise<[number, string]> {
   const json = body && JSON.stringify(body);
   const response = await fetch(shop.url + path, { method, headers, body: json });
   const answer = await response.text();
   console.log(`\n${title}\n  ${method} ${path} ${json ?? ''}`.trimEnd());
   console.log(`  served by ${served.splice(0).join(', ') || 'no fragment'}`);
   if (derived.length > 0) console.log(`  derived from its name: ${derived.splice(0).join(', ')}`);
-  console.log(`  ${response.status} ${answer}`);
+  return [response.status, answer];
+}
+
+async function show(...request: Parameters<typeof send>): Promise<string> {
+  const [status, answer] = await send(...request);
+  console.log(`  ${status} ${answer}`);
   return answer;
 }
 
@@ -35,7 +41,7 @@ function idOf(answer: string): number {
 try {
   console.log(`\nThe shop is at ${shop.url}`);
   const cafe = { name: 'Corner Cafe', walletCents: 2000 };
-  const customer = idOf(await show('CustomerService has no code of its own.', 'POST', '/customers', cafe));
+  const customer = idOf(await show('CustomerService has no method of its own.', 'POST', '/customers', cafe));
   headers.set('X-Customer-Id', String(customer));
 
   const tea = { item: 'tea', quantity: 2, carrier: 'post', method: 'card' };
@@ -53,6 +59,13 @@ try {
   );
   await show('The carriers come from application.yaml.', 'POST', '/orders', { ...tea, carrier: 'pigeon' });
   await show('A customer with orders stays.', 'DELETE', `/customers/${customer}`);
+
+  const [, nested] = await send(
+    'A relation loads a customer with their orders.',
+    'GET',
+    `/customers/${customer}/orders`,
+  );
+  console.log(JSON.stringify(JSON.parse(nested), null, 2).replace(/^/gm, '  '));
 
   const count = await shop.app.get(OrderService).countByCustomerIdAndMethod(customer, 'card');
   console.log(`\nNobody wrote this method.\n  countByCustomerIdAndMethod(${customer}, 'card') is ${count}`);

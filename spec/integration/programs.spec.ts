@@ -41,6 +41,10 @@ test('the tour prints each request with the fragments that served it, and exits'
   );
   t.regex(output, /GET \/orders\n {2}served by .*SqlOrderHistory\.placedBy\n/);
   t.regex(output, /derived from its name: DrizzleRepository\(orders\)\.findByCustomerIdOrderByIdAsc\n/);
+  t.regex(
+    output,
+    /\/orders\n {2}served by .*DrizzleRepository\(orders\)\.findAll\n[^]*"Corner Cafe",[^]*"orders": \[[^]*"card"[^]*"wallet"/,
+  );
   t.regex(output, /countByCustomerIdAndMethod\(\d+, 'card'\) is 1\n/);
 });
 

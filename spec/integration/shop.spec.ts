@@ -83,6 +83,18 @@ test('only the customer who placed an order can read it', async (t) => {
   t.deepEqual(await other.orders(), []);
 });
 
+test('a customer is served with their orders, and only to themselves', async (t) => {
+  const [owner, other] = [await visitor.signUp(0, 'Owner'), await visitor.signUp()];
+  const path = `/customers/${String(owner.customerId)}/orders`;
+  t.like(await owner.send('GET', path), { status: 200, body: { name: 'Owner', orders: [] } });
+  const orders = [(await owner.order()).body, (await owner.order()).body];
+  await other.order();
+  const body = { id: Number(owner.customerId), name: 'Owner', walletCents: 0, orders };
+  t.deepEqual(await owner.send('GET', path), { status: 200, body });
+  t.like(await other.send('GET', path), { status: 404 });
+  t.like(await visitor.send('GET', path), { status: 400 });
+});
+
 test('orders are found and counted by the columns in a name, with values that stay text', async (t) => {
   const orders = shop.app.get(OrderService);
   const customer = await visitor.signUp(5000);

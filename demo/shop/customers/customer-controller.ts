@@ -10,9 +10,11 @@ import {
 } from '@inversifyjs/http-core';
 import { inject } from 'inversify';
 import { Component } from 'inversify-composite';
+import type { Loaded } from 'inversify-composite/drizzle';
 import { z } from 'zod';
 import { Cents, Id, Name, parse } from '../http/parse.js';
 import { Refusal } from '../http/refusal.js';
+import { CurrentUser } from './current-user.js';
 import { type Customer, CustomerService } from './customer-service.js';
 
 const NewCustomer = z.strictObject({ name: Name, walletCents: Cents.default(0) });
@@ -20,7 +22,10 @@ const NewCustomer = z.strictObject({ name: Name, walletCents: Cents.default(0) }
 @Component()
 @Controller('/customers')
 export class CustomerController {
-  constructor(@inject(CustomerService) private readonly customers: CustomerService) {}
+  constructor(
+    @inject(CustomerService) private readonly customers: CustomerService,
+    @inject(CurrentUser) private readonly user: CurrentUser,
+  ) {}
 
   @Post()
   @StatusCode(HttpStatusCode.CREATED)
@@ -32,6 +37,18 @@ export class CustomerController {
   async read(@Params({ name: 'id' }) id: string): Promise<Customer> {
     const customer = await this.customers.findById(parse('id', Id, id));
     if (!customer) throw new Refusal('NOT_FOUND', `There is no customer ${id}.`);
+    return customer;
+  }
+
+  /** As under `/orders`, customers see only their own. */
+  @Get('/:id/orders')
+  async readWithOrders(
+    @Params({ name: 'id' }) id: string,
+  ): Promise<Loaded<CustomerService, { orders: true }>> {
+    const wanted = parse('id', Id, id);
+    const isOwn = (await this.user.customer()).id === wanted;
+    const customer = isOwn && (await this.customers.with({ orders: true }).findById(wanted));
+    if (!customer) throw new Refusal('NOT_FOUND', `You are not customer ${id}.`);
     return customer;
   }
 

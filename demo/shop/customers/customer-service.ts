@@ -1,8 +1,11 @@
 import { Compose, CompositeService } from 'inversify-composite';
-import { Repository } from 'inversify-composite/drizzle';
+import { hasMany, Repository } from 'inversify-composite/drizzle';
+import { OrderService } from '../orders/order-service.js';
 import { customers } from '../store/tables.js';
 
 export type Customer = typeof customers.$inferSelect;
 
 @CompositeService()
-export abstract class CustomerService extends Compose(Repository(customers)) {}
+export abstract class CustomerService extends Compose(Repository(customers)) {
+  readonly orders = hasMany(() => OrderService);
+}

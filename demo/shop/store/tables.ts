@@ -10,7 +10,9 @@ export const customers = pgTable('customers', {
 
 export const orders = pgTable('orders', {
   id: integer().primaryKey().generatedAlwaysAsIdentity(),
-  customerId: integer().notNull(),
+  customerId: integer()
+    .notNull()
+    .references(() => customers.id),
   item: text().notNull(),
   quantity: integer().notNull(),
   carrier: text().notNull(),
