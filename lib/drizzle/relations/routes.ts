@@ -45,8 +45,9 @@ export function routeOf({ written }: Declaration, place: Place): { route: Route;
     const hops = [downwards(keyBetween(target.table, table, on), target)] as const;
     return { route: { ...facts, hops: () => hops } };
   }
-  if (options.through === undefined)
+  if (options.through === undefined) {
     invalid('it needs the repository of its links.\nAdd { through: () => Links }.');
+  }
   const links = targetOf(options.through, table, surroundings);
   const near = downwards(keyBetween(links.table, table, on), links);
   const far = farKey(links, near.to, target);

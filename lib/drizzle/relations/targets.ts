@@ -66,8 +66,9 @@ function built(type: Class, surroundings: Surroundings): object {
   try {
     return surroundings.get(type);
   } catch (error) {
-    if (!(error instanceof CompositeError) || !['CYCLE', 'ASYNC_DEPENDENCY'].includes(error.code))
+    if (!(error instanceof CompositeError) || !['CYCLE', 'ASYNC_DEPENDENCY'].includes(error.code)) {
       throw error;
+    }
     return invalid(
       `it needs ${type.name}, which cannot be built yet.\n` +
         `Give the class that makes this call at start { dependsOn: [${type.name}] }. ` +

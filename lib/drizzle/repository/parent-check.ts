@@ -54,8 +54,7 @@ export function isOwnTable({ key }: Parent): boolean {
 
 /** A write, up to its RETURNING. */
 interface Write {
-  returning(): PromiseLike<Row[]>;
-  returning(fields: SelectedFieldsFlat): PromiseLike<Row[]>;
+  returning(fields?: SelectedFieldsFlat): PromiseLike<Row[]>;
 }
 
 /** Sends writes that give no row one of some parents, unless that is visible. */

@@ -50,7 +50,7 @@ export function checkCondition(where: unknown, what = 'where'): asserts where is
   }
 }
 
-export function allOf(conditions: SQL[]): SQL | undefined {
+function allOf(conditions: SQL[]): SQL | undefined {
   return conditions.length > 1 ? sql.join(conditions, sql` and `) : conditions[0];
 }
 

@@ -50,14 +50,14 @@ everywhere('a prepared query serves the tenant of each caller, or is refused', a
       .prepare(''),
     bench.raw.select({ n: count() }).from(treatments).where(bills.visible()).prepare('onDrizzle'),
   ]);
-  const both = async () => [await total?.execute(), await keepers?.execute({ id: 7 })];
+  const both = async () => [await total.execute(), await keepers.execute({ id: 7 })];
   t.deepEqual(await inShop('north', both), [[{ n: 4 }], []]);
   t.deepEqual(await inShop('south', both), [[{ n: 1 }], [{ n: 4 }]]);
   t.deepEqual(await inShop('south', () => db.transaction(both)), [[{ n: 1 }], [{ n: 4 }]]);
   await rejects(t, both(), 'INVALID_ARGUMENT', /no tenant/);
   await rejects(t, db.transaction(both), 'INVALID_ARGUMENT', /no tenant/);
 
-  const past = async () => onDrizzle?.execute();
+  const past = async () => onDrizzle.execute();
   t.deepEqual(await inShop('north', past), [{ n: 4 }]);
   await rejects(t, inShop('south', past), 'INVALID_ARGUMENT', /^treatments\.visible: .* another tenant/);
   await rejects(t, past(), 'INVALID_ARGUMENT', /no tenant/);
@@ -162,10 +162,11 @@ onPgliteAlone('an alias is held, or refused, or draws a warning', async (t, benc
   const onWarning = ({ code }: { code: string }) => warnings.push(code);
   const app = await startWith({ onWarning }, provideDatabase({ create: () => bench.raw }), Dropping, Passing);
   const [dropping, passing, other] = [app.get(Dropping), app.get(Passing), alias(owners, 'other')];
+  const held: Passing = dropping;
   const refused = (message: RegExp) => ({ instanceOf: RepositoryError, code: 'INVALID_ARGUMENT', message });
 
   t.is((await bench.raw.select().from(other).where(passing.visible(undefined, other))).length, 3);
-  t.throws(() => (dropping as Passing).visible(undefined, other), refused(/dropped the alias/));
+  t.throws(() => held.visible(undefined, other), refused(/dropped the alias/));
   t.throws(() => passing.visible(undefined, alias(vets, 'owners')), refused(/no alias of owners/));
   t.is(await bench.raw.$count(owners, [sql`true`].map(dropping.visible)[0]), 3);
   passing.visible(eq(other.id, owners.id));

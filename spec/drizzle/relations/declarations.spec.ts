@@ -164,13 +164,15 @@ test("a member of the user's that is called with wins, and meets the interceptor
   }
   @Fragment(Tagging)
   class Tagger {
-    with = (tag: string) => `#${tag}`;
+    with(tag: string) {
+      return `#${tag}`;
+    }
   }
   @CompositeService()
   abstract class Listing extends Compose(Repository(vets), Tagging) {}
-  const Untyped = Repository(vets) as unknown as typeof Tagging;
+  const Untyped = Repository(vets) as unknown as typeof Tagger;
   @CompositeService()
-  abstract class Writing extends Compose(Untyped, Tagging) {
+  abstract class Writing extends Compose(Untyped, Tagging as typeof Tagger) {
     override with(tag: string) {
       return `${super.with(tag)}!`;
     }

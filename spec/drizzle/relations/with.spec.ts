@@ -2,7 +2,7 @@ import { and, eq, ne, type SQL, sql } from 'drizzle-orm';
 import { inject } from 'inversify';
 import { type Call, Compose, CompositeService, Intercept } from 'inversify-composite';
 import { belongsTo, Database, hasMany, hasOne, manyToMany, type Paging } from 'inversify-composite/drizzle';
-import { Repository, Transactional } from 'inversify-composite/drizzle';
+import { type Loading, Repository, Transactional } from 'inversify-composite/drizzle';
 import { record, replace, stub } from 'inversify-composite/testing';
 import { everywhere, onPgliteAlone, rejects } from '../engines.js';
 import { inClinic, namesOf, OwnerRows, owners, PetRows, Pets, pets } from './clinic.js';
@@ -98,7 +98,7 @@ abstract class Written extends Compose(Rows) {
   @inject(Database) private readonly db!: Database;
   readonly pets = hasMany(() => Pets);
   readonly onlyPet = hasOne(() => Pets);
-  readonly counted = this.with({ pets: 'count' });
+  readonly counted: Loading<Written, { pets: 'count' }> = this.with({ pets: 'count' });
   readonly kept = Object.freeze({ id: 1, shop: 'north', name: 'Ann', deletedAt: null });
 
   builder() {
