@@ -2,7 +2,7 @@ import { count, sql } from 'drizzle-orm';
 import { invalid, Refusal } from '../error.js';
 import { Batch, type Wishes } from '../repository/batch.js';
 import { type Row, selectionOf } from '../repository/selects.js';
-import { columnsOf, PLAIN, within } from '../table/conditions.js';
+import { columnsOf, within } from '../table/conditions.js';
 import type { Field } from '../table/field.js';
 import { oneOf } from '../table/operators.js';
 import { groupBy, identityOf, type Keys, keysOf } from './grouping.js';
@@ -69,21 +69,17 @@ async function related(load: Load, hop: Hop, keys: Keys): Promise<Groups> {
   return groupBy(hop.to, await findTargets(load, hop, keys, load.limit));
 }
 
-async function linked(
-  load: Load,
-  near: Hop,
-  far: Hop,
-  keys: Keys,
-  limit = load.limit ?? null,
-): Promise<Groups> {
-  const ranking =
-    limit === null ? undefined : { from: far.from, to: reachedBy(far, load.where), orders: load.orders };
+async function linked(load: Load, near: Hop, far: Hop, keys: Keys): Promise<Groups> {
+  const { limit, where, orders } = load;
+  const ranking = limit === undefined ? undefined : { from: far.from, to: reachedBy(far, where), orders };
   const fields = [...near.to.fields, ...far.from.fields];
-  const links = await findAll(near, keys, { fields, limit: limit ?? undefined, ranking });
+  const links = await findAll(near, keys, { fields, limit, ranking });
   const wanted = keysOf(far.from, links);
   const targets = await findTargets(load, far, wanted, undefined);
   // An override of their `findAll` has left some out, so rows from beyond the limit move up.
-  if (ranking && targets.length < wanted.distinct.length) return linked(load, near, far, keys, null);
+  if (ranking && targets.length < wanted.distinct.length) {
+    return linked({ ...load, limit: undefined }, near, far, keys);
+  }
 
   const owners = new Map<string | undefined, Set<string | undefined>>();
   for (const [index, link] of links.entries()) {
@@ -129,7 +125,7 @@ async function countsOf(
   const { table, fields } = near.to;
   const { bounds, connection, name } = near.target.side();
   if (!connection) invalid(`a count reads the database, but a test has replaced the rows of ${name}.`);
-  const where = within([...bounds.tests(), oneOf(table, fields, keys.distinct)], far && leadsTo(far), PLAIN);
+  const where = within([...bounds.tests(), oneOf(table, fields, keys.distinct)], far && leadsTo(far));
   const total = far ? sql`count(distinct (${columnsOf(far.from.fields)}))`.mapWith(Number) : count();
   const rows: Row[] = await connection.read((db) =>
     db

@@ -174,9 +174,14 @@ type Result<Self, Wanted, Value> = Value extends readonly unknown[]
       ? { [K in keyof Value]: K extends 'rows' ? Result<Self, Wanted, Value[K]> : Value[K] }
       : Value;
 
+/** Adds a property that no row has, and so changes just those results that hold rows. */
+interface Probe {
+  readonly '~probe': 'count';
+}
+
 /** A method that gives no rows stays as it is, and so keeps its type parameters and overloads. */
 type Method<Self, Wanted, Member> = Member extends (...args: infer Args) => PromiseLike<infer Value>
-  ? [Value, Member] extends [Result<Self, Wanted, Value>, (...args: Args) => Promise<unknown>]
+  ? [Value, Member] extends [Result<Self, Probe, Value>, (...args: Args) => Promise<unknown>]
     ? Member
     : (...args: Args) => Promise<Result<Self, Wanted, Value>>
   : Member;

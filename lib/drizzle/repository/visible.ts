@@ -14,6 +14,7 @@ let latestAlias: unknown;
 export function visibleOf(store: Store): Visible {
   const { table, connection } = store;
   const method = `${table.name}.visible`;
+  // Its `length` stays 1, which a wrapper that curries or memoises may go by.
   return (where, ...[alias]) =>
     explained(method, () => {
       latestAlias = alias;

@@ -18,15 +18,23 @@ export interface ForeignKey {
 }
 
 /** A foreign key of the schema, whose other table may have no repository. */
-export interface Reference {
+interface Reference {
   readonly name: string;
   readonly fields: readonly Field[];
   readonly foreignTable: PgTable;
   readonly foreignColumns: readonly Column[];
 }
 
-export function referencesOf(table: Table): Reference[] {
-  if (!is(table.source, PgTable)) return [];
+/** A composite that lives in a scope asks again for each of its instances. */
+const known = new WeakMap<Table, readonly Reference[]>();
+
+export function referencesOf(table: Table): readonly Reference[] {
+  const references = known.get(table) ?? (is(table.source, PgTable) ? readReferences(table) : []);
+  known.set(table, references);
+  return references;
+}
+
+function readReferences(table: Table): Reference[] {
   return getTableConfig(table.source).foreignKeys.map((key) => {
     const { columns, foreignTable, foreignColumns } = key.reference();
     const fields = columns.flatMap((column) => table.fieldFor(column) ?? []);
