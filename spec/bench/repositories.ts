@@ -1,34 +1,27 @@
 import { execFileSync } from 'node:child_process';
 import path from 'node:path';
-import { Cluster, findBinaries } from '../compat/postgres/cluster.js';
 import { bundle, outdir } from './bundle.js';
+import { compareRelations } from './relations/compare.js';
 import { compareCalls } from './repositories/calls.js';
 import { countInstantiations } from './repositories/instantiations.js';
+import { withPostgres } from './repositories/postgres.js';
 import { printTable, verdict } from './repositories/report.js';
 
 /** "Flat": a leak of one small object in each call would be more. */
 const GROWTH_MB = 1;
 const TYPES_TARGET = 2;
 
-const binaries = findBinaries();
-if (!binaries)
-  throw new Error('This benchmark needs the server programs of PostgreSQL: initdb and postgres.');
-
-const cluster = new Cluster(binaries);
-try {
-  await cluster.create();
-  await compareCalls(cluster.url);
+await withPostgres(async (url) => {
+  await compareCalls(url);
 
   await bundle(['repositories/growth.ts']);
-  const env = { ...process.env, DATABASE_URL: cluster.url };
+  const env = { ...process.env, DATABASE_URL: url };
   const mb = Number(execFileSync(process.execPath, ['--expose-gc', path.join(outdir, 'growth.js')], { env }));
   printTable(
     ['Memory', 'Heap growth', 'Target'],
     [['100,000 reads, writes and transactions', `${mb.toFixed(2)} MB`, verdict(mb, GROWTH_MB, ' MB')]],
   );
-} finally {
-  await cluster.remove();
-}
+});
 
 const { tables, rowTypes, repositories } = countInstantiations();
 printTable(
@@ -46,3 +39,5 @@ printTable(
     },
   ),
 );
+
+await compareRelations();

@@ -7,6 +7,8 @@ import { type Comparison, groups } from './targets.js';
 
 const ROUNDS = Number(process.env.ROUNDS ?? 9);
 const SCRIPTS = ['generate', 'check', 'shop', 'repositories'];
+/** These run only by name, because a script above includes them. */
+const PARTS = ['relations'];
 
 /** Subjects take turns, each in a process of its own, so that a slow minute hits all of them alike. */
 function measure(comparisons: readonly Comparison[]): Map<string, Figures[]> {
@@ -45,7 +47,9 @@ function row(
 
 const all = [...Object.keys(groups), ...SCRIPTS];
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : all;
-if (!wanted.every((name) => all.includes(name))) throw new Error(`The benchmarks are: ${all.join(', ')}.`);
+const known = [...all, ...PARTS];
+if (!wanted.every((name) => known.includes(name)))
+  throw new Error(`The benchmarks are: ${known.join(', ')}.`);
 
 await bundle(Object.keys(groups).map((name) => `subjects/${name}.ts`));
 

@@ -12,9 +12,14 @@ export interface Round {
 
 let statements = 0;
 
+/** For a subject that does not take `poolOptions`. */
+export function countStatement(): void {
+  statements++;
+}
+
 class CountingClient extends pg.Client {
   override query(...args: unknown[]): never {
-    statements++;
+    countStatement();
     return super.query(...(args as [string])) as never;
   }
 }
@@ -27,22 +32,33 @@ export const poolOptions = {
   Client: CountingClient,
 } satisfies pg.PoolConfig;
 
-async function runRound(store: Store, workload: Workload): Promise<Round> {
+/** What `work` gives, and what it costs. Both times are in microseconds: `cpu` is the process's processor time. */
+export async function costOf<Result>(
+  work: () => Promise<Result>,
+): Promise<{ result: Result; elapsed: number; cpu: number; statements: number }> {
   statements = 0;
   const [usage, start] = [process.cpuUsage(), performance.now()];
-  const results = await callEach((order) => workload.call(store, order));
-  const [{ user, system }, ms] = [process.cpuUsage(usage), performance.now() - start];
+  const result = await work();
+  const [ms, { user, system }] = [performance.now() - start, process.cpuUsage(usage)];
+  return { result, elapsed: 1000 * ms, cpu: user + system, statements };
+}
 
-  assert.equal(JSON.stringify(results), JSON.stringify(ORDERS.map(workload.expected)));
-  assert.equal(statements, ROWS * workload.statements);
-  return { cpu: (user + system) / ROWS, rate: (1000 * ROWS) / ms };
+async function runRound(store: Store, workload: Workload): Promise<Round> {
+  const cost = await costOf(() => callEach((order) => workload.call(store, order)));
+  assert.equal(JSON.stringify(cost.result), JSON.stringify(ORDERS.map(workload.expected)));
+  assert.equal(cost.statements, ROWS * workload.statements);
+  return { cpu: cost.cpu / ROWS, rate: (1e6 * ROWS) / cost.elapsed };
 }
 
 /** The parent process names a workload, and gets the figures of one round of it. */
-export function serve(store: Store): void {
+export function serveRounds(run: (workload: string) => Promise<object>): void {
   process.on('message', (name: string) => {
-    void runRound(store, workloads[name] as Workload).then((round) => process.send?.(round));
+    void run(name).then((round) => process.send?.(round));
   });
   process.on('disconnect', () => process.exit());
   process.send?.('ready');
+}
+
+export function serve(store: Store): void {
+  serveRounds((name) => runRound(store, workloads[name] as Workload));
 }

@@ -1,0 +1,3 @@
+import { compareRelations } from './relations/compare.js';
+
+await compareRelations();
