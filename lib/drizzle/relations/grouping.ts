@@ -1,22 +1,24 @@
+import type { Origin, Proof } from '../repository/proof.js';
 import type { Row } from '../repository/selects.js';
+import type { Field } from '../table/field.js';
 import type { End } from '../table/foreign-keys.js';
 
-/** The keys that some rows have at one end of a foreign key. */
-export interface Keys {
+export interface Keys extends Origin {
   /** One for each row. */
   readonly identities: readonly (string | undefined)[];
-  /** The values of each key that occurs, ready for the driver. */
-  readonly distinct: readonly unknown[][];
 }
+
+/** The places of some rows in their list, in order, by the identity of the key that leads to them. */
+export type Groups = ReadonlyMap<string | undefined, readonly number[]>;
 
 /** Text that the rows at both ends of a foreign key share if it joins them. A key with a null in it has none. */
 export function identityOf({ fields }: End, row: Row): string | undefined {
   if (fields.some(({ key }) => row[key] === null)) return undefined;
-  const parts = fields.map((field) => field.identityOf(row[field.key]));
-  return parts.length === 1 ? parts[0] : JSON.stringify(parts);
+  const partOf = (field: Field): string => field.identityOf(row[field.key]);
+  return fields.length === 1 ? partOf(fields[0] as Field) : JSON.stringify(fields.map(partOf));
 }
 
-export function keysOf(end: End, rows: readonly Row[]): Keys {
+export function keysOf(end: End, rows: readonly Row[], proof?: Proof): Keys {
   const distinct = new Map<string, unknown[]>();
   const identities = rows.map((row) => {
     const identity = identityOf(end, row);
@@ -27,18 +29,17 @@ export function keysOf(end: End, rows: readonly Row[]): Keys {
     );
     return identity;
   });
-  return { identities, distinct: [...distinct.values()] };
+  return { end, identities, distinct: [...distinct.values()], proof };
 }
 
-/** Each group keeps the order of `rows`. */
-export function groupBy(end: End, rows: readonly Row[]): Map<string, Row[]> {
-  const groups = new Map<string, Row[]>();
-  for (const row of rows) {
+export function groupBy(end: End, rows: readonly Row[]): Groups {
+  const groups = new Map<string, number[]>();
+  rows.forEach((row, place) => {
     const identity = identityOf(end, row);
-    if (identity === undefined) continue;
+    if (identity === undefined) return;
     const group = groups.get(identity);
-    if (group) group.push(row);
-    else groups.set(identity, [row]);
-  }
+    if (group) group.push(place);
+    else groups.set(identity, [place]);
+  });
   return groups;
 }

@@ -1,30 +1,34 @@
 import { count, sql } from 'drizzle-orm';
 import { invalid, Refusal } from '../error.js';
 import { Batch, type Wishes } from '../repository/batch.js';
+import { openTests, type Proof, watch } from '../repository/proof.js';
 import { type Row, selectionOf } from '../repository/selects.js';
 import { columnsOf, within } from '../table/conditions.js';
 import type { Field } from '../table/field.js';
 import { oneOf } from '../table/operators.js';
-import { groupBy, identityOf, type Keys, keysOf } from './grouping.js';
+import { groupBy, type Groups, identityOf, type Keys, keysOf } from './grouping.js';
 import type { Hop } from './model.js';
 import type { Load } from './plan.js';
 import { leadsTo, reachedBy } from './some.js';
 
-/** The related rows, by the identity of the key that leads to them. */
-type Groups = ReadonlyMap<string | undefined, readonly Row[]>;
+/** Rows that a call has given. */
+export interface Found {
+  readonly rows: readonly Row[];
+  readonly proof: Proof | undefined;
+}
 
 const COUNT = '~count';
 
-/** Copies of `rows` that have these relations. An interceptor may have kept the rows themselves. */
+/** Copies of the rows that have these relations. An interceptor may have kept the rows themselves. */
 export async function withRelations(
-  rows: readonly Row[],
+  found: Found,
   loads: readonly Load[],
   columns?: readonly Field[],
 ): Promise<Row[]> {
-  const values = await Promise.all(loads.map((load) => valuesOf(load, rows)));
-  return rows.map((row, index) => {
+  const values = await Promise.all(loads.map((load) => valuesOf(load, found)));
+  return found.rows.map((row, index) => {
     const copy = columns ? Object.fromEntries(columns.map(({ key }) => [key, row[key]])) : copyOf(row);
-    for (const [place, { name }] of loads.entries()) copy[name] = values[place]?.[index];
+    loads.forEach(({ name }, place) => (copy[name] = values[place]?.[index]));
     return copy;
   });
 }
@@ -32,30 +36,30 @@ export async function withRelations(
 /** An override may have made its rows instances of a class. */
 export function copyOf(row: Row): Row {
   const prototype = Reflect.getPrototypeOf(row);
-  return prototype === Object.prototype ? { ...row } : (Object.setPrototypeOf({ ...row }, prototype) as Row);
+  // To add a property to the result of a spread takes V8 several times as long.
+  const copy = Object.assign({}, row);
+  return prototype === Object.prototype ? copy : (Object.setPrototypeOf(copy, prototype) as Row);
 }
 
-/** What each of `rows` gets for one relation. */
-async function valuesOf(load: Load, rows: readonly Row[]): Promise<unknown[]> {
+/** What each of the rows gets for one relation. */
+async function valuesOf(load: Load, { rows, proof }: Found): Promise<unknown[]> {
   const [near, far] = load.route.hops();
-  const keys = keysOf(near.from, rows);
+  const keys = keysOf(near.from, rows, proof);
   if (load.isCount) {
     const counts = await countsOf(near, far, keys);
     return keys.identities.map((identity) => counts.get(identity) ?? 0);
   }
-  const groups = await (far ? linked(load, near, far, keys) : related(load, near, keys));
+  const [groups, targets] = await (far ? linked(load, near, far, keys) : related(load, near, keys));
   const { nested, columns, limit } = load;
-  const chosen = keys.identities.map((identity) => groups.get(identity)?.slice(0, limit) ?? []);
-  if (nested.length === 0 && !columns) return chosen.map((found) => valueOf(load, found));
-  const distinct = [...new Set(chosen.flat())];
-  const copies = await withRelations(distinct, nested, columns);
-  const copyFor = new Map(distinct.map((row, index) => [row, copies[index] as Row]));
-  return chosen.map((found) =>
-    valueOf(
+  const loaded = nested.length > 0 || columns ? await withRelations(targets, nested, columns) : targets.rows;
+  return keys.identities.map((identity) => {
+    const places = groups.get(identity) ?? [];
+    const chosen = limit === undefined ? places : places.slice(0, limit);
+    return valueOf(
       load,
-      found.map((row) => copyFor.get(row) as Row),
-    ),
-  );
+      chosen.map((place) => loaded[place] as Row),
+    );
+  });
 }
 
 function valueOf({ route: { kind, label, isRequired } }: Load, found: Row[]): unknown {
@@ -65,19 +69,20 @@ function valueOf({ route: { kind, label, isRequired } }: Load, found: Row[]): un
   throw new Refusal('FOREIGN_KEY', `${label} is required, but the parent of a row did not come back.`);
 }
 
-async function related(load: Load, hop: Hop, keys: Keys): Promise<Groups> {
-  return groupBy(hop.to, await findTargets(load, hop, keys, load.limit));
+async function related(load: Load, hop: Hop, keys: Keys): Promise<[Groups, Found]> {
+  const targets = await findTargets(load, hop, keys, load.limit);
+  return [groupBy(hop.to, targets.rows), targets];
 }
 
-async function linked(load: Load, near: Hop, far: Hop, keys: Keys): Promise<Groups> {
+async function linked(load: Load, near: Hop, far: Hop, keys: Keys): Promise<[Groups, Found]> {
   const { limit, where, orders } = load;
   const ranking = limit === undefined ? undefined : { from: far.from, to: reachedBy(far, where), orders };
   const fields = [...near.to.fields, ...far.from.fields];
-  const links = await findAll(near, keys, { fields, limit, ranking });
+  const { rows: links } = await findAll(near, keys, { fields, limit, ranking });
   const wanted = keysOf(far.from, links);
   const targets = await findTargets(load, far, wanted, undefined);
   // An override of their `findAll` has left some out, so rows from beyond the limit move up.
-  if (ranking && targets.length < wanted.distinct.length) {
+  if (ranking && targets.rows.length < wanted.distinct.length) {
     return linked({ ...load, limit: undefined }, near, far, keys);
   }
 
@@ -86,34 +91,31 @@ async function linked(load: Load, near: Hop, far: Hop, keys: Keys): Promise<Grou
     const target = wanted.identities[index];
     owners.set(target, (owners.get(target) ?? new Set<string | undefined>()).add(identityOf(near.to, link)));
   }
-  const groups = new Map<string | undefined, Row[]>(keys.identities.map((identity) => [identity, []]));
-  for (const target of targets) {
-    for (const owner of owners.get(identityOf(far.to, target)) ?? []) groups.get(owner)?.push(target);
+  const groups = new Map<string | undefined, number[]>(keys.identities.map((identity) => [identity, []]));
+  for (const [place, target] of targets.rows.entries()) {
+    for (const owner of owners.get(identityOf(far.to, target)) ?? []) groups.get(owner)?.push(place);
   }
-  return groups;
+  return [groups, targets];
 }
 
-function findTargets(load: Load, hop: Hop, keys: Keys, limit: number | undefined): Promise<Row[]> {
+function findTargets(load: Load, hop: Hop, keys: Keys, limit: number | undefined): Promise<Found> {
   const { columns, nested, orders, where } = load;
   const fields = columns && [
     ...columns,
     ...hop.to.fields,
     ...nested.flatMap(({ route }) => route.hops()[0].from.fields),
   ];
-  return findAll(hop, keys, { orders, limit, fields }, where);
+  return findAll(hop, keys, { where, orders, limit, fields });
 }
 
 /** One call of the other repository's `findAll`, however many keys there are. */
-async function findAll(
-  { to, target }: Hop,
-  keys: Keys,
-  wishes: Wishes,
-  where?: Load['where'],
-): Promise<Row[]> {
-  if (keys.distinct.length === 0) return [];
+async function findAll({ to, target }: Hop, keys: Keys, wishes: Wishes): Promise<Found> {
+  if (keys.distinct.length === 0) return { rows: [], proof: undefined };
   const fields = target.side().needsWholeRows ? undefined : wishes.fields;
   const sort = Object.fromEntries(wishes.orders?.map(({ field, direction }) => [field.key, direction]) ?? []);
-  return await target.findAll(new Batch(to, keys.distinct, { ...wishes, fields }).and(where), { sort });
+  const { condition } = new Batch(to, keys, { ...wishes, fields });
+  const { result, proof } = watch(() => target.findAll(condition, { sort }));
+  return { rows: await result, proof };
 }
 
 async function countsOf(
@@ -125,7 +127,8 @@ async function countsOf(
   const { table, fields } = near.to;
   const { bounds, connection, name } = near.target.side();
   if (!connection) invalid(`a count reads the database, but a test has replaced the rows of ${name}.`);
-  const where = within([...bounds.tests(), oneOf(table, fields, keys.distinct)], far && leadsTo(far));
+  const tests = [...openTests(bounds, near.to, keys), oneOf(table, fields, keys.distinct)];
+  const where = within(tests, far && leadsTo(far));
   const total = far ? sql`count(distinct (${columnsOf(far.from.fields)}))`.mapWith(Number) : count();
   const rows: Row[] = await connection.read((db) =>
     db

@@ -1,5 +1,6 @@
 import { explain } from '../database/drivers.js';
 import { invalid } from '../error.js';
+import { type Proof, watch } from '../repository/proof.js';
 import type { Row } from '../repository/selects.js';
 import type { Table } from '../table/table.js';
 import { copyOf, withRelations } from './load.js';
@@ -38,9 +39,11 @@ function viewOf(service: object, wanted: readonly unknown[]): object {
     }
     const { side, loads } = planned;
     const run = (): unknown => {
-      const result = method.apply(service, args);
+      const { result, proof } = watch(() => method.apply(service, args));
       if (!isThenable(result)) return result;
-      return Promise.resolve(result).then((value) => loadInto(value, side.bounds.table, loads).catch(fail));
+      return Promise.resolve(result).then((value) =>
+        loadInto(value, side.bounds.table, loads, proof).catch(fail),
+      );
     };
     if (loads.length === 0 || !side.connection || !WRITES.includes(member)) return run();
     return side.connection.transact(String(member), side.demandsOf(member), run);
@@ -62,19 +65,24 @@ function isThenable(value: unknown): value is PromiseLike<unknown> {
 }
 
 /** Loads into a row, a list of rows or a page. Any other result passes unchanged. */
-async function loadInto(result: unknown, table: Table, loads: readonly Load[]): Promise<unknown> {
+async function loadInto(
+  result: unknown,
+  table: Table,
+  loads: readonly Load[],
+  proof: Proof | undefined,
+): Promise<unknown> {
   const isRow = (value: unknown): value is Row =>
     typeof value === 'object' && value !== null && table.keys.every((key) => key in value);
   const loadList = async (list: readonly unknown[]): Promise<readonly unknown[]> => {
     const rows = list.filter(isRow);
     if (rows.length === 0) return list;
-    const copies = (await withRelations(rows, loads)).values();
+    const copies = (await withRelations({ rows, proof }, loads)).values();
     return rows.length === list.length
       ? [...copies]
       : list.map((item) => (isRow(item) ? copies.next().value : item));
   };
   if (Array.isArray(result)) return loadList(result);
-  if (isRow(result)) return (await withRelations([result], loads))[0];
+  if (isRow(result)) return (await withRelations({ rows: [result], proof }, loads))[0];
   const rows = (result as { rows?: unknown } | null | undefined)?.rows;
   const loaded = Array.isArray(rows) ? await loadList(rows) : rows;
   return loaded === rows ? result : Object.assign(copyOf(result as Row), { rows: loaded });

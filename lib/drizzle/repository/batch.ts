@@ -1,5 +1,6 @@
 import { SQL, sql, type SQLWrapper, type Subquery } from 'drizzle-orm';
 import type { Drizzle } from '../database/drivers.js';
+import type { Bounds } from '../table/bounds.js';
 import {
   columnsOf,
   listed,
@@ -14,6 +15,7 @@ import type { End } from '../table/foreign-keys.js';
 import { oneOf } from '../table/operators.js';
 import type { Table } from '../table/table.js';
 import type { Order } from './names.js';
+import { openTests, type Origin } from './proof.js';
 import { orderOf, type Range, ranged, type Row, type Select, selectionOf, selectRows } from './selects.js';
 
 const RANK = '~rank';
@@ -27,6 +29,7 @@ interface Ranking {
 
 /** How the rows of a batch are to be read. */
 export interface Wishes {
+  readonly where?: SQLWrapper | undefined;
   /** The order, unless the call of `findAll` gives one. */
   readonly orders?: readonly Order[];
   /** The only fields that are needed. */
@@ -43,13 +46,16 @@ export interface Wishes {
  */
 export class Batch implements SQLWrapper {
   readonly test: Test;
+  /** What `findAll` is called with: this, and the relation's own `where`. */
+  readonly condition: SQL;
 
   constructor(
     readonly end: End,
-    keys: readonly unknown[][],
+    private readonly origin: Origin,
     readonly wishes: Wishes,
   ) {
-    this.test = oneOf(end.table, end.fields, keys);
+    this.test = oneOf(end.table, end.fields, origin.distinct);
+    this.condition = wishes.where ? sql`(${this} and (${wishes.where}))` : new SQL([this]);
   }
 
   static in(where: unknown, table: Table): Batch | undefined {
@@ -62,8 +68,9 @@ export class Batch implements SQLWrapper {
     return this.test.toSql(PLAIN);
   }
 
-  and(where: SQLWrapper | undefined): SQL {
-    return where ? sql`(${this} and (${where}))` : new SQL([this]);
+  /** An override that has changed `where` may have widened it to the children of other parents. */
+  boundsFor(where: unknown, bounds: Bounds): Test[] {
+    return where === this.condition ? openTests(bounds, this.end, this.origin) : bounds.tests();
   }
 
   /** Batches of one shape have the same SQL, unless they have a limit. */

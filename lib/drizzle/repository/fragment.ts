@@ -4,6 +4,7 @@ import { invalid, mapOrRefuse } from '../error.js';
 import { methodFor } from './derived.js';
 import { insertsOf } from './inserts.js';
 import { readName } from './names.js';
+import { proving } from './proof.js';
 import { type Methods, readsOf } from './reads.js';
 import type { Blueprint, Store } from './store.js';
 import { visibleOf } from './visible.js';
@@ -13,17 +14,19 @@ import { writesOf } from './writes.js';
 export function membersOf({ options, canWrite, methods }: Blueprint, store: Store): Deriver {
   const { table } = store;
   const { name } = table;
-  const all: Methods = { ...readsOf(store), ...(canWrite && { ...writesOf(store), ...insertsOf(store) }) };
+  const reads = readsOf(store);
+  const writes = canWrite ? { ...writesOf(store), ...insertsOf(store) } : {};
   const derive = (member: string): Methods[string] =>
     explained(`${name}.${member}`, () => {
       const query = readName(member, table.fields);
       if (query.verb === 'delete' && !canWrite) invalid('a ReadRepository does not delete.');
-      return rejecting(`${name}.${member}`, methodFor(query, store));
+      return proving(store, rejecting(`${name}.${member}`, methodFor(query, store)));
     });
 
   const members: Methods = {};
   for (const method of methods) {
-    if (all[method]) members[method] = rejecting(`${name}.${method}`, all[method]);
+    if (reads[method]) members[method] = proving(store, rejecting(`${name}.${method}`, reads[method]));
+    if (writes[method]) members[method] = rejecting(`${name}.${method}`, writes[method]);
   }
   mapOrRefuse(options.queries ?? [], (query) => (members[query] ??= derive(query)));
 

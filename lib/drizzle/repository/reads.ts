@@ -1,12 +1,20 @@
 import type { SQL } from 'drizzle-orm';
 import { checkCount, checkKeys, invalid } from '../error.js';
-import { conditionOf, type Filter, piecesOf, type Test } from '../table/conditions.js';
+import { conditionOf, piecesOf, type Test, within } from '../table/conditions.js';
 import { type Field, textOf } from '../table/field.js';
 import { hasId, OPERATORS } from '../table/operators.js';
 import type { Table } from '../table/table.js';
 import { Batch } from './batch.js';
 import type { Order } from './names.js';
-import { keptRead, type Range, type Row, type Select, selectCount, selectExists } from './selects.js';
+import {
+  type KeptRead,
+  keptRead,
+  type Range,
+  type Row,
+  type Select,
+  selectCount,
+  selectExists,
+} from './selects.js';
 import { selectFirst, selectOne, selectRows } from './selects.js';
 import type { Store } from './store.js';
 
@@ -50,7 +58,7 @@ export function readsOf(store: Store): Methods {
   const existsById = keptRead(store, exists);
   const byFilter = keptRead(store, selectRows(source));
 
-  const batchReads = new Map<string, (filter: Filter) => PromiseLike<Row[]>>();
+  const batchReads = new Map<string, KeptRead<Row[]>>();
   function readBatch(batch: Batch, where: unknown, given: Range): PromiseLike<Row[]> {
     const range = given.orders?.length ? given : { ...given, orders: batch.wishes.orders ?? [] };
     const isBare =
@@ -60,7 +68,8 @@ export function readsOf(store: Store): Methods {
       batchReads.set(shape, keptRead(store, batch.select(range)));
     }
     const kept = shape === undefined ? undefined : batchReads.get(shape);
-    return kept ? kept([[batch.test]]) : read(batch.select(range), store.bounds.around(where));
+    const bounds = batch.boundsFor(where, store.bounds);
+    return kept ? kept([[batch.test]], bounds) : read(batch.select(range), within(bounds, where));
   }
 
   return {

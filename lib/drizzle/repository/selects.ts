@@ -2,7 +2,7 @@ import { count, is, SQL, sql, type SQLWrapper } from 'drizzle-orm';
 import type { PgSelect, PgTable, SelectedFields } from 'drizzle-orm/pg-core';
 import { type Drizzle, ownerOfPrepared } from '../database/drivers.js';
 import { Refusal } from '../error.js';
-import { conditionOf, type Filter, PLAIN } from '../table/conditions.js';
+import { conditionOf, type Filter, PLAIN, type Test } from '../table/conditions.js';
 import type { Field } from '../table/field.js';
 import type { Order } from './names.js';
 import type { Store } from './store.js';
@@ -93,14 +93,13 @@ export function selectExists(source: PgTable): Select<boolean> {
   };
 }
 
+export type KeptRead<Result> = (filter: Filter, bounds?: readonly Test[]) => PromiseLike<Result>;
+
 /**
  * Makes a read whose SQL is built once for each shape of its filter: building it is most of what a query costs the
  * client. A prepared query stays with the database or the transaction that made it, so each keeps its own.
  */
-export function keptRead<Result>(
-  store: Store,
-  select: Select<Result>,
-): (filter: Filter) => PromiseLike<Result> {
+export function keptRead<Result>(store: Store, select: Select<Result>): KeptRead<Result> {
   const kept = new WeakMap<object, Map<string, Prepared>>();
   const preparedOn = (db: Drizzle, shape: string, where: () => SQL): Prepared => {
     const owner = ownerOfPrepared(db);
@@ -111,8 +110,7 @@ export function keptRead<Result>(
     kept.set(owner, new Map(kept.get(owner)).set(shape, prepared));
     return prepared;
   };
-  return (filter) => {
-    const bounds = store.bounds.tests();
+  return (filter, bounds = store.bounds.tests()) => {
     const values: unknown[] = [];
     let shape = '';
     for (const tests of [bounds, ...filter]) {

@@ -112,7 +112,8 @@ export function hasVisible(parent: Parent): Test {
   const { child, parent: referenced } = parent.key;
   const tests = parent.bounds().testsAsParentOf(child.table);
   return {
-    form: `parent(${tests.map(({ form }) => form).join()})`,
+    form: `${parent.label}(${tests.map(({ form }) => form).join()})`,
+    parentKey: parent.key,
     values: tests.flatMap(({ values }) => values),
     toSql(style) {
       const where = within(tests, undefined, { ...style, column: (field) => PLAIN.column(field) });

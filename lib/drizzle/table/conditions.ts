@@ -1,6 +1,7 @@
 import { is, isSQLWrapper, SQL, sql, type SQLWrapper } from 'drizzle-orm';
 import { invalid } from '../error.js';
 import type { Field } from './field.js';
+import type { ForeignKey } from './foreign-keys.js';
 import type { Table } from './table.js';
 
 /** What stands in the SQL for a column and for a value. */
@@ -22,6 +23,8 @@ export interface Test {
   readonly form: string;
   /** Ready for the driver, in the order in which `toSql` uses them. */
   readonly values: readonly unknown[];
+  /** If it tests a required parent: the key to that. */
+  readonly parentKey?: ForeignKey;
   toSql(style: Style): SQL;
 }
 

@@ -2,7 +2,7 @@ import { Column, is, SQL } from 'drizzle-orm';
 import { invalid } from '../error.js';
 
 /** The kinds of column whose values are never objects. */
-const PRIMITIVE = /^(string|number|bigint|boolean)/;
+const PRIMITIVES = ['string', 'number', 'bigint', 'boolean'];
 
 /** The types in which one value has several spellings, and how to get to one of them. */
 const SPELLINGS: readonly [RegExp, (text: string) => string][] = [
@@ -16,6 +16,7 @@ export class Field {
   /** Nothing, for an expression in a view. */
   readonly column: Column | undefined;
   readonly #kind: string;
+  readonly #isPrimitive: boolean;
   readonly #normalise: (text: string) => string;
 
   constructor(
@@ -25,6 +26,7 @@ export class Field {
   ) {
     this.column = is(sql, Column) ? sql : undefined;
     this.#kind = this.column?.dataType ?? 'custom';
+    this.#isPrimitive = PRIMITIVES.some((kind) => this.#kind.startsWith(kind));
     const type = this.column?.getSQLType() ?? '';
     this.#normalise = SPELLINGS.find(([pattern]) => pattern.test(type))?.[1] ?? String;
   }
@@ -67,9 +69,9 @@ export class Field {
   }
 
   #fits(value: unknown): boolean {
+    if (this.#isPrimitive) return PRIMITIVES.includes(typeof value) && !Number.isNaN(value);
     if (this.#kind === 'date') return value instanceof Date && !Number.isNaN(value.getTime());
-    if (this.isArray) return Array.isArray(value);
-    return !PRIMITIVE.test(this.#kind) || (PRIMITIVE.test(typeof value) && !Number.isNaN(value));
+    return !this.isArray || Array.isArray(value);
   }
 }
 

@@ -61,7 +61,10 @@ export function isSameTable(one: PgTable, other: PgTable): boolean {
 }
 
 export function isSameEnd(one: End, other: End): boolean {
-  return namesOf(one) === namesOf(other);
+  const { fields } = other;
+  return (
+    one.fields.length === fields.length && one.fields.every(({ key }, index) => key === fields[index]?.key)
+  );
 }
 
 /** Such as `shopId and ownerId`. */

@@ -113,11 +113,15 @@ function listOf(field: Field, list: unknown): unknown {
 /** One parameter, an array literal, however many values there are. A statement takes at most 65,535 parameters. */
 function arrayOf(field: Field, values: readonly unknown[]): unknown {
   if (!field.isArray && !values.some((value) => is(value, SQL))) {
-    return `{${values.map((value) => `"${textOf(value).replace(/["\\]/g, '\\$&')}"`).join()}}`;
+    return `{${values.map(elementOf).join()}}`;
   }
   // No literal holds SQL, or arrays as values. These are the rows of a subquery, whose first branch gives their type.
   const rows = values.map((value) => sql` union all select ${PLAIN.value(value)}`);
   return sql`select ${field.sql} where false${sql.join(rows)}`;
+}
+
+function elementOf(value: unknown): unknown {
+  return typeof value === 'number' ? value : `"${textOf(value).replace(/["\\]/g, '\\$&')}"`;
 }
 
 function checkedText(field: Field, text: unknown): string {
