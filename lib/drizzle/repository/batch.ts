@@ -75,9 +75,9 @@ export class Batch implements SQLWrapper {
 
   /** Batches of one shape have the same SQL, unless they have a limit. */
   shapeWith({ orders = [] }: Range): string {
-    const keysOf = (fields?: readonly Field[]): unknown => fields?.map(({ key }) => key);
-    const order = orders.map(({ field, direction }) => [field.key, direction]);
-    return JSON.stringify([keysOf(this.end.fields), keysOf(this.wishes.fields), order]);
+    const placeOf = (field: Field): number => this.end.table.fields.indexOf(field);
+    const order = orders.map(({ field, direction }) => `${placeOf(field)} ${direction}`);
+    return `${this.end.fields.map(placeOf).join()}/${this.wishes.fields?.map(placeOf).join()}/${order.join()}`;
   }
 
   select(range: Range): Select<Row[]> {

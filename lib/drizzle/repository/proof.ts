@@ -11,7 +11,6 @@ import type { Store } from './store.js';
 /** Some rows have just been read within the bounds of their repository. */
 export interface Proof {
   readonly table: Table;
-  /** For which they were read: that of the table, and those of its required parents. */
   readonly tenants: readonly unknown[];
 }
 
@@ -36,7 +35,7 @@ export function proving<Args extends unknown[]>(
     try {
       proofs?.set(promise, {
         table: store.table,
-        tenants: store.bounds.tests().flatMap(({ values }) => values),
+        tenants: store.bounds.tenants(),
       });
     } catch {
       // The read has met the same problem, and rejects with it.
@@ -59,11 +58,14 @@ export function watch<Result>(call: () => Result): { result: Result; proof: Proo
 
 /** The tests that are still open for rows whose `end` holds a key from `origin`. */
 export function openTests(bounds: Bounds, end: End, { end: from, proof }: Origin): Test[] {
-  const isProven = ({ parentKey, values }: Test): boolean =>
-    !!parentKey &&
-    parentKey.parent.table === proof?.table &&
-    isSameEnd(parentKey.parent, from) &&
-    isSameEnd(parentKey.child, end) &&
-    values.every((tenant, index) => tenant === proof.tenants[index]);
-  return bounds.tests().filter((test) => !isProven(test));
+  return bounds.testsBut(
+    (parent) =>
+      parent.key.parent.table === proof?.table &&
+      isSameEnd(parent.key.parent, from) &&
+      isSameEnd(parent.key.child, end) &&
+      parent
+        .bounds()
+        .tenants()
+        .every((tenant, index) => tenant === proof.tenants[index]),
+  );
 }

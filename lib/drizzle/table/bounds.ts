@@ -33,6 +33,23 @@ export class Bounds {
     return [...this.#ofTenant(tenant), ...this.#ofSoftDelete(deleted), ...this.#ofParents()];
   }
 
+  /** The same, but for the parents that are known to be visible. */
+  testsBut(isKnown: (parent: Parent) => boolean): Test[] {
+    const open = this.#hidingParents([]).filter((parent) => !isKnown(parent));
+    return [
+      ...this.#ofTenant(this.table.currentTenant()),
+      ...this.#ofSoftDelete(false),
+      ...open.map(hasVisible),
+    ];
+  }
+
+  /** What the tests depend on: the current tenant of the table, and that of each required parent. */
+  tenants(found: unknown[] = []): unknown[] {
+    found.push(this.table.currentTenant());
+    for (const parent of this.#hidingParents([])) parent.bounds().tenants(found);
+    return found;
+  }
+
   /**
    * The tests for rows that `child` points at. With no statistics for a table or a tenant, PostgreSQL expects one row
    * to pass them, and compares each with every child, which takes quadratic time. So it is not shown them, and goes by
@@ -113,7 +130,6 @@ export function hasVisible(parent: Parent): Test {
   const tests = parent.bounds().testsAsParentOf(child.table);
   return {
     form: `${parent.label}(${tests.map(({ form }) => form).join()})`,
-    parentKey: parent.key,
     values: tests.flatMap(({ values }) => values),
     toSql(style) {
       const where = within(tests, undefined, { ...style, column: (field) => PLAIN.column(field) });

@@ -1,7 +1,6 @@
 import { is, isSQLWrapper, SQL, sql, type SQLWrapper } from 'drizzle-orm';
 import { invalid } from '../error.js';
 import type { Field } from './field.js';
-import type { ForeignKey } from './foreign-keys.js';
 import type { Table } from './table.js';
 
 /** What stands in the SQL for a column and for a value. */
@@ -23,8 +22,6 @@ export interface Test {
   readonly form: string;
   /** Ready for the driver, in the order in which `toSql` uses them. */
   readonly values: readonly unknown[];
-  /** If it tests a required parent: the key to that. */
-  readonly parentKey?: ForeignKey;
   toSql(style: Style): SQL;
 }
 
@@ -98,6 +95,8 @@ export function isAmong(values: SQL, selection: Selection): SQL {
 }
 
 /** The columns, values and other pieces of a condition, at any depth. It does not look into a subquery's builder. */
-export function piecesOf(where: unknown): unknown[] {
-  return is(where, SQL) ? where.queryChunks.flatMap(piecesOf) : [where];
+export function piecesOf(where: unknown, found: unknown[] = []): unknown[] {
+  if (!is(where, SQL)) found.push(where);
+  else for (const chunk of where.queryChunks) piecesOf(chunk, found);
+  return found;
 }
