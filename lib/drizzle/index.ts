@@ -16,4 +16,4 @@ export { afterCommit } from './database/open-units.js';
 export { ReadRepository, Repository } from './part.js';
 export { Transactional, type TransactionOptions } from './database/transactional.js';
 export { belongsTo, hasMany, hasOne, manyToMany } from './relations/declarations.js';
-export type { Loaded, Loading, Relating, Relation, RepositoryPart } from './relations/types.js';
+export type { Loaded, Loading, Relating, Relation, RepositoryPart, With } from './relations/types.js';

@@ -23,7 +23,10 @@ type HasPatterns<Part> = Part extends { readonly '~derives': true }
     ? true
     : false;
 
-export type InheritedKeys<C> = C extends { readonly '~inherited': infer Keys } ? Keys : never;
+/** `~extension` names the methods that the composites of a contract inherit through `extendContract`. */
+export type InheritedKeys<C> = C extends { readonly '~inherited': infer Keys }
+  ? Keys
+  : NonNullable<C['~extension' & keyof C]>;
 
 let pending: { readonly type: Class; readonly link: (blank: object) => object } | undefined;
 
@@ -52,9 +55,16 @@ export function Compose<const Parts extends readonly Class[]>(
     const descriptor = Object.getOwnPropertyDescriptor(prototypeOf(from), key);
     Object.defineProperty(ComposedBase.prototype, key, { ...descriptor, configurable: true });
   };
-  const family = [...familyOf(ComposedBase)];
-  const isListed = (key: Key): boolean => family.some((part) => declarationOf(part).members?.has(key));
-  for (const part of family.filter((each) => declarationOf(each).extension)) {
+  const family = familyOf(ComposedBase);
+  const isListed = (key: Key): boolean =>
+    [...family]
+      .map(declarationOf)
+      .some(
+        ({ members, patterns }) =>
+          members?.has(key) || patterns?.some((pattern) => pattern.test(String(key))),
+      );
+  for (const part of family) {
+    if (!declarationOf(part).extension) continue;
     for (const key of writtenOn(part)) if (!isListed(key)) inherit(part, key);
   }
   // This is what lets a composite call a nested composite's method through `super`.

@@ -77,9 +77,12 @@ function follow(origin: Origin, make: (db: Drizzle) => Builder, built: Builder):
   };
   const call = (key: string | symbol, args: unknown[]): unknown => {
     const invoke = (query: Builder): Builder => query[key]?.(...args) as Builder;
-    const step: typeof invoke =
-      key === 'prepare' || key === 'toSQL' ? (query) => renderingFor(key, () => invoke(query)) : invoke;
-    if (key === 'execute' || key === 'all') return run(step);
+    const step = key === 'prepare' || key === 'toSQL' ? renderingFor(key, invoke) : invoke;
+    if (key === 'execute' || key === 'all') {
+      // The tenant's placeholder needs a `valueOf`, which the result of `querystring.parse` lacks.
+      if (args[0] && Object.getPrototypeOf(args[0]) === null) args[0] = { ...args[0] };
+      return run(step);
+    }
     if (key === 'then' || key === 'catch' || key === 'finally') return step(run((query) => query) as never);
     const [result, steps] = [step(built), changes.length];
     if (result === built) return changes.push(step) && proxy;

@@ -1,19 +1,29 @@
-/** Why Drizzle is turning a query into text, if that is not to send it at once. */
-export type Purpose = 'prepare' | 'toSQL';
+/** Drizzle is turning a query into text, and not to send it at once. */
+export interface Rendering {
+  readonly purpose: 'prepare' | 'toSQL';
+  /** The tenant of each table at the first time. A query is prepared again for each transaction, by any caller. */
+  readonly tenants: Map<object, unknown>;
+}
 
-let current: Purpose | undefined;
+let current: Rendering | undefined;
 
 /** Only a query on `Database` tells it. */
-export function purposeOfRendering(): Purpose | undefined {
+export function currentRendering(): Rendering | undefined {
   return current;
 }
 
-export function renderingFor<T>(purpose: Purpose, render: () => T): T {
-  const outer = current;
-  current = purpose;
-  try {
-    return render();
-  } finally {
-    current = outer;
-  }
+export function renderingFor<Query, T>(
+  purpose: Rendering['purpose'],
+  render: (query: Query) => T,
+): (query: Query) => T {
+  const rendering: Rendering = { purpose, tenants: new Map() };
+  return (query) => {
+    const outer = current;
+    current = rendering;
+    try {
+      return render(query);
+    } finally {
+      current = outer;
+    }
+  };
 }

@@ -1,8 +1,10 @@
+import { is } from 'drizzle-orm';
+import { PgTable } from 'drizzle-orm/pg-core';
 import { type Class, CompositeError, type Surroundings } from '../../index.js';
 import { invalid } from '../error.js';
 import type { Blueprint } from '../repository/store.js';
 import { Bounds } from '../table/bounds.js';
-import type { Table } from '../table/table.js';
+import { nameOf, type Table } from '../table/table.js';
 import type { Side, Target } from './model.js';
 
 /** Each composite that has a `Repository(...)` part inherits this property from it. */
@@ -59,6 +61,8 @@ function classNamedBy(given: unknown): Class {
   }
   const type: unknown = (given as () => unknown)();
   if (typeof type === 'function' && type.prototype) return type as Class;
+  if (is(type, PgTable))
+    invalid(`its function gives the table ${nameOf(type)}.\nName the repository of that table.`);
   return invalid('its function gives no class.\nA circular import usually causes this.');
 }
 

@@ -26,33 +26,34 @@ export interface Relation<Target = unknown, Count extends Cardinality = Cardinal
 
 /** What a repository has beside the methods of its fragment. */
 export interface Relating<Row> {
-  /** Exists in the type alone. */
-  readonly '~row'?: Row;
   /**
    * The same repository, whose rows come with these relations.
    *
    * @example
    * await owners.with({ pets: { with: { visits: 'count' } } }).findById(7);
    */
-  with<Self, const Wanted extends Literal & Offered<Self> & Checked<Self, Wanted>>(
-    this: { [K in keyof Self]: Self[K] } | object,
+  with<Self, const Wanted extends With<Self, Wanted>>(
+    this: { [K in keyof Self]: Self[K] } | object | { readonly '~row': Row },
     relations: Wanted,
   ): Loading<Self, Wanted>;
-  /** `where`, with the conditions that hold an alias of the table to its visible rows. */
-  visible(where: SQL | undefined, alias: Alias | undefined): SQL;
+  /** `where`, with the conditions that hold the table, or an `alias` of it, to its visible rows. */
+  visible(where?: SQL, alias?: unknown): SQL;
 }
 
 /** What `Repository` and `ReadRepository` give. A fragment for it needs only `Methods`. */
 export type RepositoryPart<Row, Methods> = Part<Relating<Row> & Methods> & {
-  readonly '~inherited': 'with' | '~row';
+  readonly '~extension'?: 'with';
 };
 
 /** The class of a repository. */
 export interface Named {
-  readonly prototype: { readonly '~row'?: unknown };
+  readonly prototype: { readonly with: unknown };
 }
 
-export type RowOf<Repository> = NonNullable<Repository['~row' & keyof Repository]>;
+/** The row's type stands in the `this` of `with`. As a property, it would be among the keys of every repository. */
+export type RowOf<Repository> = RowIn<ThisParameterType<Repository['with' & keyof Repository]>>;
+type RowIn<This> = This extends { readonly '~row': infer Row } ? Row : never;
+
 export type Sort<Row> = Paging<Row>['sort'];
 
 interface OneOptions<Target> {
@@ -89,6 +90,14 @@ type Literal = object & { readonly [Symbol.hasInstance]?: never; readonly [Symbo
 /** What an editor offers. A type parameter takes more keys than its constraint has, so `Checked` refuses those. */
 type Offered<Self> = { readonly [K in keyof Self]?: Choices<Self[K]> };
 
+/**
+ * The argument of `with`, for one that is kept in a constant.
+ *
+ * @example
+ * const inFull = { pets: { with: { visits: 'count' } } } as const satisfies With<Owners>;
+ */
+export type With<Self, Wanted = unknown> = Literal & Offered<Self> & Checked<Self, Wanted>;
+
 /** `{ pest: true }` gives `{ pest: 'pest is no relation of this repository' }`, to which it is not assignable. */
 type Checked<Self, Wanted> = {
   [K in keyof Wanted]: Self[K & keyof Self] extends infer Member
@@ -104,15 +113,25 @@ interface NoRelation<Name> {
   readonly 'is no relation of this repository': Name;
 }
 
+interface NoneOf<Names> {
+  readonly 'has a name that is none of these': Names;
+}
+
 type CheckedOptions<Target, Count, Choice> = Choice extends object
   ? {
       [K in keyof Choice]: K extends 'with'
         ? Checked<Target, Choice[K]>
         : K extends 'sort'
-          ? { [Column in keyof Choice[K]]: Column extends keyof RowOf<Target> ? unknown : never }
+          ? {
+              [Column in keyof Choice[K]]: Column extends keyof RowOf<Target>
+                ? unknown
+                : NoneOf<keyof RowOf<Target>>;
+            }
           : K extends keyof OptionsOf<Target, Count>
             ? unknown
-            : never;
+            : NoneOf<
+                Count extends 'many' ? 'where' | 'sort' | 'limit' | 'columns' | 'with' : 'columns' | 'with'
+              >;
     }
   : unknown;
 

@@ -5,6 +5,7 @@ import { conditionOf } from '../table/conditions.js';
 import type { Field } from '../table/field.js';
 import { equal } from '../table/operators.js';
 import { checkAfterwards, isOwnTable, ParentCheck, parentsOfChanged, parentsOfNew } from './parent-check.js';
+import { changeOrRefuse, insertOrRefuse } from './parent-lookup.js';
 import type { Methods } from './reads.js';
 import { type Row, selectExists } from './selects.js';
 import type { Store } from './store.js';
@@ -59,7 +60,8 @@ export function insertsOf(store: Store): Methods {
       const tenant = table.currentTenant();
       const row = complete(valuesOf(table, 'the row', given, tenant), tenant);
       const check = new ParentCheck(store, parentsOfNew(store, [row]));
-      const [stored] = await check.send((db) => db.insert(source).values(row));
+      const insert = () => check.send((db) => db.insert(source).values(row));
+      const [stored] = await insertOrRefuse(store, check.parents, [row], insert);
       return stored;
     },
 
@@ -89,12 +91,12 @@ export function insertsOf(store: Store): Methods {
         }
         return stored.flat();
       };
-      if (amongThemselves.length > 0) {
-        return await connection.transact('insertAll', {}, () =>
-          checkAfterwards(store, amongThemselves, insertAll),
-        );
-      }
-      return await (rows.length > size ? connection.transact('insertAll', {}, insertAll) : insertAll());
+      const isInSteps = amongThemselves.length > 0 || rows.length > size;
+      const work =
+        amongThemselves.length > 0 ? () => checkAfterwards(store, amongThemselves, insertAll) : insertAll;
+      return await insertOrRefuse(store, parents, rows, () =>
+        Promise.resolve(isInSteps ? connection.transact('insertAll', {}, work) : work()),
+      );
     },
 
     async upsert(given: unknown, options: { on?: unknown } = {}) {
@@ -116,16 +118,21 @@ export function insertsOf(store: Store): Methods {
       };
       const parents = new Set([...parentsOfNew(store, [row]), ...parentsOfChanged(store, conflict.set)]);
       const check = new ParentCheck(store, [...parents], { identity: target, where: conflict.setWhere });
-      const [stored] = await check.send((db) => db.insert(source).values(row).onConflictDoUpdate(conflict));
-      if (stored) return stored;
+      return await changeOrRefuse(store, check.parents, row, async () => {
+        const [stored] = await check.send((db) => db.insert(source).values(row).onConflictDoUpdate(conflict));
+        if (stored) return stored;
 
-      if (expected.length > 0) {
-        const same = target.filter(({ key }) => key in row).map((field) => equal(field, row[field.key]));
-        const rivals = await connection.readLatest((db) => exists.build(db, conditionOf(bounds, [same])));
-        if (exists.finish(rivals)) throw stale();
-      }
-      const columns = target.map(({ key }) => key).join(', ');
-      throw new Refusal('DUPLICATE', `a row that is deleted, or another tenant's, has the same ${columns}.`);
+        if (expected.length > 0) {
+          const same = target.filter(({ key }) => key in row).map((field) => equal(field, row[field.key]));
+          const rivals = await connection.readLatest((db) => exists.build(db, conditionOf(bounds, [same])));
+          if (exists.finish(rivals)) throw stale();
+        }
+        const columns = target.map(({ key }) => key).join(', ');
+        throw new Refusal(
+          'DUPLICATE',
+          `a row that is deleted, or another tenant's, has the same ${columns}.`,
+        );
+      });
     },
   };
 }

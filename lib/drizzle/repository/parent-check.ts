@@ -63,7 +63,7 @@ export class ParentCheck {
 
   constructor(
     private readonly store: Store,
-    private readonly parents: readonly Parent[],
+    readonly parents: readonly Parent[],
     before?: Before,
   ) {
     const cases = parents.map(
@@ -100,11 +100,13 @@ export class ParentCheck {
   #explain(cause: unknown): unknown {
     const [, index] = new RegExp(`${MARK}(\\d+)`).exec(serverErrorIn(cause)?.message ?? '') ?? [];
     const parent = index && this.parents[Number(index)];
-    if (!parent) return cause;
-    const { child, parent: referenced, constraint } = parent.key;
-    const reason = `${namesOf(child)} would point to no row of ${referenced.table.name}.`;
-    return new Refusal('FOREIGN_KEY', reason, { cause, constraint });
+    return parent ? noSuchParent(parent, cause) : cause;
   }
+}
+
+export function noSuchParent({ key: { child, parent, constraint } }: Parent, cause?: unknown): Refusal {
+  const reason = `${namesOf(child)} would point to no row of ${parent.table.name}.`;
+  return new Refusal('FOREIGN_KEY', reason, { cause, constraint });
 }
 
 function isAllowed(parent: Parent, before: Before | undefined): SQL {

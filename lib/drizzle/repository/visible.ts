@@ -1,8 +1,8 @@
-import { type SQL, sql } from 'drizzle-orm';
+import { Column, is, isSQLWrapper, SQL, sql } from 'drizzle-orm';
 import { explained } from '../database/drivers.js';
 import { invalid } from '../error.js';
 import { piecesOf, within } from '../table/conditions.js';
-import { isAlias, isColumnOf, portableStyle } from '../table/portable.js';
+import { isColumnOf, portableStyle } from '../table/portable.js';
 import type { Table } from '../table/table.js';
 import type { Store } from './store.js';
 
@@ -15,21 +15,32 @@ export function visibleOf(store: Store): Visible {
   const { table, connection } = store;
   const method = `${table.name}.visible`;
   // Its `length` stays 1, which a wrapper that curries or memoises may go by.
-  return (where, ...[alias]) =>
+  return (where, ...[second]) =>
     explained(method, () => {
-      latestAlias = alias;
-      const tests = store.bounds.tests();
-      if (alias === undefined && tests.length > 0 && namesOnlyAlias(table, where)) warnOfAlias(store, method);
-      const style = portableStyle({ method, table, alias, db: () => connection.root });
-      return sql`(${within(tests, where, style) ?? sql`true`})`;
+      const alias = (latestAlias = aliasIn(second));
+      const isSuspect = alias === undefined && namesOnlyAlias(table, where);
+      const onOwnName = isSuspect ? () => warnOfAlias(store, method) : undefined;
+      const style = portableStyle({ method, table, alias, db: () => connection.root, onOwnName });
+      return sql`(${within(store.bounds.tests(), where, style) ?? sql`true`})`;
     });
+}
+
+/** `conditions.map(repository.visible)` passes a number, and an interceptor may pass an object of its own. */
+function aliasIn(second: unknown): unknown {
+  return typeof second === 'string' || hasColumns(second) ? second : undefined;
+}
+
+function hasColumns(given: unknown): boolean {
+  if (typeof given !== 'object' || !given) return false;
+  // A subquery and a view show their columns only to who asks for them by name.
+  return isSQLWrapper(given) ? !is(given, SQL) : Object.values(given).some((value) => is(value, Column));
 }
 
 /** An override may take `where` alone. It would then hold the table, and let the alias show anything. */
 export function checkAliasIsPassedOn(table: Table, alias: unknown, override: () => unknown): unknown {
   latestAlias = undefined;
   const condition = override();
-  if (latestAlias === alias || !isAlias(table, alias)) return condition;
+  if (latestAlias === alias || alias === table.source || !hasColumns(alias)) return condition;
   return invalid('its override has dropped the alias.\nPass that on: super.visible(where, alias).');
 }
 

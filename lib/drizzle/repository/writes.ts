@@ -5,6 +5,7 @@ import { conditionOf } from '../table/conditions.js';
 import { equal, hasId } from '../table/operators.js';
 import type { Table } from '../table/table.js';
 import { isChanged, ParentCheck, parentsOfChanged } from './parent-check.js';
+import { changeOrRefuse } from './parent-lookup.js';
 import { type Methods, required } from './reads.js';
 import { type Row, selectCount, selectExists } from './selects.js';
 import type { Store } from './store.js';
@@ -53,9 +54,15 @@ async function updateWhere(store: Store, where: SQL | undefined, values: Row): P
   const set = assignmentsOf(table, values);
   const update = (db: Drizzle) => db.update(table.source).set(set).where(where);
   const check = checkOfUpdate(store, where, values);
-  return check.isNeeded
-    ? (await check.send(update, [])).length
-    : affectedRows(await connection.write(update));
+  if (!check.isNeeded) return affectedRows(await connection.write(update));
+  return (await changeOrRefuse(store, check.parents, values, () => check.send(update, []))).length;
+}
+
+function updateOne(store: Store, where: SQL, values: Row): PromiseLike<Row[]> {
+  const { table } = store;
+  const update = (db: Drizzle) => db.update(table.source).set(assignmentsOf(table, values)).where(where);
+  const check = checkOfUpdate(store, where, values);
+  return changeOrRefuse(store, check.parents, values, () => check.send(update));
 }
 
 function checkOfUpdate(store: Store, where: SQL | undefined, values: Row): ParentCheck {
@@ -94,9 +101,7 @@ export function writesOf(store: Store): Methods {
 
       const [row] = await (isEmpty(values)
         ? connection.readLatest((db) => db.select().from(source).where(where))
-        : checkOfUpdate(store, where, values).send((db) =>
-            db.update(source).set(assignmentsOf(table, values)).where(where),
-          ));
+        : updateOne(store, where, values));
       if (row || !version) return row;
       const others = await connection.readLatest((db) => exists.build(db, conditionOf(bounds, [isIt])));
       if (exists.finish(others)) throw stale();

@@ -1,6 +1,6 @@
-import { Column, is, SQL, sql, type SQLWrapper } from 'drizzle-orm';
+import { Column, getTableName, is, SQL, sql, type SQLWrapper } from 'drizzle-orm';
 import { type Drizzle, explained } from '../database/drivers.js';
-import { purposeOfRendering } from '../database/rendering.js';
+import { currentRendering } from '../database/rendering.js';
 import { invalid } from '../error.js';
 import { PLAIN, sealed, type Style } from './conditions.js';
 import type { Field } from './field.js';
@@ -9,6 +9,8 @@ import type { Table } from './table.js';
 // `visible` and `some` hand a condition to the user, who may put it into any query, and run that at any time.
 // This is how such a condition writes its columns and its tenant, so that it still means the same there.
 
+type Columns = Record<string, unknown>;
+
 interface Use {
   /** Such as `orders.visible`, for errors. */
   readonly method: string;
@@ -16,19 +18,18 @@ interface Use {
   /** What the user has passed as an alias of the table. */
   readonly alias: unknown;
   readonly db: () => Drizzle | undefined;
+  /** Called when a query takes the condition to be about the table under its own name. */
+  readonly onOwnName?: (() => void) | undefined;
 }
 
-export function portableStyle({ method, table, alias, db }: Use): Style {
+export function portableStyle(use: Use): Style {
+  const { method, table, alias } = use;
+  const isItself = alias === undefined || alias === table.source;
   return {
     ...PLAIN,
-    column: isAlias(table, alias) ? columnsOfAlias(table, alias) : (field) => nearest(field, db),
+    column: isItself ? (field) => nearest(field, use) : columnsOfAlias(table, Object(alias) as Columns),
     tenant: (owner, tenant) => sealed(() => tenantFor(method, owner, tenant)),
   };
-}
-
-/** `conditions.map(repository.visible)` passes a number. */
-export function isAlias({ source }: Table, alias: unknown): alias is Record<string, unknown> {
-  return typeof alias === 'object' && alias !== source;
 }
 
 /** Whether a column is that of `field`, under any name of its table. An alias shows its columns through a Proxy. */
@@ -37,26 +38,37 @@ export function isColumnOf({ column }: Field, given: unknown): given is Column {
   return !!column && is(given, Column) && given.name === column.name && tableOf(given) === tableOf(column);
 }
 
-function columnsOfAlias(table: Table, alias: Record<string, unknown> | null): Style['column'] {
+function columnsOfAlias(table: Table, alias: Columns): Style['column'] {
   const refuse = (): never =>
     invalid(`the second argument is no alias of ${table.name}.\nPass what alias(table, 'name') gives.`);
-  if (!table.fields.some((field) => isColumnOf(field, alias?.[field.key]))) refuse();
+  if (!table.fields.some((field) => isColumnOf(field, alias[field.key]))) refuse();
   return (field) => {
-    const column = alias?.[field.key];
+    const column = alias[field.key];
     return isColumnOf(field, column) ? sealed(() => sql`${column}`) : refuse();
   };
 }
 
 /**
  * `db.query` gives every column in `where` and `extras` the alias of its own table, even in a subquery on another
- * table. For that it copies each `Aliased` from its `sql`. Here that is the column's name alone, which PostgreSQL
- * looks for in the nearest FROM. Every other query asks `getSQL`, and gets the table's name too.
+ * table. For that it maps the chunks of each `Aliased`, which tells us that alias. If it is the table's name, it is
+ * right anywhere. If not, the column goes by its name alone, which PostgreSQL looks for in the nearest FROM.
+ * Every other query asks `getSQL`.
  */
-function nearest({ sql: field, column }: Field, db: Use['db']): SQLWrapper {
+function nearest({ sql: field, column }: Field, { db, onOwnName }: Use): SQLWrapper {
   if (!column) return field;
-  const inDbQuery = sql`${sealed(() => bareNameOf(column, db()))}`;
-  const parts = { getSQL: () => sql`${column}`, shouldOmitSQLParens: () => true };
-  return Object.assign(new SQL.Aliased(inDbQuery, undefined as never), parts);
+  const bare = sealed(() => bareNameOf(column, db()));
+  const map = (withAlias: (column: Column) => Column): SQLWrapper[] => {
+    const aliased = withAlias(column);
+    return [
+      getTableName(aliased.table) === getTableName(column.table) ? sealed(() => sql`${aliased}`) : bare,
+    ];
+  };
+  const elsewhere = sealed(() => {
+    onOwnName?.();
+    return sql`${column}`;
+  });
+  const inDbQuery = new SQL(Object.assign([bare], { map }));
+  return Object.assign(new SQL.Aliased(inDbQuery, undefined as never), elsewhere);
 }
 
 /** Only a database knows the name, which depends on its `casing`. */
@@ -69,17 +81,19 @@ function bareNameOf(column: Column, db: Drizzle | undefined): SQL {
 /** A query that `Database` prepares reads the tenant each time that it runs. Any other runs only for `madeFor`. */
 function tenantFor(method: string, table: Table, madeFor: unknown): SQL {
   const field = table.tenant as Field;
-  const [value, purpose] = [field.encode(madeFor), purposeOfRendering()];
-  if (purpose === 'toSQL') return sql`${PLAIN.value(value)}`;
-  if (purpose === 'prepare' && !is(value, SQL)) {
+  const [value, rendering] = [field.encode(madeFor), currentRendering()];
+  if (rendering?.purpose === 'toSQL') return sql`${PLAIN.value(value)}`;
+  const isItsOwn = (tenant: unknown): boolean => field.identityOf(tenant) === field.identityOf(madeFor);
+  if (rendering && !rendering.tenants.has(table)) rendering.tenants.set(table, findTenant(table) ?? madeFor);
+  if (rendering && !is(value, SQL) && isItsOwn(rendering.tenants.get(table))) {
     return sql`${whenRun(method, () => field.encode(table.currentTenant()))}`;
   }
   // A lazy query that has left its scope is rendered and run with no tenant. A prepared one was rendered with one.
-  const hasLeftScope = purpose === undefined && findTenant(table) === undefined;
+  const hasLeftScope = !rendering && findTenant(table) === undefined;
   const checked = (result: unknown): SQLWrapper =>
     whenRun(method, () => {
       const now = hasLeftScope ? (findTenant(table) ?? madeFor) : table.currentTenant();
-      if (field.identityOf(now) === field.identityOf(madeFor)) return result;
+      if (isItsOwn(now)) return result;
       return invalid('this condition was made for another tenant.\nMake it anew for each query.');
     });
   return is(value, SQL) ? sql`(case when ${checked(true)} then ${value} end)` : sql`${checked(value)}`;
@@ -100,5 +114,8 @@ function findTenant(table: Table): unknown {
 function whenRun(method: string, read: () => unknown): SQLWrapper {
   const value = (): unknown => explained(method, read);
   const parameter = sql.param(sql.placeholder('valueOf'), { mapToDriverValue: value });
-  return Object.assign(parameter, { toPostgres: value, toJSON: value, toString: () => String(value()) });
+  // `inlineParams` leaves a placeholder as it is, but writes the value of a parameter.
+  return sql.param(
+    Object.assign(parameter, { toPostgres: value, toJSON: value, toString: () => String(value()) }),
+  );
 }

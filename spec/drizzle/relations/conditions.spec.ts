@@ -1,5 +1,5 @@
 import { and, count, eq, exists, isNotNull, not, type SQL, sql } from 'drizzle-orm';
-import { alias, customType, integer, pgTable, text } from 'drizzle-orm/pg-core';
+import { alias, customType, integer, PgDialect, pgTable, text } from 'drizzle-orm/pg-core';
 import { drizzle } from 'drizzle-orm/pglite';
 import { type Call, Component, Compose, CompositeService, Intercept } from 'inversify-composite';
 import { Database, provideDatabase, Repository, RepositoryError } from 'inversify-composite/drizzle';
@@ -56,6 +56,13 @@ everywhere('a prepared query serves the tenant of each caller, or is refused', a
   t.deepEqual(await inShop('south', () => db.transaction(both)), [[{ n: 1 }], [{ n: 4 }]]);
   await rejects(t, both(), 'INVALID_ARGUMENT', /no tenant/);
   await rejects(t, db.transaction(both), 'INVALID_ARGUMENT', /no tenant/);
+
+  const bare = Object.assign(Object.create(null) as object, { id: 7 });
+  t.deepEqual(await inShop('south', () => keepers.execute(bare)), [{ n: 4 }]);
+
+  const ofSouth = await inShop('south', async () => people.visible());
+  const compare = () => db.select().from(owners).where(and(people.visible(), ofSouth)).prepare('').execute();
+  await rejects(t, inShop('north', compare), 'INVALID_ARGUMENT', /another tenant/);
 
   const past = async () => onDrizzle.execute();
   t.deepEqual(await inShop('north', past), [{ n: 4 }]);
@@ -169,12 +176,29 @@ onPgliteAlone('an alias is held, or refused, or draws a warning', async (t, benc
   t.throws(() => held.visible(undefined, other), refused(/dropped the alias/));
   t.throws(() => passing.visible(undefined, alias(vets, 'owners')), refused(/no alias of owners/));
   t.is(await bench.raw.$count(owners, [sql`true`].map(dropping.visible)[0]), 3);
-  passing.visible(eq(other.id, owners.id));
-  passing.visible(isNotNull(other.name), owners);
+  t.throws(() => passing.visible(undefined, 'other' as never), refused(/no alias of owners/));
+  t.is(await bench.raw.$count(owners, held.visible(undefined, { tag: 'of an interceptor' })), 3);
+
+  const join = (where: SQL) => bench.raw.select().from(owners).crossJoin(other).where(where);
+  await join(passing.visible(eq(other.id, owners.id)));
+  await join(passing.visible(isNotNull(other.name), owners));
+  const { query } = drizzle({ client: Reflect.get(bench.raw, '$client') as never, schema: { owners } });
+  t.is((await query.owners.findMany({ where: (row) => passing.visible(isNotNull(row.name)) })).length, 3);
   t.deepEqual(warnings, []);
-  passing.visible(isNotNull(other.name));
+  await join(passing.visible(isNotNull(other.name)));
   t.deepEqual(warnings, ['UNCHECKED_ALIAS']);
 });
+
+onPgliteAlone(
+  'visible keeps its meaning in a raw subquery of db.query, and with its parameters inlined',
+  inClinic(async (t, { raw, people }) => {
+    const { query } = drizzle({ client: Reflect.get(raw, '$client') as never, schema: { owners } });
+    // South's pet Spy belongs to north's Ann, and pets have a column shop too.
+    const spy = sql`exists (select from pets p where p.name = 'Spy' and p."ownerId" = ${owners.id} and ${people.visible()})`;
+    t.deepEqual(namesOf(await query.owners.findMany({ where: spy })), ['Ann']);
+    t.regex(new PgDialect().sqlToQuery(people.visible().inlineParams()).sql, /"shop" = 'north'/);
+  }),
+);
 
 onPgliteAlone(
   'async interceptors and @Transactional pass visible by, and the others run',

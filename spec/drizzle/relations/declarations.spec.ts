@@ -83,6 +83,7 @@ test('a wrong declaration stops the start, with its fix', async (t) => {
     [pets, () => ({ a: manyToMany(() => Owners, { through: () => Transfers }) }), 'Give Transfers one field'],
     [pets, () => ({ a: belongsTo(Owners as never) }), 'Write it as () => '],
     [pets, () => ({ a: belongsTo(() => undefined as never) }), 'circular import'],
+    [pets, () => ({ a: belongsTo(() => owners as never) }), 'gives the table owners'],
     [pets, () => ({ a: belongsTo(() => OwnerRows) }), 'is no composite with a repository'],
     [pets, () => ({ a: shared }), 'not made for this object'],
     [pets, () => ({ a: hasMany(() => Vets), b: hasMany(() => Unlisted) }), 'Mine.a: ', 'Mine.b: '],
@@ -140,9 +141,14 @@ test('start warns of children that every tenant can reach, and of a key that a D
   for (const fields of [children, links]) {
     t.regex(
       await warningsOf(mine(held(), fields), Open, Vets),
-      /^SHARED_CHILDREN .*Mine\.a\.\nGive Open a tenant/,
+      /^SHARED_CHILDREN Mine has a tenant, but Open has none.*\nGive Open a tenant/,
     );
   }
+  const child = (fields: () => object) => warningsOf(CLINIC, mine(free(), fields));
+  t.regex(await child(() => ({ a: belongsTo(() => Owners) })), /^SHARED_CHILDREN Owners has a tenant/);
+  t.is(await child(() => ({ a: belongsTo(() => Vets) })), '');
+  const swaps = [swap(Open, stub(Open, {}))];
+  await startWith({ swaps, onWarning: ({ code }) => t.fail(code) }, nowhere, mine(held(), children), Open);
 
   const days = pgTable('days', { id: timestamp(), before: timestamp(), exact: timestamp({ precision: 3 }) });
   @CompositeService()
@@ -184,6 +190,19 @@ test("a member of the user's that is called with wins, and meets the interceptor
     ['#a', '#b!', 'milk'],
   );
   t.deepEqual(met, ['with', 'with']);
+});
+
+test('a contract whose pattern covers with keeps that name', async (t) => {
+  @Contract(/^with/)
+  abstract class Flavours {}
+  @Fragment(Flavours)
+  class Kitchen {
+    derive = (name: string) => (flavour: string) => `ice ${name} ${flavour}`;
+  }
+  @CompositeService()
+  abstract class Menu extends Compose(Repository(vets), Flavours) {}
+  const menu = (await start(nowhere, Kitchen, Menu)).get(Menu);
+  t.is<unknown, string>(menu.with('mint' as never), 'ice with mint');
 });
 
 test('with works on swapped rows, which need no database until a count does', async (t) => {

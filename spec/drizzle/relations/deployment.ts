@@ -3,6 +3,7 @@ import {
   foreignKey,
   integer,
   type PgColumn,
+  type PgColumnBuilderBase,
   type PgTable,
   pgTable,
   text,
@@ -75,7 +76,7 @@ export class Deployment {
       ),
     );
     // Drizzle remembers by the table's name which columns have no name of their own, and each run has other columns.
-    const columns = {
+    const columns: Record<string, PgColumnBuilderBase> = {
       no: table.hasKey ? integer('no').primaryKey() : integer('no').notNull(),
       zone: integer('zone').notNull(),
       seat: integer('seat').notNull(),

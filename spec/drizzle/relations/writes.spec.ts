@@ -1,9 +1,9 @@
 import { eq, inArray, sql } from 'drizzle-orm';
-import { integer, pgTable, text } from 'drizzle-orm/pg-core';
+import { integer, pgTable, primaryKey, text } from 'drizzle-orm/pg-core';
 import { Compose, CompositeService } from 'inversify-composite';
 import { belongsTo, Database, Repository } from 'inversify-composite/drizzle';
 import { everywhere, onPgliteAlone, rejects } from '../engines.js';
-import { inClinic, pets, tenant, treatments, Vets } from './clinic.js';
+import { inClinic, Pets, pets, tenant, treatments, Vets } from './clinic.js';
 
 everywhere(
   'a write that would give a row a hidden parent fails as it does for a missing one, and changes nothing',
@@ -70,6 +70,67 @@ everywhere(
     await rejects(t, caught, 'ROLLED_BACK');
     t.deepEqual(await animals.findAllById([24, 25, 26]), []);
   }),
+);
+
+const tags = pgTable('tags', { petId: integer().notNull(), word: text().notNull() }, (table) => [
+  primaryKey({ columns: [table.petId, table.word] }),
+]);
+const folders = pgTable('folders', {
+  id: integer().primaryKey(),
+  shop: text().notNull(),
+  after: integer().unique(),
+});
+
+@CompositeService()
+abstract class Tags extends Compose(Repository(tags, { key: ['petId', 'word'] })) {
+  readonly pet = belongsTo(() => Pets, { on: tags.petId, required: true });
+}
+@CompositeService()
+abstract class Folders extends Compose(Repository(folders, { tenant })) {
+  readonly previous = belongsTo(() => Folders, { on: folders.after });
+}
+
+everywhere(
+  'a duplicate does not tell which rows a hidden parent has',
+  inClinic(
+    async (t, { app, raw }) => {
+      for (const statement of [
+        'create table tags ("petId" int, word text, primary key ("petId", word))',
+        "insert into tags values (1, 'shy'), (2, 'shy'), (7, 'shy')",
+        'create table folders (id int primary key, shop text, after int unique)',
+        "insert into folders values (1, 'south', null), (2, 'south', 1), (3, 'north', 2)",
+      ]) {
+        await raw.execute(statement);
+      }
+      const [words, chain, own] = [app.get(Tags), app.get(Folders), { petId: 2, word: 'shy' }];
+      const writes: ((tag: typeof own) => Promise<unknown>)[] = [
+        (tag) => words.insert(tag),
+        (tag) => words.insertAll([{ petId: 3, word: 'new' }, tag], { skipDuplicates: true }),
+        (tag) => words.upsert(tag),
+        (tag) => words.update(own, tag),
+        (tag) => words.updateAll(eq(tags.petId, 2), tag),
+      ];
+      for (const write of writes) {
+        const taken = await rejects(t, write({ petId: 7, word: 'shy' }), 'FOREIGN_KEY');
+        t.is((await rejects(t, write({ petId: 7, word: 'bold' }), 'FOREIGN_KEY')).message, taken.message);
+      }
+      t.is(await raw.$count(tags), 3);
+      await rejects(t, words.insert(own), 'DUPLICATE');
+      await rejects(t, words.update(own, { petId: 1 }), 'DUPLICATE');
+
+      await rejects(t, chain.insert({ id: 4, after: 1 }), 'FOREIGN_KEY');
+      t.like(await chain.update(3, { after: 2 }), { after: 2 });
+      t.like(
+        await chain.insertAll([
+          { id: 5, after: 4 },
+          { id: 4, after: 3 },
+        ]),
+        [{ id: 5 }, { id: 4 }],
+      );
+    },
+    Tags,
+    Folders,
+  ),
 );
 
 let author = 1;

@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import { ts } from 'ts-morph';
 import type { Class } from '../../../core/declare/classes.js';
 import { nameOf } from '../../../core/errors/wording.js';
@@ -22,9 +23,9 @@ export function checkPromises(reading: Reading, service: ServiceDefinition): voi
     ) {
       continue;
     }
-    const late = interceptionOf(service, property)?.interceptors.find(({ type }) =>
-      givesPromise(reading, type),
-    );
+    const interception = interceptionOf(service, property);
+    const uses = interception?.interceptors.filter((use) => !passesBy(interception, use.type));
+    const late = uses?.find(({ type }) => givesPromise(reading, type));
     if (!late) continue;
     const member = `${nameOf(service.type)}.${property.name}`;
     findings.warn(
@@ -51,6 +52,14 @@ function interceptionOf(
   const value = declaration && ts.isPropertyDeclaration(declaration) ? declaration.initializer : undefined;
   const isArrow = !!value && ts.isArrowFunction(value) && !name.startsWith('#');
   return interception?.methods.get(name) ?? (isArrow ? interception?.arrows : undefined);
+}
+
+/** An `async` interceptor of a class or the application does not run on a member that has to give a value. */
+function passesBy({ isSynchronous, named }: Interception, interceptor: Class): boolean {
+  const intercept: unknown = Reflect.get(interceptor.prototype, 'intercept');
+  // One that is a field cannot be seen from here, and warns at run time if it has to.
+  const mayBeAsync = intercept === undefined || types.isAsyncFunction(intercept);
+  return !!isSynchronous && mayBeAsync && !named.some(({ type }) => type === interceptor);
 }
 
 function givesPromise(reading: Reading, interceptor: Class): boolean {
