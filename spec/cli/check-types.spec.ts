@@ -23,13 +23,17 @@ const IMPORTS = `import { Compose, CompositeService, Contract, EnableCompositeSe
   from 'inversify-composite';`;
 const OPTIONS = { experimentalDecorators: true, module: 'nodenext', target: 'es2022', lib: ['es2022'] };
 
-function projectWith(t: ExecutionContext, files: Record<string, string>): string {
+function projectWith(t: ExecutionContext, files: Record<string, string>, packages?: string[]): string {
   const kit = readFileSync(path.join(fixtures, 'kit.ts'), 'utf8');
-  return folderWith(t, {
-    'tsconfig.json': JSON.stringify({ compilerOptions: OPTIONS }),
-    'kit.ts': kit,
-    ...files,
-  });
+  return folderWith(
+    t,
+    {
+      'tsconfig.json': JSON.stringify({ compilerOptions: OPTIONS }),
+      'kit.ts': kit,
+      ...files,
+    },
+    packages,
+  );
 }
 
 const EMPTY = `${IMPORTS} export class App {} EnableCompositeServices()(App);`;
@@ -279,6 +283,26 @@ const FindAll = Finders as abstract new () => { find: (id: number) => User[] };
   const { code, stderr } = await check(folder, 'app.ts');
   t.is(code, 1);
   t.regex(stderr, /its find is .*several parts give it a type/);
+});
+
+test.serial('visible draws no warning for an async interceptor, which passes it by', async (t) => {
+  const folder = projectWith(
+    t,
+    {
+      'app.ts': `${IMPORTS} import { type Call, Intercept } from 'inversify-composite';
+import { provideDatabase, Repository } from 'inversify-composite/drizzle';
+import { integer, pgTable } from 'drizzle-orm/pg-core';
+import { drizzle } from 'drizzle-orm/pg-proxy';
+class Guard { async intercept(call: Call) { return call.proceed(); } }
+@Intercept(Guard) @CompositeService()
+abstract class Notes extends Compose(Repository(pgTable('notes', { id: integer() }))) { size() { return 1; } }
+const database = provideDatabase({ create: () => drizzle(async () => ({ rows: [] })) });
+@EnableCompositeServices(database, Notes) export class App {}`,
+    },
+    ['inversify', 'tsx', 'drizzle-orm'],
+  );
+  const { stderr } = await check(folder, 'app.ts');
+  t.deepEqual(stderr.match(/\w+\.\w+(?= is declared to return)/g), ['Notes.size'], stderr);
 });
 
 test.serial('a value that an interceptor makes a promise of is a warning, and no promise is', async (t) => {

@@ -11,6 +11,8 @@ const REQUIRED_TARGET = 0.6;
 const LINEAR_TARGET = 1.5;
 const TYPES_TARGET = 1.5;
 
+/** A round takes about a tenth of a second, so that the subjects of one round meet the same machine. */
+const NESTED_SCHEDULE = { rounds: 10 * ROUNDS + 1, warmUpRounds: 30 };
 /** One call of these takes seconds, and warms its own loops. */
 const WIDE_SCHEDULE = { rounds: Math.ceil(ROUNDS / 2), warmUpRounds: 1 };
 
@@ -18,6 +20,10 @@ type Rounds<Subject extends string> = Record<Subject, Round[]>;
 
 const times = (ratio: number): string => `${ratio.toFixed(2)}x`;
 const judged = (ratio: number, atMost: number): string => `${times(ratio)}, ${verdict(ratio, atMost)}`;
+
+function median(figures: readonly number[]): number {
+  return figures.toSorted((one, other) => one - other)[Math.floor(figures.length / 2)] ?? NaN;
+}
 
 function programOf(store: string, databaseUrl: string, ...args: string[]): Program {
   return { file: `relations/stores/${store}.ts`, databaseUrl, args };
@@ -43,6 +49,7 @@ async function measure<Subject extends string>(
 async function compareNestedReads(url: string): Promise<void> {
   const programs = {
     Ours: programOf('ours', url),
+    'The same statements by hand': programOf('by-hand', url),
     'db.query': programOf('drizzle', url),
     TypeORM: programOf('typeorm', url),
     'MikroORM, joined': programOf('mikro-orm', url, 'joined'),
@@ -50,25 +57,33 @@ async function compareNestedReads(url: string): Promise<void> {
   };
   type Subject = keyof typeof programs;
   const subjects = Object.keys(programs) as Subject[];
-  const results = await measure(programs, Object.keys(NESTED_READS));
+  const results = await measure(programs, Object.keys(NESTED_READS), NESTED_SCHEDULE);
 
   const figures = (rounds: Rounds<Subject>, figure: keyof Round): number[] =>
-    subjects.map((subject) => least(rounds[subject], figure));
+    subjects.map((subject) => median(rounds[subject].map((round) => round[figure])));
   const verdicts = (rounds: Rounds<Subject>): string[] => {
     const against = (other: Subject): number =>
-      least(rounds.Ours, 'elapsed') / least(rounds[other], 'elapsed');
+      median(rounds.Ours.map(({ elapsed }, round) => elapsed / (rounds[other][round]?.elapsed ?? NaN)));
     const orms = [against('TypeORM'), Math.max(against('MikroORM, joined'), against('MikroORM, select-in'))];
     return [
+      times(against('The same statements by hand')),
       judged(against('db.query'), NESTED_TARGET),
       ...orms.map((ratio) => `${times(ratio)}, below 1x: ${ratio < 1 ? 'met' : 'MISSED'}`),
     ];
   };
 
   console.log(
-    `Owners with their pets, and each pet's type and visits, on loopback, one call at a time: the best of ${ROUNDS} rounds\n`,
+    `Owners with their pets, and each pet's type and visits, on loopback, one call at a time: medians of ${NESTED_SCHEDULE.rounds} rounds, and of the ratios within each\n`,
   );
   printTable(
-    ['µs elapsed for a call', ...subjects, 'Ours / db.query', 'Ours / TypeORM', 'Ours / the faster MikroORM'],
+    [
+      'µs elapsed for a call',
+      ...subjects,
+      'Ours / by hand',
+      'Ours / db.query',
+      'Ours / TypeORM',
+      'Ours / the faster MikroORM',
+    ],
     results.map(([name, rounds]) => [name, ...figures(rounds, 'elapsed'), ...verdicts(rounds)]),
   );
   printTable(

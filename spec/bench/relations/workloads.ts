@@ -35,9 +35,9 @@ export interface Store<Loaded> {
 
 /** By their names: how many owners a call reads, and how many calls make a round. */
 export const NESTED_READS = {
-  '1 owner': { owners: 1, calls: 300 },
-  '20 owners': { owners: 20, calls: 30 },
-  '500 owners': { owners: 500, calls: 3 },
+  '1 owner': { owners: 1, calls: 100 },
+  '20 owners': { owners: 20, calls: 15 },
+  '500 owners': { owners: 500, calls: 1 },
 };
 
 export const FIND_PET = 'findById';

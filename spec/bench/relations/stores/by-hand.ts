@@ -67,7 +67,9 @@ const store: Store<OwnerInFull> = {
   findOwner: (id) =>
     shops.run(SHOP, async () => (await inFull(await ownerById.execute({ shop: shops.getStore(), id })))[0]),
   findOwners: (firstId, lastId) =>
-    shops.run(SHOP, async () => inFull(await ownersBetween.execute({ shop: shops.getStore(), firstId, lastId }))),
+    shops.run(SHOP, async () =>
+      inFull(await ownersBetween.execute({ shop: shops.getStore(), firstId, lastId })),
+    ),
   plain: (owner) => owner,
 };
 
