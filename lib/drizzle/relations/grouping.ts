@@ -13,9 +13,10 @@ export type Groups = ReadonlyMap<string | undefined, readonly number[]>;
 
 /** Text that the rows at both ends of a foreign key share if it joins them. A key with a null in it has none. */
 export function identityOf({ fields }: End, row: Row): string | undefined {
+  const first = fields[0] as Field;
+  if (fields.length === 1) return row[first.key] === null ? undefined : first.identityOf(row[first.key]);
   if (fields.some(({ key }) => row[key] === null)) return undefined;
-  const partOf = (field: Field): string => field.identityOf(row[field.key]);
-  return fields.length === 1 ? partOf(fields[0] as Field) : JSON.stringify(fields.map(partOf));
+  return JSON.stringify(fields.map((field) => field.identityOf(row[field.key])));
 }
 
 export function keysOf(end: End, rows: readonly Row[], proof?: Proof): Keys {

@@ -64,6 +64,8 @@ export class Field {
 
   /** Text that two values of a key share if, and only if, the database takes them for equal. */
   identityOf(value: unknown): string {
+    // A load asks this for each row, and most keys are such.
+    if (this.#kind === 'number' && Number.isSafeInteger(value)) return String(value);
     const encoded = this.encode(value);
     return this.#normalise(textOf(is(encoded, SQL) ? value : encoded));
   }
