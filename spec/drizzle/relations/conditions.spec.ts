@@ -138,6 +138,12 @@ onPgliteAlone(
       });
       t.like(mothers, [{ name: 'Ann', n: 2 }]);
       t.is(mothers.length, 1);
+
+      const fromWithin = await plain.query.people.findMany({
+        where: (row) => sql`exists (select 1 from ${vets} where ${people.visible(undefined, row)})`,
+        orderBy: owners.id,
+      });
+      t.deepEqual(fromWithin, await people.findAll(undefined, byId));
     });
     const kept = await inShop('north', async () =>
       snake.select().from(stockItems).where(stock.visible()).prepare(''),
