@@ -16,13 +16,19 @@ import type { Step } from './steps.js';
 const RUNS = { seed: 7, numRuns: 10 };
 const STEPS = 60;
 
+const USES = [
+  ...['belongsTo', 'hasOne', 'hasMany', 'manyToMany'].flatMap((kind) => [
+    `a load of ${kind}`,
+    `some of ${kind}`,
+  ]),
+  'count of hasMany',
+  'count of manyToMany',
+];
+
 /** Each must occur, or the runs have proved too little. */
 const OUTCOMES = [
   ...METHODS.map((method) => `${method} gives something`),
-  ...['belongsTo', 'hasOne', 'hasMany', 'manyToMany', 'count', 'some'].flatMap((use) => [
-    `${use} finds a row`,
-    `${use} leaves out a hidden row`,
-  ]),
+  ...USES.flatMap((use) => [`${use} finds a row`, `${use} leaves out a hidden row`]),
   ...['insert', 'insertAll', 'upsert'].map((method) => `${method} is refused a hidden parent`),
   ...['update', 'updateAll'].flatMap((method) => [
     `${method} is refused a hidden parent`,

@@ -25,7 +25,8 @@ export function randomRows(dice: Dice, schema: Table[]): Rows {
   function randomPointer(key: ForeignKey, no: number): Row {
     if (key.isNullable && dice.chance(15)) return pointerTo(key, undefined);
     if (!key.isEnforced && dice.chance(8)) return pointerTo(key, identityOf(NOBODY));
-    const mayCross = !(key.isEnforced && 'shop' in key.columns) && dice.chance(30);
+    const mayCross =
+      !(key.isEnforced && 'shop' in key.columns) && dice.chance(key.child.name === 'links' ? 60 : 30);
     // Links choose among few parents, so that the same link often comes twice.
     const parents = key.child.name === 'links' ? NUMBERS.slice(0, 4) : NUMBERS;
     return pointerTo(

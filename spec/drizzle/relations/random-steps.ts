@@ -68,6 +68,12 @@ const loads = ({ dice, table }: Scene, percent: number) => ({
   wanted: dice.maybe(percent, () => randomWanted(dice, table, 3)),
 });
 
+/** A schema has only two `manyToMany`, and they have the most cases. So they are chosen more often. */
+function randomRelation(dice: Dice, { relations }: Table): Relation {
+  const linked = relations.filter(({ onward }) => onward);
+  return dice.pick(linked.length > 0 && dice.chance(45) ? linked : relations);
+}
+
 function randomCondition(dice: Dice, table: Table, depth: number): Condition {
   const is = depth === 0 ? 'less' : dice.pick(['equal', 'not', 'and', 'or', 'some', 'some', 'some']);
   const inner = (of = table) => randomCondition(dice, of, depth - 1);
@@ -82,14 +88,14 @@ function randomCondition(dice: Dice, table: Table, depth: number): Condition {
     case 'or':
       return { is, left: inner(), right: inner() };
     case 'some': {
-      const { name, target } = dice.pick(table.relations);
+      const { name, target } = randomRelation(dice, table);
       return { is, relation: name, where: dice.maybe(65, () => inner(target)) };
     }
   }
 }
 
 function randomWanted(dice: Dice, table: Table, depth: number): Wanted {
-  const relations = Array.from({ length: 1 + dice.below(2) }, () => dice.pick(table.relations));
+  const relations = Array.from({ length: 1 + dice.below(2) }, () => randomRelation(dice, table));
   return Object.fromEntries(
     relations.map((relation) => [relation.name, randomChoice(dice, relation, depth)]),
   );

@@ -121,10 +121,7 @@ export class Sight {
   private valueOf(relation: Relation, row: Row, wanted: Wanted[string]): unknown {
     if (wanted === 'count') return this.related(relation, row, 'count').length;
     const choice = wanted === true ? {} : wanted;
-    const related = sorted(
-      this.related(relation, row, relation.kind, choice.where),
-      choice.sort ?? relation.sort,
-    );
+    const related = sorted(this.related(relation, row, 'a load', choice.where), choice.sort ?? relation.sort);
     const rows = related.slice(0, choice.limit).map((each) => this.loaded(relation.target, each, choice));
     if (rows.length > 0 && choice.with) this.note('a load is nested');
     if (rows.length > 0 && rows.length < related.length) this.note('a limit cuts a list');
@@ -136,12 +133,12 @@ export class Sight {
   }
 
   private related(relation: Relation, row: Row, use: string, where?: Condition): Row[] {
-    const { target, key } = relation;
+    const { kind, target, key } = relation;
     const reached = this.all(target).filter((other) => this.connects(relation, row, other));
     const shown = reached.filter((other) => this.shows(target, other));
-    if (shown.length < reached.length) this.note(`${use} leaves out a hidden row`);
+    if (shown.length < reached.length) this.note(`${use} of ${kind} leaves out a hidden row`);
     if (shown.length > 0) {
-      this.note(`${use} finds a row`);
+      this.note(`${use} of ${kind} finds a row`);
       if (key.child === key.parent) this.note('a table is related to itself');
       if (Object.keys(key.columns).length > 1) this.note('a key of two columns finds a row');
       if (!key.isDeclared) this.note('a key that only on names finds a row');
