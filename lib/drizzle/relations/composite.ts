@@ -2,7 +2,7 @@ import type { Surroundings } from '../../index.js';
 import { explained } from '../database/drivers.js';
 import { demandsAmong } from '../database/transactional.js';
 import { invalid } from '../error.js';
-import { type Blueprint, stores } from '../repository/store.js';
+import { type Blueprint, type Store, stores } from '../repository/store.js';
 import { checkAliasIsPassedOn } from '../repository/visible.js';
 import { Bounds } from '../table/bounds.js';
 import { collecting, type Declaration } from './declarations.js';
@@ -48,7 +48,7 @@ export function constructRepository(
   });
   for (const field of fields) activate(field, side, surroundings);
   setSide(service, () => side);
-  if (store && isOverridden(service, 'visible', surroundings)) watchVisible(service, blueprint);
+  if (store && isOverridden(service, 'visible', surroundings)) watchVisible(service, store);
   return service;
 }
 
@@ -68,11 +68,11 @@ function isOverridden(service: object, member: string, surroundings: Surrounding
   return surroundings.member(member).written || Object.prototype.propertyIsEnumerable.call(service, member);
 }
 
-function watchVisible(service: object, blueprint: Blueprint): void {
+function watchVisible(service: object, store: Store): void {
   const value = new Proxy(Reflect.get(service, 'visible') as Method, {
     apply: (override, self, args: unknown[]) =>
       explained(`${service.constructor.name}.visible`, () =>
-        checkAliasIsPassedOn(blueprint.table(), args[1], () => override.apply(self, args)),
+        checkAliasIsPassedOn(store, args[1], () => override.apply(self, args)),
       ),
   });
   Reflect.defineProperty(service, 'visible', { value });

@@ -61,8 +61,9 @@ function classNamedBy(given: unknown): Class {
   }
   const type: unknown = (given as () => unknown)();
   if (typeof type === 'function' && type.prototype) return type as Class;
-  if (is(type, PgTable))
+  if (is(type, PgTable)) {
     invalid(`its function gives the table ${nameOf(type)}.\nName the repository of that table.`);
+  }
   return invalid('its function gives no class.\nA circular import usually causes this.');
 }
 

@@ -35,7 +35,7 @@ export interface Relating<Row> {
   with<Self, const Wanted extends With<Self, Wanted>>(
     this: { [K in keyof Self]: Self[K] } | object | { readonly '~row': Row },
     relations: Wanted,
-  ): Loading<Self, Wanted>;
+  ): Loading<Self, Wanted> & UnlessErased<Wanted>;
   /** `where`, with the conditions that hold the table, or an `alias` of it, to its visible rows. */
   visible(where?: SQL, alias?: unknown): SQL;
 }
@@ -86,6 +86,12 @@ type Choices<Member> =
 
 /** No primitive, function or list. A call with one of those is left to a contract of the user's that has a `with` too. */
 type Literal = object & { readonly [Symbol.hasInstance]?: never; readonly [Symbol.iterator]?: never };
+
+/**
+ * The type of a spy copies a signature without its type parameters, so `Wanted` is its constraint, which has any key.
+ * Such a copy of `with` gives `never`, and so the spy still passes for the repository. Any call gets `unknown`.
+ */
+type UnlessErased<Wanted> = unknown extends Wanted ? unknown : string extends keyof Wanted ? never : unknown;
 
 /** What an editor offers. A type parameter takes more keys than its constraint has, so `Checked` refuses those. */
 type Offered<Self> = { readonly [K in keyof Self]?: Choices<Self[K]> };

@@ -132,10 +132,10 @@ export type Changes<Insert, Version> = {
 };
 
 /** `Methods`, if there is such an `Option`. */
-type With<Option, Methods> = [Option] extends [never] ? unknown : Methods;
+type IfGiven<Option, Methods> = [Option] extends [never] ? unknown : Methods;
 
 export type ReadMethods<Row, Key, Name extends string> = Reads<Row> &
-  With<Key, ReadsById<Row, IdOf<Row, Key>>> &
+  IfGiven<Key, ReadsById<Row, IdOf<Row, Key>>> &
   ByColumn<Row, 'find'> &
   ByColumn<Row, 'findOne'> &
   ByColumn<Row, 'count'> &
@@ -147,9 +147,13 @@ export type WriteMethods<Row, Insert, Key, Tenant, SoftDelete, Version> = Writes
   NewRow<Insert, Tenant | Version>,
   Changes<Insert, Version>
 > &
-  With<
+  IfGiven<
     Key,
-    WritesById<Row, IdOf<Row, Key>, Changes<Insert, Version> & With<Version, Pick<Row, Version & keyof Row>>>
+    WritesById<
+      Row,
+      IdOf<Row, Key>,
+      Changes<Insert, Version> & IfGiven<Version, Pick<Row, Version & keyof Row>>
+    >
   > &
-  With<Key, With<SoftDelete, Restores<IdOf<Row, Key>>>> &
+  IfGiven<Key, IfGiven<SoftDelete, Restores<IdOf<Row, Key>>>> &
   ByColumn<Row, 'delete'>;

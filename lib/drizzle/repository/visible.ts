@@ -1,8 +1,8 @@
-import { Column, is, isSQLWrapper, SQL, sql } from 'drizzle-orm';
+import { Column, getTableName, is, isSQLWrapper, SQL, sql } from 'drizzle-orm';
 import { explained } from '../database/drivers.js';
 import { invalid } from '../error.js';
 import { piecesOf, within } from '../table/conditions.js';
-import { isColumnOf, portableStyle } from '../table/portable.js';
+import { isColumnOf, portableStyle, tableOf } from '../table/portable.js';
 import type { Table } from '../table/table.js';
 import type { Store } from './store.js';
 
@@ -15,14 +15,19 @@ export function visibleOf(store: Store): Visible {
   const { table, connection } = store;
   const method = `${table.name}.visible`;
   // Its `length` stays 1, which a wrapper that curries or memoises may go by.
-  return (where, ...[second]) =>
+  const visible: Visible = (where, ...[second]) =>
     explained(method, () => {
       const alias = (latestAlias = aliasIn(second));
       const isSuspect = alias === undefined && namesOnlyAlias(table, where);
-      const onOwnName = isSuspect ? () => warnOfAlias(store, method) : undefined;
+      const onOwnName = isSuspect
+        ? () => {
+            warnOfAlias(store, method);
+          }
+        : undefined;
       const style = portableStyle({ method, table, alias, db: () => connection.root, onOwnName });
       return sql`(${within(store.bounds.tests(), where, style) ?? sql`true`})`;
     });
+  return visible;
 }
 
 /** `conditions.map(repository.visible)` passes a number, and an interceptor may pass an object of its own. */
@@ -37,19 +42,25 @@ function hasColumns(given: unknown): boolean {
 }
 
 /** An override may take `where` alone. It would then hold the table, and let the alias show anything. */
-export function checkAliasIsPassedOn(table: Table, alias: unknown, override: () => unknown): unknown {
+export function checkAliasIsPassedOn(
+  { table, bounds }: Store,
+  alias: unknown,
+  override: () => unknown,
+): unknown {
   latestAlias = undefined;
   const condition = override();
-  if (latestAlias === alias || alias === table.source || !hasColumns(alias)) return condition;
+  if (latestAlias === alias || alias === table.source || !hasColumns(alias) || !bounds.canHide) {
+    return condition;
+  }
   return invalid('its override has dropped the alias.\nPass that on: super.visible(where, alias).');
 }
 
-function namesOnlyAlias({ fields, source }: Table, where: unknown): boolean {
-  const columns = piecesOf(where).flatMap((piece) => {
-    const field = fields.find((each) => isColumnOf(each, piece));
-    return field ? { isAliased: (piece as { table: unknown }).table !== source } : [];
-  });
-  return columns.length > 0 && columns.every(({ isAliased }) => isAliased);
+function namesOnlyAlias({ fields, name }: Table, where: unknown): boolean {
+  const isOwn = (piece: unknown): piece is Column => fields.some((field) => isColumnOf(field, piece));
+  const isAliased = (column: Column): boolean =>
+    column.table !== tableOf(column) && getTableName(column.table) !== name;
+  const columns = piecesOf(where).filter(isOwn);
+  return columns.length > 0 && columns.every(isAliased);
 }
 
 function warnOfAlias({ table, warn }: Store, method: string): void {

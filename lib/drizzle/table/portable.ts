@@ -32,9 +32,13 @@ export function portableStyle(use: Use): Style {
   };
 }
 
-/** Whether a column is that of `field`, under any name of its table. An alias shows its columns through a Proxy. */
+/** An alias and a view show their columns through a Proxy. This is the table behind it. */
+export function tableOf(column: Column): unknown {
+  return Object.getOwnPropertyDescriptor(column, 'table')?.value;
+}
+
+/** Whether a column is that of `field`, under any name of its table. */
 export function isColumnOf({ column }: Field, given: unknown): given is Column {
-  const tableOf = (one: Column): unknown => Object.getOwnPropertyDescriptor(one, 'table')?.value;
   return !!column && is(given, Column) && given.name === column.name && tableOf(given) === tableOf(column);
 }
 
@@ -96,7 +100,8 @@ function tenantFor(method: string, table: Table, madeFor: unknown): SQL {
       if (isItsOwn(now)) return result;
       return invalid('this condition was made for another tenant.\nMake it anew for each query.');
     });
-  return is(value, SQL) ? sql`(case when ${checked(true)} then ${value} end)` : sql`${checked(value)}`;
+  // SQL is no parameter, so it gets the check as a second condition.
+  return is(value, SQL) ? sql`(${value}) and ${checked(true)}` : sql`${checked(value)}`;
 }
 
 function findTenant(table: Table): unknown {

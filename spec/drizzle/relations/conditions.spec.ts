@@ -1,9 +1,9 @@
-import { and, count, eq, exists, isNotNull, not, type SQL, sql } from 'drizzle-orm';
-import { alias, customType, integer, PgDialect, pgTable, text } from 'drizzle-orm/pg-core';
+import { and, type Column, count, eq, exists, isNotNull, not, type SQL, sql } from 'drizzle-orm';
+import { alias, customType, integer, PgDialect, pgTable, pgView, text } from 'drizzle-orm/pg-core';
 import { drizzle } from 'drizzle-orm/pglite';
 import { type Call, Component, Compose, CompositeService, Intercept } from 'inversify-composite';
 import { Database, provideDatabase, Repository, RepositoryError } from 'inversify-composite/drizzle';
-import { Transactional } from 'inversify-composite/drizzle';
+import { ReadRepository, Transactional } from 'inversify-composite/drizzle';
 import { startWith } from '../../start.js';
 import { everywhere, onPgliteAlone, rejects } from '../engines.js';
 import { inShop, visit } from '../tables.js';
@@ -193,6 +193,66 @@ onPgliteAlone('an alias is held, or refused, or draws a warning', async (t, benc
   t.deepEqual(warnings, []);
   await join(passing.visible(isNotNull(other.name)));
   t.deepEqual(warnings, ['UNCHECKED_ALIAS']);
+});
+
+onPgliteAlone(
+  'a view is no alias, and an override may keep an alias that has no bounds',
+  async (t, bench) => {
+    const everyone = pgView('everyone').as((query) => query.select().from(owners));
+    @CompositeService()
+    abstract class Everyone extends Compose(ReadRepository(everyone, { tenant })) {}
+    @CompositeService()
+    abstract class Unbounded extends Compose(Repository(owners)) {
+      override visible(where?: SQL, row: { deletedAt: Column } = owners) {
+        return super.visible(and(where, isNotNull(row.deletedAt)));
+      }
+    }
+    await fill(bench);
+    await bench.raw.execute('create view everyone as select * from owners');
+    const warnings: string[] = [];
+    const onWarning = ({ code }: { code: string }) => warnings.push(code);
+    const app = await startWith(
+      { onWarning },
+      provideDatabase({ create: () => bench.raw }),
+      Everyone,
+      Unbounded,
+    );
+    const view = app.get(Everyone);
+    t.is(view.visible.name, 'visible');
+
+    await inShop('north', async () => {
+      const found = (where: SQL) => bench.raw.select().from(everyone).crossJoin(owners).where(where);
+      await found(view.visible(eq(everyone.id, 1)));
+      await found(view.visible(eq(owners.id, 1)));
+      t.deepEqual(warnings, []);
+    });
+    const gone = alias(owners, 'gone');
+    t.is((await bench.raw.select().from(gone).where(app.get(Unbounded).visible(undefined, gone))).length, 1);
+  },
+);
+
+everywhere('a tenant whose custom type makes SQL takes the type of its column', async (t, bench) => {
+  const whole = customType<{ data: number }>({
+    dataType: () => 'integer',
+    toDriver: (value) => sql`${value}`,
+  });
+  const keepers = pgTable('owners', { id: whole().notNull() });
+  let current = 1;
+  @CompositeService()
+  abstract class Keepers extends Compose(
+    Repository(keepers, { tenant: { column: 'id', value: () => current } }),
+  ) {}
+  await fill(bench);
+  const app = await startWith({}, provideDatabase({ create: () => bench.raw }), Keepers);
+  const where = app.get(Keepers).visible();
+  t.deepEqual(await bench.raw.select().from(keepers).where(where), [{ id: 1 }]);
+  current = 2;
+  await rejects(
+    t,
+    bench.raw.select().from(keepers).where(where).execute(),
+    'INVALID_ARGUMENT',
+    /another tenant/,
+  );
 });
 
 onPgliteAlone(

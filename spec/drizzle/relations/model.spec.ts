@@ -129,7 +129,12 @@ everywhere('in a random schema, relations reach all the visible rows and no hidd
     (dice) => compareRun(dice, bench, (outcome) => outcomes.add(outcome)),
   );
   // A run has thousands of choices, and shrinking would build a database for each. The failure names its step instead.
-  await fc.assert(property, { ...RUNS, unbiased: true, endOnFailure: true, includeErrorInReport: true });
+  await fc.assert(property, {
+    ...RUNS,
+    plugins: [fc.unbiased()],
+    endOnFailure: true,
+    includeErrorInReport: true,
+  });
   t.deepEqual(
     OUTCOMES.filter((outcome) => !outcomes.has(outcome)),
     [],
