@@ -20,7 +20,7 @@ export class Failure extends Error {
   }
 }
 
-export const pointsAt = (key: ForeignKey, child: Row, parent: Row) =>
+const pointsAt = (key: ForeignKey, child: Row, parent: Row) =>
   Object.entries(key.columns).every(([own, other]) => child[own] === parent[other]);
 
 export const relationOf = (table: Table, name: string) =>
