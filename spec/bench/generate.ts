@@ -4,6 +4,7 @@ import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { median } from './quantiles.js';
 
 /** Each service has three contracts and a composite, which makes 1,000 interfaces. */
 const SERVICES = 250;
@@ -67,10 +68,6 @@ function time(folder: string, args: string[]): { seconds: number; output: string
   const start = performance.now();
   const output = execFileSync(process.execPath, args, { cwd: folder, encoding: 'utf8' });
   return { seconds: (performance.now() - start) / 1000, output: output.trim() };
-}
-
-function median(values: readonly number[]): number {
-  return values.toSorted((one, other) => one - other)[values.length >> 1] ?? NaN;
 }
 
 const folder = mkdtempSync(join(tmpdir(), 'generate-bench-'));

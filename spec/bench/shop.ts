@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { Program } from '../integration/support/program.js';
+import { quantile } from './quantiles.js';
 import { rateOf, readOrder } from './shop/load.js';
 
 const TARGET = 0.97;
@@ -39,13 +40,6 @@ async function measurePair(): Promise<Round[]> {
   } finally {
     await Promise.all(programs.map((program) => program.stop()));
   }
-}
-
-function quantile(values: readonly number[], fraction: number): number {
-  const sorted = values.toSorted((a, b) => a - b);
-  const at = fraction * (sorted.length - 1);
-  const [low, high] = [sorted[Math.floor(at)], sorted[Math.ceil(at)]] as [number, number];
-  return low + (high - low) * (at % 1);
 }
 
 const rounds: Round[] = [];

@@ -4,7 +4,7 @@ import { callScopes } from '../declare/open-scopes.js';
 import type { Warning } from '../errors/warning.js';
 import { list, nameOf } from '../errors/wording.js';
 import { conflictsIn } from '../plan/conflicts.js';
-import { repeats } from '../plan/interception.js';
+import { mayPassBy, repeats } from '../plan/interception.js';
 import type { Interception, InterceptorUse } from '../plan/model.js';
 import { behind } from './deferred.js';
 
@@ -57,8 +57,7 @@ export function intercepted(
 ): Method {
   const steps = uses.map((use) => {
     const instance = available.instances.get(use.type) as Interceptor;
-    const mayPassBy = interception.isSynchronous && !interception.named.some(({ type }) => type === use.type);
-    return { ...use, interceptor: mayPassBy ? unlessAsync(instance) : instance };
+    return { ...use, interceptor: mayPassBy(interception, use.type) ? unlessAsync(instance) : instance };
   });
   const site: Site = {
     object,

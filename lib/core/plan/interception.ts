@@ -113,6 +113,11 @@ export function interceptionIn(
   };
 }
 
+/** Whether an interceptor is left out of a member's calls if it is `async`. One that names the member never is. */
+export function mayPassBy({ isSynchronous, named }: Interception, interceptor: Class): boolean {
+  return !!isSynchronous && !named.some(({ type }) => type === interceptor);
+}
+
 function optionFor(composite: Class, key: Key): Specs {
   const { intercept = {} } = declarationOf(composite).composite ?? {};
   return Array.isArray(intercept[key]) ? intercept[key] : undefined;

@@ -1,4 +1,4 @@
-import { count, sql } from 'drizzle-orm';
+import { count, countDistinct, sql } from 'drizzle-orm';
 import { invalid, Refusal } from '../error.js';
 import { Batch, type Wishes } from '../repository/batch.js';
 import { openTests, type Proof, watch } from '../repository/proof.js';
@@ -129,7 +129,7 @@ async function countsOf(
   if (!connection) invalid(`a count reads the database, but a test has replaced the rows of ${name}.`);
   const tests = [...openTests(bounds, near.to, keys), oneOf(table, fields, keys.distinct)];
   const where = within(tests, far && leadsTo(far));
-  const total = far ? sql`count(distinct (${columnsOf(far.from.fields)}))`.mapWith(Number) : count();
+  const total = far ? countDistinct(sql`(${columnsOf(far.from.fields)})`) : count();
   const rows: Row[] = await connection.read((db) =>
     db
       .select({ ...selectionOf(fields), [COUNT]: total })

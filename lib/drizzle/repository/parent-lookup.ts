@@ -1,4 +1,4 @@
-import { isSQLWrapper, sql } from 'drizzle-orm';
+import { countDistinct, isSQLWrapper, sql } from 'drizzle-orm';
 import { serverErrorIn } from '../database/drivers.js';
 import { Refusal } from '../error.js';
 import type { Parent } from '../table/bounds.js';
@@ -68,7 +68,7 @@ function lookUp(
   const run = async (): Promise<Refusal | undefined> => {
     for (const { parent, wanted, where } of lookups) {
       const { table, fields } = parent.key.parent;
-      const count = sql`count(distinct (${columnsOf(fields)}))`.mapWith(Number);
+      const count = countDistinct(sql`(${columnsOf(fields)})`);
       const [found] = await connection.readLatest((db) =>
         db.select({ count }).from(table.source).where(where),
       );

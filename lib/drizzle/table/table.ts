@@ -43,6 +43,7 @@ export class Table {
   readonly tenant: Field | undefined;
   readonly softDelete: Field | undefined;
   readonly version: Field | undefined;
+  #uniqueFields: readonly Field[][] | undefined;
 
   constructor(
     /** To Drizzle's `select`, a view is as good as a table. */
@@ -93,7 +94,12 @@ export class Table {
   }
 
   /** The columns of the primary key, and those of each unique constraint or index, as the schema declares them. */
-  uniqueFields(): Field[][] {
+  uniqueFields(): readonly Field[][] {
+    return (this.#uniqueFields ??= this.#readUniqueFields());
+  }
+
+  /** Drizzle builds every index and constraint anew each time that it is asked. */
+  #readUniqueFields(): Field[][] {
     if (!is(this.source, PgTable)) return [];
     const { columns, primaryKeys, uniqueConstraints, indexes } = getTableConfig(this.source);
     const groups: readonly object[][] = [

@@ -1,3 +1,4 @@
+import { median } from '../quantiles.js';
 import { countRelationInstantiations } from '../repositories/instantiations.js';
 import { withPostgres } from '../repositories/postgres.js';
 import { printTable, verdict } from '../repositories/report.js';
@@ -20,10 +21,6 @@ type Rounds<Subject extends string> = Record<Subject, Round[]>;
 
 const times = (ratio: number): string => `${ratio.toFixed(2)}x`;
 const judged = (ratio: number, atMost: number): string => `${times(ratio)}, ${verdict(ratio, atMost)}`;
-
-function median(figures: readonly number[]): number {
-  return figures.toSorted((one, other) => one - other)[Math.floor(figures.length / 2)] ?? NaN;
-}
 
 function programOf(store: string, databaseUrl: string, ...args: string[]): Program {
   return { file: `relations/stores/${store}.ts`, databaseUrl, args };

@@ -2,6 +2,7 @@ import { types } from 'node:util';
 import { ts } from 'ts-morph';
 import type { Class } from '../../../core/declare/classes.js';
 import { nameOf } from '../../../core/errors/wording.js';
+import { mayPassBy } from '../../../core/plan/interception.js';
 import type { Interception, ServiceDefinition } from '../../../core/plan/model.js';
 import { declarationsOf } from '../declarations.js';
 import { partsOf } from './open-types.js';
@@ -55,11 +56,11 @@ function interceptionOf(
 }
 
 /** An `async` interceptor of a class or the application does not run on a member that has to give a value. */
-function passesBy({ isSynchronous, named }: Interception, interceptor: Class): boolean {
+function passesBy(interception: Interception, interceptor: Class): boolean {
   const intercept: unknown = Reflect.get(interceptor.prototype, 'intercept');
   // One that is a field cannot be seen from here, and warns at run time if it has to.
   const mayBeAsync = intercept === undefined || types.isAsyncFunction(intercept);
-  return !!isSynchronous && mayBeAsync && !named.some(({ type }) => type === interceptor);
+  return mayBeAsync && mayPassBy(interception, interceptor);
 }
 
 function givesPromise(reading: Reading, interceptor: Class): boolean {
