@@ -3,6 +3,7 @@ export type RepositoryErrorCode =
   | 'DUPLICATE'
   | 'FOREIGN_KEY'
   | 'INVALID_ARGUMENT'
+  | 'INVALID_CURSOR'
   | 'NOT_UNIQUE'
   | 'ROLLED_BACK'
   | 'STALE'
@@ -55,9 +56,9 @@ export function checkKeys(what: string, given: unknown, known: readonly string[]
   }
 }
 
-export function checkCount(what: string, given: unknown): void {
-  if (!Number.isSafeInteger(given) || (given as number) < 0) {
-    invalid(`${what} must be a whole number from 0.`);
+export function checkCount(what: string, given: unknown, least = 0): asserts given is number {
+  if (!Number.isSafeInteger(given) || (given as number) < least) {
+    invalid(`${what} must be a whole number from ${least}.`);
   }
 }
 

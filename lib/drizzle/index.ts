@@ -11,8 +11,12 @@ export type {
   Restores,
 } from './repository/method-types.js';
 export type { ReadMethods, WriteMethods, Writes, WritesById } from './repository/method-types.js';
-export type { ByColumn, Queries } from './repository/name-types.js';
-export { afterCommit } from './database/open-units.js';
+export type { ByColumn, Finder, Queries } from './repository/name-types.js';
+export type { Lists, Slice, Slicing } from './repository/list-types.js';
+export type { Finding, Sort } from './repository/option-types.js';
+export type { BulkUpserts, Locks, Queryable } from './repository/method-types.js';
+export { afterCommit, afterRollback } from './database/open-units.js';
+export { rolledBack } from './database/rolled-back.js';
 export { ReadRepository, Repository } from './part.js';
 export { Transactional, type TransactionOptions } from './database/transactional.js';
 export { belongsTo, hasMany, hasOne, manyToMany } from './relations/declarations.js';

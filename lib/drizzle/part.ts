@@ -7,15 +7,26 @@ import { HAS_VISIBLE } from './database/transactional.js';
 import { checkKeys, RepositoryError } from './error.js';
 import { constructRepository } from './relations/composite.js';
 import { BLUEPRINT } from './relations/targets.js';
+import { inheritedStream } from './relations/stream.js';
 import type { RepositoryPart } from './relations/types.js';
 import { inheritedWith } from './relations/view.js';
 import { membersOf } from './repository/fragment.js';
+import type { AllReads } from './repository/list-types.js';
 import type { ColumnOf, ColumnsOf, DefaultKey, NullableTimestampOf } from './repository/method-types.js';
-import type { Readable, ReadMethods, ReadOptions, RepositoryOptions } from './repository/method-types.js';
-import type { Writable, WriteMethods } from './repository/method-types.js';
+import type { Readable, ReadOptions, RepositoryOptions } from './repository/method-types.js';
+import type { BulkUpserts, NewRow, Writable, WriteMethods } from './repository/method-types.js';
 import { DERIVED } from './repository/names.js';
 import { type Blueprint, Store, stores } from './repository/store.js';
 import { keyOf, nameOf, Table, type TableOptions } from './table/table.js';
+
+/** These call the composite's own methods, so they are no members of the contract. */
+const INHERITED = {
+  with: { value: inheritedWith, writable: true, configurable: true },
+  stream: { value: inheritedStream, writable: true, configurable: true },
+};
+
+/** A fragment need not have these, and a user's own member may have such a name. So the contract derives them. */
+const OPTIONAL = ['findSlice', 'lockById', 'upsertAll'];
 
 /**
  * A part for `Compose` that has the methods to read and write a table. Each column gets `findBy…`, `findOneBy…`,
@@ -37,7 +48,8 @@ export function Repository<
   options?: RepositoryOptions<T['$inferSelect'], Key, Names, Tenant, SoftDelete, Version>,
 ): RepositoryPart<
   T['$inferSelect'],
-  ReadMethods<T['$inferSelect'], Key, Names[number]> &
+  AllReads<T['$inferSelect'], Key, Names[number]> &
+    BulkUpserts<T['$inferSelect'], NewRow<T['$inferInsert'], Tenant | Version>> &
     WriteMethods<T['$inferSelect'], T['$inferInsert'], Key, Tenant, SoftDelete, Version>
 > {
   return partFor('Repository', table, options as TableOptions) as never;
@@ -52,7 +64,7 @@ export function ReadRepository<
 >(
   tableOrView: T,
   options?: ReadOptions<T['$inferSelect'], Key, Names, Tenant>,
-): RepositoryPart<T['$inferSelect'], ReadMethods<T['$inferSelect'], Key, Names[number]>> {
+): RepositoryPart<T['$inferSelect'], AllReads<T['$inferSelect'], Key, Names[number]>> {
   return partFor('ReadRepository', tableOrView, options as TableOptions) as never;
 }
 
@@ -88,18 +100,20 @@ function partFor(kind: 'Repository' | 'ReadRepository', given: unknown, options:
       Object.assign(this, membersOf(blueprint, store));
     }
   }
-  const inherited = { value: inheritedWith, writable: true, configurable: true };
-  Object.defineProperty(DrizzleRows.prototype, 'with', inherited);
+  Object.defineProperties(DrizzleRows.prototype, INHERITED);
   Object.defineProperties(Rows.prototype, {
-    with: inherited,
+    ...INHERITED,
     [BLUEPRINT]: { value: blueprint },
     [HAS_VISIBLE]: { value: true },
   });
   Object.defineProperty(Rows, 'name', { value: `${kind}(${nameOf(source)})` });
   Object.defineProperty(DrizzleRows, 'name', { value: `Drizzle${Rows.name}` });
-  Contract(...methods, ...(options.queries ?? []), DERIVED)(Rows as never);
+  const listed = methods.filter((method) => !OPTIONAL.includes(method));
+  const optional = new RegExp(`^(${methods.filter((method) => OPTIONAL.includes(method)).join('|')})$`);
+  Contract(...listed, ...(options.queries ?? []), DERIVED, optional)(Rows as never);
   extendContract(Rows, {
     synchronous: ['visible'],
+    givesWay: OPTIONAL,
     construct: (construct, surroundings) => constructRepository(blueprint, construct, surroundings),
   });
   Fragment(Rows, { implicit: true })(DrizzleRows);
@@ -108,9 +122,9 @@ function partFor(kind: 'Repository' | 'ReadRepository', given: unknown, options:
 }
 
 function methodsFor(canWrite: boolean, hasKey: boolean, softDeletes: boolean): string[] {
-  const methods = ['findAll', 'findPage', 'findOne', 'count', 'exists', 'visible'];
-  if (hasKey) methods.push('findById', 'findAllById', 'existsById');
-  if (canWrite) methods.push('insert', 'insertAll', 'upsert', 'updateAll', 'deleteAll');
+  const methods = ['findAll', 'findPage', 'findSlice', 'findOne', 'count', 'exists', 'visible'];
+  if (hasKey) methods.push('findById', 'findAllById', 'existsById', 'lockById');
+  if (canWrite) methods.push('insert', 'insertAll', 'upsert', 'upsertAll', 'updateAll', 'deleteAll');
   if (canWrite && hasKey) methods.push('update', 'deleteById');
   if (canWrite && hasKey && softDeletes) methods.push('restoreById');
   return methods;

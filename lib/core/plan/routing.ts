@@ -33,7 +33,9 @@ export function matching<P extends PatternClaim>(
   key: Key,
 ): readonly P[] {
   if (!isDerivable(key)) return [];
-  const matches = patterns.filter(({ pattern }) => pattern.test(key));
+  const all = patterns.filter(({ pattern }) => pattern.test(key));
+  const firm = all.filter(({ owner }) => !declarationOf(owner).extension?.givesWay.includes(key));
+  const matches = firm.length > 0 ? firm : all;
   return standingOf(type, [...new Map(matches.map((match) => [match.owner, match])).values()]);
 }
 

@@ -26,6 +26,9 @@ export interface ServerError {
   readonly constraint?: string;
   /** As postgres.js spells it. */
   readonly constraint_name?: string;
+  /** Where in the statement's text the fault is, in characters from 1. */
+  readonly position?: string;
+  readonly routine?: string;
 }
 
 const DEEPEST_CAUSE = 8;

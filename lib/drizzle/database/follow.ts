@@ -46,13 +46,20 @@ export function followingMembers(connection: Connection, root: Drizzle, own?: Un
     members[name] = (...args: unknown[]) => start(WRITES.includes(name), (db) => db[name]?.(...args));
   }
   if (own) {
-    members.setTransaction = (config: unknown) =>
-      own.send((db) => (db as unknown as Builder).setTransaction?.(config) as Promise<void>, false);
+    members.setTransaction = (given: PgTransactionConfig) => {
+      // A sandbox's transactions are savepoints, which take only an access mode.
+      const config = connection.sandbox ? { accessMode: given.accessMode ?? accessModeOf(own) } : given;
+      return own.send((db) => (db as unknown as Builder).setTransaction?.(config) as Promise<void>, false);
+    };
   } else if (root.$primary) {
     members.$primary = Object.create(root.$primary, followingMembers(connection, root.$primary));
   }
   const describe = (value: unknown): PropertyDescriptor => ({ value, writable: true, configurable: true });
   return Object.fromEntries(Object.entries(members).map(([name, value]) => [name, describe(value)]));
+}
+
+function accessModeOf({ transaction }: Unit): PgTransactionConfig['accessMode'] {
+  return transaction.traits.isReadOnly ? 'read only' : 'read write';
 }
 
 /** The unit of the running code, unless that is outside the transaction of `own`. */
@@ -73,7 +80,7 @@ function follow(origin: Origin, make: (db: Drizzle) => Builder, built: Builder):
   const run = async (start: (query: Builder) => unknown): Promise<unknown> => {
     const statement = (db: Drizzle): PromiseLike<unknown> => start(buildOn(db)) as PromiseLike<unknown>;
     return await (unitFor(origin.connection, origin.unit)?.send(statement, origin.mayWrite) ??
-      statement(origin.root));
+      origin.connection.sendAlone(statement, origin.root));
   };
   const call = (key: string | symbol, args: unknown[]): unknown => {
     const invoke = (query: Builder): Builder => query[key]?.(...args) as Builder;

@@ -1,5 +1,6 @@
 import { AsyncResource } from 'node:async_hooks';
 import { createScope, type ScopeHandle } from '../../node/index.js';
+import { RepositoryError } from '../error.js';
 import type { Unit } from './unit.js';
 
 /** For each database that is in a transaction, the unit that the running code belongs to. The outermost comes first. */
@@ -31,17 +32,40 @@ export function runIn(units: OpenUnits, work: () => unknown): unknown {
  * open, it runs at once. A rollback drops it, and its own failure is a process warning.
  */
 export function afterCommit(fn: () => unknown): void {
+  afterEnd('afterCommit', fn, (isUndone) => !isUndone);
+}
+
+/**
+ * Runs `fn` if the work that calls this is undone, also by a savepoint. It runs outside the transaction, when the
+ * outermost one has ended and before its call settles. An attempt that is tried again drops it, and with no
+ * transaction open it does nothing. Its own failure is a process warning.
+ *
+ * @example
+ * afterRollback(() => this.audit.insert({ event: 'refused', userId }));
+ */
+export function afterRollback(fn: () => unknown): void {
+  if (typeof fn !== 'function') {
+    throw new RepositoryError(
+      'INVALID_ARGUMENT',
+      'afterRollback: it needs a function.\nPut () => before the call.',
+    );
+  }
+  afterEnd('afterRollback', fn, (isUndone) => isUndone);
+}
+
+function afterEnd(name: string, fn: () => unknown, isWanted: (isUndone: boolean) => boolean): void {
   const units = [...openUnits().values()];
   // It belongs to the request and the tenant that have asked for it.
   const run = AsyncResource.bind(async () => {
-    if (units.some(({ isUndone }) => isUndone)) return;
+    if (units.some((unit) => unit.afterEnd.isDropped)) return;
+    if (!isWanted(units.some((unit) => unit.isUndone))) return;
     try {
       await (units.length > 0 ? runIn(NONE, async () => await fn()) : fn());
     } catch (cause) {
       const reason = cause instanceof Error ? cause.message : 'it threw no Error';
-      process.emitWarning(new Error(`An afterCommit callback failed: ${reason}`, { cause }));
+      process.emitWarning(new Error(`An ${name} callback failed: ${reason}`, { cause }));
     }
   });
-  if (units[0]) units[0].afterCommit.add(run);
+  if (units[0]) units[0].afterEnd.add(run);
   else void run();
 }

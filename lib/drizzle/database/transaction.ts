@@ -5,10 +5,29 @@ import { RepositoryError } from '../error.js';
 import { Turns } from './turns.js';
 
 export type Statement<T> = (db: Drizzle) => PromiseLike<T>;
-export type Isolation = NonNullable<PgTransactionConfig['isolationLevel']>;
 
-/** A savepoint that has sent nothing for so long may be waiting for a statement that waits for it. */
-const PATIENCE_MS = 1000;
+/** What the outermost call has asked for. */
+export interface Traits {
+  readonly isolation: NonNullable<PgTransactionConfig['isolationLevel']>;
+  readonly isReadOnly: boolean;
+}
+
+/** A savepoint that has sent nothing for `ms` may be waiting for a statement that waits for it. */
+export interface Patience {
+  readonly ms: number;
+  readonly reason: string;
+}
+
+const PATIENCE: Patience = {
+  ms: 1000,
+  reason:
+    'A statement was waiting for a savepoint beside it, which may be waiting for the statement.\n' +
+    'Run them one after the other, or start the statement inside the savepoint.',
+};
+
+export function traitsOf({ isolationLevel, accessMode }: PgTransactionConfig = {}): Traits {
+  return { isolation: isolationLevel ?? 'read committed', isReadOnly: accessMode === 'read only' };
+}
 
 export function ended(): RepositoryError {
   const fix = 'Await it before the transactional call returns, or start it in afterCommit.';
@@ -16,12 +35,6 @@ export function ended(): RepositoryError {
     'TRANSACTION_ENDED',
     `A statement came after the end of its transaction.\n${fix}`,
   );
-}
-
-function busy(): RepositoryError {
-  const what = 'A statement was waiting for a savepoint beside it, which may be waiting for the statement.';
-  const fix = 'Run them one after the other, or start the statement inside the savepoint.';
-  return new RepositoryError('TRANSACTION_BUSY', `${what}\n${fix}`);
 }
 
 /** A transaction of the database, or a savepoint in one. Its statements and its savepoints take turns. */
@@ -35,7 +48,7 @@ export class Transaction {
 
   constructor(
     readonly begun: Begun,
-    readonly isolation: Isolation,
+    readonly traits: Traits,
     readonly parent?: Transaction,
   ) {
     this.#statements = parent ? parent.#statements : { sent: 0, answered: 0 };
@@ -68,16 +81,17 @@ export class Transaction {
   }
 
   /** A savepoint has one long turn, or its rollback would undo the statements beside it too. */
-  holdFor<T>(savepoint: (interruption: Promise<never>) => Promise<T>): Promise<T> {
+  holdFor<T>(savepoint: (interruption: Promise<never>) => Promise<T>, { ms, reason } = PATIENCE): Promise<T> {
     return this.#turns.take(async () => {
       if (this.isClosed) throw ended();
       const interruption = new Promise<never>((_, reject) => (this.#interruptSavepoint = reject));
       interruption.catch(() => undefined);
       let answered = this.#statements.answered;
       const watch = setInterval(() => {
-        if (this.#statements.sent === answered) this.#turns.turnAway(busy());
+        if (this.#statements.sent === answered)
+          this.#turns.turnAway(new RepositoryError('TRANSACTION_BUSY', reason));
         answered = this.#statements.answered;
-      }, PATIENCE_MS);
+      }, ms);
       try {
         return await savepoint(interruption);
       } finally {

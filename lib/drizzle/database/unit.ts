@@ -4,8 +4,10 @@ import { ended, type Statement, Transaction } from './transaction.js';
 
 export type Work = (unit: Unit) => unknown;
 
-/** What waits for a commit. What comes after it runs at once. */
-class AfterCommit {
+/** What waits for the end of the outermost transaction. What comes after that runs at once. */
+class AfterEnd {
+  /** Whether the work has been tried again, so that nothing of this attempt counts. */
+  isDropped = false;
   #waiting: (() => Promise<void>)[] | undefined = [];
 
   add(callback: () => Promise<void>): void {
@@ -23,7 +25,7 @@ class AfterCommit {
 /** The work of one transactional call. It has a transaction or a savepoint of its own, or has joined its caller's. */
 export class Unit {
   /** Shared by all the units of the outermost transaction. */
-  readonly afterCommit: AfterCommit;
+  readonly afterEnd: AfterEnd;
   /** The joined calls that are still running, shared by the units of one transaction or savepoint. */
   readonly #joined: Set<Unit>;
   #hasWritten = false;
@@ -33,7 +35,7 @@ export class Unit {
     readonly transaction: Transaction,
     private readonly caller?: Unit,
   ) {
-    this.afterCommit = caller?.afterCommit ?? new AfterCommit();
+    this.afterEnd = caller?.afterEnd ?? new AfterEnd();
     this.#joined = caller?.transaction === transaction ? caller.#joined : new Set();
   }
 
@@ -75,7 +77,7 @@ export class Unit {
     if (this.isUndone || parent.isClosed) throw ended();
     return parent.holdFor(async (interruption) => {
       const begun = await parent.control((db) => begin(db, undefined, parent.begun));
-      const unit = new Unit(new Transaction(begun, parent.isolation, parent), this);
+      const unit = new Unit(new Transaction(begun, parent.traits, parent), this);
       return unit.complete(() => Promise.race([work(unit), interruption]));
     });
   }

@@ -41,6 +41,7 @@ export function constructRepository(
     needsWholeRows:
       isOverridden(service, 'findAll', surroundings) ||
       surroundings.member('findAll').interceptors.length > 0,
+    overridesSlices: isOverridden(service, 'findSlice', surroundings),
     demandsOf: (member) => demandsAmong(surroundings.member(member).interceptors, blueprint.options.database),
   };
   explained(name, () => {

@@ -1,7 +1,8 @@
 import type { Column, SQL } from 'drizzle-orm';
 import { RepositoryError } from '../error.js';
 import type { Kind } from './model.js';
-import type { Named, Relation, RowOf, Sort } from './types.js';
+import type { Sort } from '../repository/option-types.js';
+import type { Named, Relation, RowOf } from './types.js';
 
 export interface Options {
   readonly on?: unknown;
@@ -61,7 +62,7 @@ interface On {
 
 interface Sorted<Target> extends On {
   /** The order of the related rows. Their key breaks ties. */
-  readonly sort?: NoInfer<Sort<RowOf<Target>>>;
+  readonly sort?: NoInfer<Sort<RowOf<Target>>> | undefined;
 }
 
 /**

@@ -8,7 +8,7 @@ import type { Field } from '../table/field.js';
 import { oneOf } from '../table/operators.js';
 import { groupBy, type Groups, identityOf, type Keys, keysOf } from './grouping.js';
 import type { Hop } from './model.js';
-import type { Load } from './plan.js';
+import { keysFor, type Load } from './plan.js';
 import { leadsTo, reachedBy } from './some.js';
 
 /** Rows that a call has given. */
@@ -100,11 +100,7 @@ async function linked(load: Load, near: Hop, far: Hop, keys: Keys): Promise<[Gro
 
 function findTargets(load: Load, hop: Hop, keys: Keys, limit: number | undefined): Promise<Found> {
   const { columns, nested, orders, where } = load;
-  const fields = columns && [
-    ...columns,
-    ...hop.to.fields,
-    ...nested.flatMap(({ route }) => route.hops()[0].from.fields),
-  ];
+  const fields = columns && [...columns, ...hop.to.fields, ...keysFor(nested)];
   return findAll(hop, keys, { where, orders, limit, fields });
 }
 

@@ -16,6 +16,7 @@ export interface Side {
   readonly connection: Connection | undefined;
   /** Whether an override or an interceptor sees the rows of `findAll`, and so may need any of their columns. */
   readonly needsWholeRows: boolean;
+  readonly overridesSlices: boolean;
   /** What `@Transactional` asks for on one of its members. */
   demandsOf(member: string | symbol): Demands;
 }

@@ -1,10 +1,8 @@
 import type { SQLWrapper } from 'drizzle-orm';
 import { checkCount, checkKeys, invalid } from '../error.js';
-import type { Order } from '../repository/names.js';
-import { ordersOf } from '../repository/reads.js';
+import { fieldsNamed, type Order, ordersOf } from '../repository/paging.js';
 import { checkCondition } from '../table/conditions.js';
 import type { Field } from '../table/field.js';
-import type { Table } from '../table/table.js';
 import type { Route, Side } from './model.js';
 
 /** The argument of `with` may come from a request, or may hold itself. */
@@ -46,7 +44,7 @@ export function planLoads(side: Side, given: unknown, path = 'with', depth = 0):
       isCount: wanted === 'count',
       where,
       orders: isMany ? ordersOf(table, sort === undefined ? route.sort : sort, table.tieBreakers()) : [],
-      limit: limit as number | undefined,
+      limit,
       columns: columns === undefined ? undefined : fieldsNamed(table, columns, `${at}.columns`),
       nested: more === undefined ? [] : planLoads(route.target.side(), more, `${at}.with`, depth + 1),
     };
@@ -62,7 +60,7 @@ function optionsOf(wanted: unknown, isMany: boolean, at: string): Record<string,
   return wanted as Record<string, unknown>;
 }
 
-function fieldsNamed(table: Table, columns: unknown, at: string): Field[] {
-  if (!Array.isArray(columns)) invalid(`${at} must be an array.`);
-  return Array.from(columns, (key) => table.field(key as string, at));
+/** The fields that a row needs for these relations to be loaded. */
+export function keysFor(loads: readonly Load[]): Field[] {
+  return loads.flatMap(({ route }) => route.hops()[0].from.fields);
 }

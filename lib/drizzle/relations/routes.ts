@@ -1,6 +1,6 @@
 import type { Surroundings } from '../../index.js';
 import { checkKeys, invalid } from '../error.js';
-import { ordersOf } from '../repository/reads.js';
+import { ordersOf } from '../repository/paging.js';
 import type { Parent } from '../table/bounds.js';
 import type { ForeignKey } from '../table/foreign-keys.js';
 import type { Table } from '../table/table.js';

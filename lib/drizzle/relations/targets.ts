@@ -90,6 +90,7 @@ function sideOfDouble(name: string, table: Table): Side {
     relations: new Map(),
     connection: undefined,
     needsWholeRows: true,
+    overridesSlices: true,
     demandsOf: () => ({}),
   };
 }

@@ -1,5 +1,8 @@
 import type { SQL } from 'drizzle-orm';
-import type { Paging, Part } from '../repository/method-types.js';
+import type { Lists, Narrowed } from '../repository/list-types.js';
+import type { Part } from '../repository/method-types.js';
+import type { Finder } from '../repository/name-types.js';
+import type { Sort } from '../repository/option-types.js';
 
 // Two repositories name each other, and a written method may infer its result from `this.with(...)`. So nothing here
 // looks at a member of a composite until that member is asked for.
@@ -40,9 +43,9 @@ export interface Relating<Row> {
   visible(where?: SQL, alias?: unknown): SQL;
 }
 
-/** What `Repository` and `ReadRepository` give. A fragment for it needs only `Methods`. */
+/** What `Repository` and `ReadRepository` give. A fragment for it need not have the methods in `~extension`. */
 export type RepositoryPart<Row, Methods> = Part<Relating<Row> & Methods> & {
-  readonly '~extension'?: 'with';
+  readonly '~extension'?: 'with' | 'stream' | 'findSlice' | 'lockById' | 'upsertAll';
 };
 
 /** The class of a repository. */
@@ -54,8 +57,6 @@ export interface Named {
 export type RowOf<Repository> = RowIn<ThisParameterType<Repository['with' & keyof Repository]>>;
 type RowIn<This> = This extends { readonly '~row': infer Row } ? Row : never;
 
-export type Sort<Row> = Paging<Row>['sort'];
-
 interface OneOptions<Target> {
   /** The only columns that the related rows have. */
   readonly columns?: readonly (keyof RowOf<Target>)[] | undefined;
@@ -66,7 +67,7 @@ interface OneOptions<Target> {
 interface ManyOptions<Target> extends OneOptions<Target> {
   readonly where?: SQL | undefined;
   /** In place of the relation's own. */
-  readonly sort?: Sort<RowOf<Target>>;
+  readonly sort?: Sort<RowOf<Target>> | undefined;
   /** How many related rows each row gets. */
   readonly limit?: number | undefined;
 }
@@ -144,13 +145,6 @@ type CheckedOptions<Target, Count, Choice> = Choice extends object
 /** The option `Name` of a choice, or `undefined`. */
 type Option<Choice, Name> = Name extends keyof Choice ? Choice[Name] : undefined;
 
-/** `['id']` gives `Pick<Row, 'id'>`. A list that is not written out may have any of its columns, or not. */
-type Narrowed<Row, Columns> = Columns extends readonly (infer Column extends keyof Row)[]
-  ? number extends Columns['length']
-    ? Partial<Pick<Row, Column>>
-    : Pick<Row, Column>
-  : Row;
-
 /** What a row gets for one relation: `'count'` gives `number`, and `true` for a `hasMany` gives `Pet[]`. */
 type ValueOf<Member, Choice> = Choice extends false | undefined
   ? undefined
@@ -190,14 +184,24 @@ export type Loaded<Self, Wanted, Row = RowOf<Self>> = Wanted extends object
 /** Loads into a value if that is a row. */
 type Item<Self, Wanted, Value> = Value extends RowOf<Self> ? Loaded<Self, Wanted, Value> : Value;
 
-/** Loads into a row, a list of rows or a page. */
+/** Loads into a row, a list of rows, a page, a slice or a stream. */
 type Result<Self, Wanted, Value> = Value extends readonly unknown[]
   ? { [I in keyof Value]: Item<Self, Wanted, Value[I]> }
   : Value extends RowOf<Self>
     ? Loaded<Self, Wanted, Value>
     : Value extends { readonly rows: readonly unknown[] }
       ? { [K in keyof Value]: K extends 'rows' ? Result<Self, Wanted, Value[K]> : Value[K] }
-      : Value;
+      : Streamed<Self, Wanted, Value>;
+
+/** Loads into what is no more than a generator of rows. A `Readable`, whose items are `any`, stays as it is. */
+type Streamed<Self, Wanted, Value> =
+  Value extends AsyncIterable<infer Item extends RowOf<Self>>
+    ? AsyncGenerator<Item, never> extends Value
+      ? Value extends AsyncIterator<Item>
+        ? AsyncGenerator<Loaded<Self, Wanted, Item>, void>
+        : AsyncIterable<Loaded<Self, Wanted, Item>>
+      : Value
+    : Value;
 
 /** Adds a property that no row has, and so changes just those results that hold rows. */
 interface Probe {
@@ -209,9 +213,37 @@ type Method<Self, Wanted, Member> = Member extends (...args: infer Args) => Prom
   ? [Value, Member] extends [Result<Self, Probe, Value>, (...args: Args) => Promise<unknown>]
     ? Member
     : (...args: Args) => Promise<Result<Self, Wanted, Value>>
+  : Member extends (...args: infer Args) => infer Value
+    ? [Value] extends [Streamed<Self, Probe, Value>]
+      ? Member
+      : (...args: Args) => Streamed<Self, Wanted, Value>
+    : Member;
+
+type IsSame<A, B> =
+  (<T>(value: T) => T extends A ? 1 : 2) extends <T>(value: T) => T extends B ? 1 : 2 ? true : false;
+
+/** `Method` keeps only the last signature. So a list method that has not been overridden is made anew. */
+type ListMethod<Self, Wanted, Name extends keyof Self & ListName> =
+  IsSame<Self[Name], Lists<RowOf<Self>>[Name]> extends true
+    ? Lists<RowOf<Self>, Loaded<Self, Wanted>>[Name]
+    : Method<Self, Wanted, Self[Name]>;
+
+type ListName = 'findAll' | 'findPage' | 'findSlice' | 'stream';
+
+/** The same for a derived `findBy…`. */
+type FinderMethod<Self, Wanted, Member> = Member extends (...args: infer Args) => unknown
+  ? IsSame<Member, Finder<RowOf<Self>, Args>> extends true
+    ? Finder<RowOf<Self>, Args, Loaded<Self, Wanted>>
+    : Method<Self, Wanted, Member>
   : Member;
 
 /** What `with` gives: a repository whose rows come with the relations that `Wanted` names. */
 export type Loading<Self, Wanted> = {
-  [K in keyof Self]: K extends 'with' | 'visible' ? Self[K] : Method<Self, Wanted, Self[K]>;
+  [K in keyof Self]: K extends 'with' | 'visible'
+    ? Self[K]
+    : K extends ListName
+      ? ListMethod<Self, Wanted, K>
+      : K extends `findBy${string}`
+        ? FinderMethod<Self, Wanted, Self[K]>
+        : Method<Self, Wanted, Self[K]>;
 };

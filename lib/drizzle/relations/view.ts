@@ -1,17 +1,22 @@
 import { explain } from '../database/drivers.js';
 import { invalid } from '../error.js';
-import { type Proof, watch } from '../repository/proof.js';
+import { chosenFields } from '../repository/paging.js';
+import { watch } from '../repository/proof.js';
 import type { Row } from '../repository/selects.js';
-import type { Table } from '../table/table.js';
-import { copyOf, withRelations } from './load.js';
+import type { Field } from '../table/field.js';
+import { Batches } from './batches.js';
+import { withRelations } from './load.js';
 import type { Side } from './model.js';
-import { type Load, planLoads } from './plan.js';
+import { keysFor, type Load, planLoads } from './plan.js';
+import { type Loader, loadInto, loadIntoStream } from './results.js';
 import { sideOf } from './targets.js';
 
 type Method = (...args: unknown[]) => unknown;
 
 /** The built-in methods that write, and give rows. */
-const WRITES: readonly unknown[] = ['insert', 'insertAll', 'upsert', 'update'];
+const WRITES: readonly unknown[] = ['insert', 'insertAll', 'upsert', 'upsertAll', 'update'];
+/** Those that take `columns`. The keys of the relations are read too, and dropped after the load. */
+const LISTS: readonly unknown[] = ['findAll', 'findPage', 'findSlice', 'stream'];
 
 /** The `with` that a composite inherits from its `Repository(...)` part. */
 export function inheritedWith(this: object, relations: unknown): object {
@@ -29,21 +34,31 @@ function viewOf(service: object, wanted: readonly unknown[]): object {
     return { side, loads: [...new Map(loads.map((load) => [load.name, load])).values()] };
   }
 
-  function call(member: string | symbol, method: Method, args: unknown[]): unknown {
+  function call(member: string | symbol, method: Method, given: unknown[]): unknown {
     const label = (): string => `${service.constructor.name}.with(...).${String(member)}`;
     const fail = (error: unknown): Promise<never> => Promise.reject(explain(error, label()) as Error);
+    let columns: Field[] | undefined;
     try {
       planned ??= plan();
+      if (LISTS.includes(member))
+        columns = chosenFields(planned.side.bounds.table, (Object(given[1]) as Row).columns);
     } catch (error) {
-      return fail(error);
+      return member === 'stream' ? new Batches(() => fail(error)) : iterable(fail(error));
     }
     const { side, loads } = planned;
+    const keys = columns
+      ? [...new Set([...columns, ...keysFor(loads)])].map(({ key }) => key)
+      : side.bounds.table.keys;
+    const args = columns ? given.with(1, { ...(given[1] as object), columns: keys }) : given;
+    const loader: Loader = {
+      isRow: (value): value is Row =>
+        typeof value === 'object' && value !== null && keys.every((key) => key in value),
+      load: (found) => withRelations(found, loads, columns).catch(fail),
+    };
     const run = (): unknown => {
       const { result, proof } = watch(() => method.apply(service, args));
-      if (!isThenable(result)) return result;
-      return Promise.resolve(result).then((value) =>
-        loadInto(value, side.bounds.table, loads, proof).catch(fail),
-      );
+      if (!isThenable(result)) return loadIntoStream(result, loader);
+      return Promise.resolve(result).then((value) => loadInto(value, loader, proof));
     };
     if (loads.length === 0 || !side.connection || !WRITES.includes(member)) return run();
     return side.connection.transact(String(member), side.demandsOf(member), run);
@@ -64,26 +79,7 @@ function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof (value as Partial<PromiseLike<unknown>> | undefined)?.then === 'function';
 }
 
-/** Loads into a row, a list of rows or a page. Any other result passes unchanged. */
-async function loadInto(
-  result: unknown,
-  table: Table,
-  loads: readonly Load[],
-  proof: Proof | undefined,
-): Promise<unknown> {
-  const isRow = (value: unknown): value is Row =>
-    typeof value === 'object' && value !== null && table.keys.every((key) => key in value);
-  const loadList = async (list: readonly unknown[]): Promise<readonly unknown[]> => {
-    const rows = list.filter(isRow);
-    if (rows.length === 0) return list;
-    const copies = (await withRelations({ rows, proof }, loads)).values();
-    return rows.length === list.length
-      ? [...copies]
-      : list.map((item) => (isRow(item) ? copies.next().value : item));
-  };
-  if (Array.isArray(result)) return loadList(result);
-  if (isRow(result)) return (await withRelations({ rows: [result], proof }, loads))[0];
-  const rows = (result as { rows?: unknown } | null | undefined)?.rows;
-  const loaded = Array.isArray(rows) ? await loadList(rows) : rows;
-  return loaded === rows ? result : Object.assign(copyOf(result as Row), { rows: loaded });
+/** The method that has been refused may be one that gives a stream, whose caller must get the failure too. */
+function iterable(failure: Promise<never>): Promise<never> & AsyncIterable<never> {
+  return Object.assign(failure, { [Symbol.asyncIterator]: () => ({ next: () => failure }) });
 }

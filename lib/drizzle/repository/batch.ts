@@ -14,9 +14,9 @@ import type { Field } from '../table/field.js';
 import type { End } from '../table/foreign-keys.js';
 import { oneOf } from '../table/operators.js';
 import type { Table } from '../table/table.js';
-import type { Order } from './names.js';
+import type { Order, Range } from './paging.js';
 import { openTests, type Origin } from './proof.js';
-import { orderOf, type Range, ranged, type Row, type Select, selectionOf, selectRows } from './selects.js';
+import { orderOf, ranged, type Row, type Select, selectionOf, selectRows } from './selects.js';
 
 const RANK = '~rank';
 
@@ -81,8 +81,9 @@ export class Batch implements SQLWrapper {
   }
 
   select(range: Range): Select<Row[]> {
-    const { fields, limit } = this.wishes;
-    if (limit === undefined) return selectRows(this.end.table.source, range, fields);
+    const { limit } = this.wishes;
+    const fields = range.fields ?? this.wishes.fields;
+    if (limit === undefined) return selectRows(this.end.table.source, { ...range, fields });
     return {
       build: (db, where) => {
         const ranked = this.#ranked(db, where, range.orders ?? []);

@@ -1,9 +1,11 @@
-import { invalid } from '../error.js';
+import { checkKeys, invalid } from '../error.js';
 import type { Query, Term } from './names.js';
 import { conditionOf, type Filter, type Test } from '../table/conditions.js';
 import { OPERATORS } from '../table/operators.js';
+import { rangeOf } from './paging.js';
 import {
   keptRead,
+  readOnce,
   type Select,
   selectCount,
   selectExists,
@@ -25,7 +27,16 @@ export function methodFor(query: Query, store: Store): (...args: unknown[]) => u
     .flat()
     .flatMap((term) => new Array<string>(arityOf(term)).fill(term.field.key));
 
+  function findWith(options: object, filter: Filter): unknown {
+    checkKeys('the last argument', options, ['sort', 'limit', 'offset', 'lock']);
+    const select = selectRows(store.table.source, rangeOf(store, options, query.orders));
+    return readOnce(store, select, conditionOf(store.bounds.tests(), filter));
+  }
+
   return (...args) => {
+    const hasOptions =
+      query.verb === 'find' && args.length === parameters.length + 1 && mayBeOptions(args.at(-1));
+    const options = hasOptions ? args.pop() : undefined;
     if (args.length !== parameters.length) {
       invalid(
         parameters.length > 0
@@ -37,8 +48,14 @@ export function methodFor(query: Query, store: Store): (...args: unknown[]) => u
       const [first, second] = args.splice(0, arityOf(term));
       return OPERATORS[term.operator](term.field, first, second);
     };
-    return run(query.alternatives.map((terms) => terms.map(testFor)));
+    const filter = query.alternatives.map((terms) => terms.map(testFor));
+    return options ? findWith(options, filter) : run(filter);
   };
+}
+
+/** Anything else is a value too many, such as a second `Date`. */
+function mayBeOptions(given: unknown): boolean {
+  return given === undefined || Object.prototype.toString.call(given) === '[object Object]';
 }
 
 function selectFor({ verb, orders }: Query, { source }: Table): Select {

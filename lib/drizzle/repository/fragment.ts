@@ -7,6 +7,8 @@ import { readName } from './names.js';
 import { proving } from './proof.js';
 import { type Methods, readsOf } from './reads.js';
 import type { Blueprint, Store } from './store.js';
+import { upsertAll } from './upsert-all.js';
+import { upsert } from './upsert.js';
 import { visibleOf } from './visible.js';
 import { writesOf } from './writes.js';
 
@@ -15,7 +17,7 @@ export function membersOf({ options, canWrite, methods }: Blueprint, store: Stor
   const { table } = store;
   const { name } = table;
   const reads = readsOf(store);
-  const writes = canWrite ? { ...writesOf(store), ...insertsOf(store) } : {};
+  const writes = canWrite ? { ...writesOf(store), ...insertsOf(store), ...upsertsOf(store) } : {};
   const derive = (member: string): Methods[string] =>
     explained(`${name}.${member}`, () => {
       const query = readName(member, table.fields);
@@ -34,11 +36,19 @@ export function membersOf({ options, canWrite, methods }: Blueprint, store: Stor
     ...members,
     visible: visibleOf(store),
     derive(member) {
+      if (methods.includes(member)) return members[member];
       const isAbsent =
         /^(find|exists|delete)ById$/.test(member) || (member.startsWith('delete') && !canWrite);
       return isAbsent ? undefined : derive(member);
     },
   } as Deriver;
+}
+
+function upsertsOf(store: Store): Methods {
+  return {
+    upsert: (row: unknown, options?: object) => upsert(store, row, options),
+    upsertAll: (rows: unknown, options?: object) => upsertAll(store, rows, options),
+  };
 }
 
 /** Whatever goes wrong in `run`, and when, the caller gets a rejection that names the method. */

@@ -26,7 +26,7 @@ export type NullableTimestampOf<Row> = { [K in keyof Row]: null extends Row[K] ?
 >];
 
 /** The value of a key's column, or an object of its columns. */
-type IdOf<Row, Key> = Key extends readonly (infer Column extends keyof Row)[]
+export type IdOf<Row, Key> = Key extends readonly (infer Column extends keyof Row)[]
   ? { readonly [K in Column]: Row[K] }
   : Row[Key & keyof Row];
 
@@ -76,11 +76,15 @@ export interface Page<Row> {
   total: number;
 }
 
-export interface Reads<Row> {
+export interface Reads<Row> extends Queryable<Row> {
   /** The rows that match a Drizzle condition, or all of them. */
   findAll(where?: SQL, paging?: Paging<Row>): Promise<Row[]>;
   /** One page, and the number of all that match. The key breaks ties, so no row falls between two pages. */
   findPage(where: SQL | undefined, paging: Paging<Row> & { readonly limit: number }): Promise<Page<Row>>;
+}
+
+/** The reads by a condition that give no list. */
+export interface Queryable<Row> {
   /** The one row that matches. It fails with `NOT_UNIQUE` if two do, and refuses an undefined `where`. */
   findOne(where: SQL | undefined): Promise<Row | undefined>;
   count(where?: SQL): Promise<number>;
@@ -116,6 +120,24 @@ export interface WritesById<Row, Id, Changes> {
   deleteById(id: Id): Promise<boolean>;
 }
 
+export interface Locks<Row, Id> {
+  /**
+   * Reads a row, and locks it until the transaction ends. It waits while another transaction has that lock. With no
+   * transaction open, it fails.
+   */
+  lockById(id: Id): Promise<Row | undefined>;
+}
+
+export interface BulkUpserts<Row, New> {
+  /**
+   * `upsert` for any number of rows, all or nothing. It gives the stored rows in the same order.
+   *
+   * @example
+   * await products.upsertAll(imported, { on: ['sku'] });
+   */
+  upsertAll(rows: readonly New[], options?: { readonly on?: readonly (keyof Row)[] }): Promise<Row[]>;
+}
+
 export interface Restores<Id> {
   /** Undoes a soft delete, and tells whether there was such a deleted row. */
   restoreById(id: Id): Promise<boolean>;
@@ -132,10 +154,12 @@ export type Changes<Insert, Version> = {
 };
 
 /** `Methods`, if there is such an `Option`. */
-type IfGiven<Option, Methods> = [Option] extends [never] ? unknown : Methods;
+export type IfGiven<Option, Methods> = [Option] extends [never] ? unknown : Methods;
 
-export type ReadMethods<Row, Key, Name extends string> = Reads<Row> &
-  IfGiven<Key, ReadsById<Row, IdOf<Row, Key>>> &
+export type ReadMethods<Row, Key, Name extends string> = Reads<Row> & Finders<Row, Key, Name>;
+
+/** The reads by id and by name. */
+export type Finders<Row, Key, Name extends string> = IfGiven<Key, ReadsById<Row, IdOf<Row, Key>>> &
   ByColumn<Row, 'find'> &
   ByColumn<Row, 'findOne'> &
   ByColumn<Row, 'count'> &

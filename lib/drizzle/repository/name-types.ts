@@ -1,3 +1,5 @@
+import type { Finding } from './option-types.js';
+
 // Reads the name of a derived method, as `names.ts` does at run time. A reading is a list of steps, each with the
 // parameters that it adds. A name with no reading gives `never`, and one with several gives a union.
 
@@ -142,11 +144,20 @@ export type CheckedName<Row, Name, Verbs extends Verb> = Name extends `${Verbs}B
       : Name
   : `${Name & string} does not start with a verb of this repository, such as findBy`;
 
+/** A derived `findBy…`. The signature without options comes last, for an override, `Parameters` and a spy. */
+export interface Finder<Row, Args extends unknown[], Shown = Row> {
+  (...args: [...Args, options?: Finding<Row>]): Promise<Shown[]>;
+  // eslint-disable-next-line @typescript-eslint/unified-signatures
+  (...args: Args): Promise<Shown[]>;
+}
+
 /** The methods that `queries` lists. `'countByAgeIn'` gives `(values: readonly number[]) => Promise<number>`. */
 export type Queries<Row, Name extends string> = {
   [N in Name]: N extends `${infer V extends Verb}By${infer Text}`
     ? Readings<Row, Text> extends { args: infer Args extends unknown[] }
-      ? (...args: Args) => Promise<Results<Row>[V]>
+      ? V extends 'find'
+        ? Finder<Row, Args>
+        : (...args: Args) => Promise<Results<Row>[V]>
       : never
     : never;
 };
@@ -167,5 +178,7 @@ type Plain<Row, Except> = Exclude<keyof Row & string, Unclear<Row> | Except>;
 
 /** One method for each column and verb: `findByEmail`, `countByEmail`. */
 export type ByColumn<Row, V extends Verb, Column extends keyof Row & string = Plain<Row, Taken<V>>> = {
-  [K in Column as `${V}By${Capitalize<K>}`]: (value: Row[K]) => Promise<Results<Row>[V]>;
+  [K in Column as `${V}By${Capitalize<K>}`]: V extends 'find'
+    ? Finder<Row, [value: Row[K]]>
+    : (value: Row[K]) => Promise<Results<Row>[V]>;
 };

@@ -1,6 +1,7 @@
 import { invalid } from '../error.js';
 import type { Field } from '../table/field.js';
 import { type Operator, OPERATORS, TEXT_OPERATORS } from '../table/operators.js';
+import type { Order } from './paging.js';
 
 // Reads the name of a derived method into a plain tree. `name-types.ts` does the same for the compiler.
 
@@ -14,11 +15,6 @@ export const DERIVED = new RegExp(`^(${VERBS.join('|')})By`);
 export interface Term {
   readonly field: Field;
   readonly operator: Operator;
-}
-
-export interface Order {
-  readonly field: Field;
-  readonly direction: 'asc' | 'desc';
 }
 
 export interface Query {

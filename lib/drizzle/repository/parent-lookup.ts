@@ -27,10 +27,10 @@ export function insertOrRefuse<T>(
 export function changeOrRefuse<T>(
   store: Store,
   parents: readonly Parent[],
-  values: Row,
+  rows: readonly Row[],
   change: () => PromiseLike<T>,
 ): PromiseLike<T> {
-  const refusal = lookUp(store, parents, [values]);
+  const refusal = lookUp(store, parents, rows);
   const explained = async (found: Refusal | undefined): Promise<T> => {
     try {
       return await change();

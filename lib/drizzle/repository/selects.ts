@@ -4,7 +4,7 @@ import { type Drizzle, ownerOfPrepared } from '../database/drivers.js';
 import { Refusal } from '../error.js';
 import { conditionOf, type Filter, PLAIN, type Test } from '../table/conditions.js';
 import type { Field } from '../table/field.js';
-import type { Order } from './names.js';
+import type { Order, Range } from './paging.js';
 import type { Store } from './store.js';
 
 export type Row = Record<string, unknown>;
@@ -17,12 +17,6 @@ interface Prepared {
 export interface Select<Result = unknown> {
   build(db: Drizzle, where: SQL | undefined): PromiseLike<Row[]> & { prepare(name: string): Prepared };
   finish(rows: Row[]): Result;
-}
-
-export interface Range {
-  readonly orders?: readonly Order[];
-  readonly limit?: number | undefined;
-  readonly offset?: number | undefined;
 }
 
 /** A field as a query names it. */
@@ -41,16 +35,17 @@ export function orderOf({ field, direction }: Order, column: SQLWrapper = field.
 
 export function ranged(
   query: PgSelect,
-  { orders = [], limit, offset }: Range,
+  { orders = [], limit, offset, lock }: Range,
   columnFor?: ColumnFor,
 ): ReturnType<Select['build']> {
   if (orders.length > 0) query.orderBy(...orders.map((order) => orderOf(order, columnFor?.(order.field))));
   if (limit !== undefined) query.limit(limit);
+  if (lock) query.for('update', lock === 'skipLocked' ? { skipLocked: true } : {});
   return offset ? query.offset(offset) : query;
 }
 
-/** With no `fields`, it reads whole rows. */
-export function selectRows(source: PgTable, range: Range = {}, fields?: readonly Field[]): Select<Row[]> {
+export function selectRows(source: PgTable, range: Range = {}): Select<Row[]> {
+  const { fields } = range;
   return {
     build(db, where) {
       const select = fields ? db.select(selectionOf(fields)) : db.select();
@@ -91,6 +86,14 @@ export function selectExists(source: PgTable): Select<boolean> {
         .limit(1),
     finish: (rows) => rows.length > 0,
   };
+}
+
+export async function readOnce<T>(
+  { connection }: Store,
+  select: Select<T>,
+  where: SQL | undefined,
+): Promise<T> {
+  return select.finish(await connection.read((db) => select.build(db, where)));
 }
 
 export type KeptRead<Result> = (filter: Filter, bounds?: readonly Test[]) => PromiseLike<Result>;

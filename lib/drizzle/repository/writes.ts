@@ -55,14 +55,14 @@ async function updateWhere(store: Store, where: SQL | undefined, values: Row): P
   const update = (db: Drizzle) => db.update(table.source).set(set).where(where);
   const check = checkOfUpdate(store, where, values);
   if (!check.isNeeded) return affectedRows(await connection.write(update));
-  return (await changeOrRefuse(store, check.parents, values, () => check.send(update, []))).length;
+  return (await changeOrRefuse(store, check.parents, [values], () => check.send(update, []))).length;
 }
 
 function updateOne(store: Store, where: SQL, values: Row): PromiseLike<Row[]> {
   const { table } = store;
   const update = (db: Drizzle) => db.update(table.source).set(assignmentsOf(table, values)).where(where);
   const check = checkOfUpdate(store, where, values);
-  return changeOrRefuse(store, check.parents, values, () => check.send(update));
+  return changeOrRefuse(store, check.parents, [values], () => check.send(update));
 }
 
 function checkOfUpdate(store: Store, where: SQL | undefined, values: Row): ParentCheck {

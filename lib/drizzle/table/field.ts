@@ -1,4 +1,4 @@
-import { Column, is, SQL } from 'drizzle-orm';
+import { Column, is, isSQLWrapper, SQL } from 'drizzle-orm';
 import { invalid } from '../error.js';
 
 /** The kinds of column whose values are never objects. */
@@ -75,6 +75,13 @@ export class Field {
     if (this.#kind === 'date') return value instanceof Date && !Number.isNaN(value.getTime());
     return !this.isArray || Array.isArray(value);
   }
+}
+
+/** Text that two rows share if they are alike in `fields`. There is none if a value is null, left out or SQL. */
+export function identityIn(row: Record<string, unknown>, fields: readonly Field[]): string | undefined {
+  const isPlain = (value: unknown): boolean => value !== undefined && value !== null && !isSQLWrapper(value);
+  if (!fields.every(({ key }) => isPlain(row[key]))) return undefined;
+  return JSON.stringify(fields.map((field) => field.identityOf(row[field.key])));
 }
 
 /** An encoded value as PostgreSQL reads it from text. */

@@ -14,6 +14,11 @@ export interface TableOptions {
   readonly database?: string;
 }
 
+interface Constraints {
+  readonly primary?: readonly Field[] | undefined;
+  readonly unique: readonly Field[][];
+}
+
 export function nameOf(source: PgTable | View): string {
   return is(source, PgTable) ? getTableName(source) : getViewName(source);
 }
@@ -43,7 +48,7 @@ export class Table {
   readonly tenant: Field | undefined;
   readonly softDelete: Field | undefined;
   readonly version: Field | undefined;
-  #uniqueFields: readonly Field[][] | undefined;
+  #known: Constraints | undefined;
 
   constructor(
     /** To Drizzle's `select`, a view is as good as a table. */
@@ -95,31 +100,51 @@ export class Table {
 
   /** The columns of the primary key, and those of each unique constraint or index, as the schema declares them. */
   uniqueFields(): readonly Field[][] {
-    return (this.#uniqueFields ??= this.#readUniqueFields());
-  }
-
-  /** Drizzle builds every index and constraint anew each time that it is asked. */
-  #readUniqueFields(): Field[][] {
-    if (!is(this.source, PgTable)) return [];
-    const { columns, primaryKeys, uniqueConstraints, indexes } = getTableConfig(this.source);
-    const groups: readonly object[][] = [
-      ...columns.filter(({ primary }) => primary).map((column) => [column]),
-      ...primaryKeys.map((key) => key.columns),
-      ...columns.filter(({ isUnique }) => isUnique).map((column) => [column]),
-      ...uniqueConstraints.map((unique) => unique.columns),
-      ...indexes.filter(({ config }) => config.unique).map(({ config }) => config.columns),
-    ];
-    return groups.map((group) => group.flatMap((column) => this.fieldFor(column) ?? []));
+    return this.#constraints.unique;
   }
 
   /** Fields in which no two rows are alike, to break the ties of an order. */
   tieBreakers(): readonly Field[] {
     if (this.key.length > 0) return this.key;
-    const config = is(this.source, PgTable) ? getTableConfig(this.source) : undefined;
-    const hasPrimaryKey = config?.primaryKeys.length || config?.columns.some(({ primary }) => primary);
-    return hasPrimaryKey
-      ? (this.uniqueFields()[0] ?? [])
-      : this.fields.filter(({ isSortable }) => isSortable);
+    return this.#constraints.primary ?? this.fields.filter(({ isSortable }) => isSortable);
+  }
+
+  /** As few fields as tell the rows of one tenant apart. A column that is called `id` need not be unique. */
+  distinguishers(): readonly Field[] {
+    const { key, tenant } = this;
+    const { primary = [], unique } = this.#constraints;
+    const isSure = (field: Field): boolean =>
+      field === tenant || (key.includes(field) && !this.mayBeNull(field));
+    const isKeyUnique = unique.some((fields) => fields.length > 0 && fields.every(isSure));
+    const all = [...new Set([...this.tieBreakers(), ...(isKeyUnique ? [] : primary)])];
+    const varying = all.filter((field) => field !== tenant);
+    return varying.length > 0 ? varying : all;
+  }
+
+  /** Drizzle does not know what a view's joins make of a column. */
+  mayBeNull({ column }: Field): boolean {
+    return !column?.notNull || !is(this.source, PgTable);
+  }
+
+  /** Drizzle builds every index and constraint anew each time that it is asked. */
+  get #constraints(): Constraints {
+    return (this.#known ??= is(this.source, PgTable) ? this.#readConstraints() : { unique: [] });
+  }
+
+  #readConstraints(): Constraints {
+    const { columns, primaryKeys, uniqueConstraints, indexes } = getTableConfig(this.source);
+    const fieldsIn = (group: readonly object[]): Field[] =>
+      group.flatMap((column) => this.fieldFor(column) ?? []);
+    const primary = [
+      ...columns.filter((column) => column.primary).map((column) => [column]),
+      ...primaryKeys.map((key) => key.columns),
+    ].map(fieldsIn);
+    const others = [
+      ...columns.filter(({ isUnique }) => isUnique).map((column) => [column]),
+      ...uniqueConstraints.map((unique) => unique.columns),
+      ...indexes.filter(({ config }) => config.unique).map(({ config }) => config.columns),
+    ].map(fieldsIn);
+    return { primary: primary[0], unique: [...primary, ...others] };
   }
 
   #special(option: string, key: string | undefined, type: RegExp, kind: string): Field | undefined {

@@ -1,0 +1,69 @@
+import { isDeepStrictEqual } from 'node:util';
+import { explain, explained } from '../database/drivers.js';
+import { checkKeys, invalid } from '../error.js';
+import type { Slice } from '../repository/list-types.js';
+import { chosenFields } from '../repository/paging.js';
+import { watch } from '../repository/proof.js';
+import type { Row } from '../repository/selects.js';
+import type { Bounds } from '../table/bounds.js';
+import { Batches, type Reading } from './batches.js';
+import { withRelations } from './load.js';
+import { sideOf } from './targets.js';
+
+const BATCH_SIZE = 1000;
+
+interface Sliced {
+  findSlice?: (where: unknown, options: object) => PromiseLike<Slice<Row>>;
+}
+
+/** The `stream` that a composite inherits from its `Repository(...)` part. What is wrong fails its first batch. */
+export function inheritedStream(this: Sliced | undefined, where: unknown, options: object = {}): Batches {
+  const service = Object(this) as Sliced;
+  const method = `${service.constructor.name}.stream`;
+  try {
+    const read = explained(method, () => readingOf(service, where, options));
+    return new Batches((after) =>
+      read(after).catch((error: unknown) => Promise.reject(explain(error, method) as Error)),
+    );
+  } catch (error) {
+    return new Batches(() => Promise.reject(error as Error));
+  }
+}
+
+function readingOf(service: Sliced, where: unknown, options: object): Reading {
+  const side = sideOf(service) ?? invalid('stream needs a composite that the application has constructed.');
+  checkKeys('the second argument', options, ['sort', 'columns']);
+  const { sort, columns } = options as Row;
+  const fields = chosenFields(side.bounds.table, columns);
+  // An override may need any column.
+  const narrowsLater = !!fields && side.overridesSlices;
+  const slicing = { sort, limit: BATCH_SIZE, ...(fields && !narrowsLater && { columns }) };
+  const madeFor = tenantsOf(side.bounds);
+
+  return async (after) => {
+    if (!isDeepStrictEqual(tenantsOf(side.bounds), madeFor)) {
+      invalid(
+        'it is read as another tenant than the one that it was made for.\nMake it and read it in the same scope.',
+      );
+    }
+    const { result, proof } = watch(() => service.findSlice?.(where, { ...slicing, after }));
+    const slice = await result;
+    if (!Array.isArray(slice?.rows))
+      invalid(`it reads through findSlice, but that of ${side.name} has given no slice.`);
+    const found = { rows: slice.rows, proof };
+    return {
+      ...found,
+      ...(narrowsLater && { rows: await withRelations(found, [], fields) }),
+      next: slice.next,
+    };
+  };
+}
+
+/** With no tenant, it is left to `findSlice` to fail. A test's stub may need none. */
+function tenantsOf(bounds: Bounds): unknown[] | undefined {
+  try {
+    return bounds.tenants();
+  } catch {
+    return undefined;
+  }
+}

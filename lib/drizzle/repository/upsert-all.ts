@@ -1,0 +1,138 @@
+import { type SQL, sql } from 'drizzle-orm';
+import { alias } from 'drizzle-orm/pg-core';
+import { serverErrorIn } from '../database/drivers.js';
+import { invalid } from '../error.js';
+import type { Parent } from '../table/bounds.js';
+import { conditionOf, type Test, within } from '../table/conditions.js';
+import { type Field, identityIn } from '../table/field.js';
+import { oneOf } from '../table/operators.js';
+import { completed } from './inserts.js';
+import { checkAfterwards, isOwnTable, ParentCheck, parentsOfChanged, parentsOfNew } from './parent-check.js';
+import { changeOrRefuse } from './parent-lookup.js';
+import type { Row } from './selects.js';
+import type { Store } from './store.js';
+import { type Entry, type Group, groupsOf } from './upsert-groups.js';
+import { conflictOf, hiddenRival, staleOrHidden, targetOf } from './upsert.js';
+import { valuesOf, withoutRelations } from './writes.js';
+
+/** Two calls can still deadlock if they sort the same rows into other groups. */
+const RETRIES = 3;
+
+export async function upsertAll(store: Store, given: unknown, options: object = {}): Promise<Row[]> {
+  const { table, connection } = store;
+  if (!Array.isArray(given)) invalid('the rows must be an array.');
+  const target = targetOf(table, options);
+  const tenant = table.currentTenant();
+  const entries = Array.from(given, (each, index): Entry => {
+    const values = valuesOf(table, `row ${index}`, withoutRelations(store, each), tenant);
+    const row = completed(table, values, tenant);
+    return { index, row, given: Object.keys(values), identity: identityIn(row, target) };
+  });
+  refuseRepeats(
+    entries.map(({ identity }) => identity),
+    target,
+  );
+  if (entries.length === 0) return [];
+
+  const bounds = store.bounds.tests(tenant);
+  const statements = groupsOf(store, entries).map((group) => new Statement(store, target, bounds, group));
+  const parents = [...new Set(statements.flatMap((statement) => statement.parents))];
+  const sendAll = async (): Promise<Row[]> => {
+    const stored = new Array<Row>(entries.length);
+    for (const statement of statements) {
+      const rows = await statement.send();
+      statement.group.entries.forEach(({ index }, place) => (stored[index] = rows[place] as Row));
+    }
+    // Values that are SQL, or that the column rounds, show only now that they are the same.
+    const identity = [...target, ...table.key];
+    if (statements.length > 1)
+      refuseRepeats(
+        stored.map((row) => identityIn(row, identity)),
+        target,
+      );
+    return stored;
+  };
+  const rows = entries.map(({ row }) => row);
+  return changeOrRefuse(
+    store,
+    parents,
+    rows,
+    () => connection.transact('upsertAll', { retries: RETRIES }, sendAll) as Promise<Row[]>,
+  );
+}
+
+function refuseRepeats(identities: readonly (string | undefined)[], target: readonly Field[]): void {
+  const seen = new Map<string, number>();
+  for (const [index, identity] of identities.entries()) {
+    if (identity === undefined) continue;
+    if (seen.has(identity)) refuseRepeat(`rows ${seen.get(identity)} and ${index}`, target);
+    seen.set(identity, index);
+  }
+}
+
+function refuseRepeat(which: string, target: readonly Field[]): never {
+  return invalid(`${which} have the same ${target.map(({ key }) => key).join(', ')}. Keep one of them.`);
+}
+
+/** The upsert of one group. It reads the tenants when it is made. */
+class Statement {
+  readonly parents: readonly Parent[];
+  readonly #rows: Row[];
+  readonly #conflict: ReturnType<typeof conflictOf> & { setWhere: SQL | undefined };
+  readonly #check: ParentCheck;
+  readonly #hasVersion: boolean;
+
+  constructor(
+    private readonly store: Store,
+    private readonly target: readonly Field[],
+    private readonly bounds: readonly Test[],
+    readonly group: Group,
+  ) {
+    const { table } = store;
+    const { version } = table;
+    const excluded = alias(table.source, 'excluded') as unknown as Row;
+    const values = Object.fromEntries(group.given.map((key) => [key, sql`${excluded[key]}`]));
+    const isCurrent = version && values[version.key] && sql`${version.sql} = ${values[version.key]}`;
+    this.#hasVersion = !!isCurrent;
+    this.#rows = group.entries.map(({ row }) => row);
+    this.#conflict = { ...conflictOf(table, target, values), setWhere: within(bounds, isCurrent) };
+    this.parents = [
+      ...new Set([...parentsOfNew(store, this.#rows), ...parentsOfChanged(store, this.#conflict.set)]),
+    ];
+    const checked = this.parents.filter((parent) => !group.isCircular || !isOwnTable(parent));
+    this.#check = new ParentCheck(store, checked, { identity: target, where: within(bounds, undefined) });
+  }
+
+  /** Gives a row for each of the group's. */
+  send(): Promise<Row[]> {
+    const unchecked = this.parents.filter((parent) => !this.#check.parents.includes(parent));
+    return unchecked.length > 0 ? checkAfterwards(this.store, unchecked, () => this.#write()) : this.#write();
+  }
+
+  async #write(): Promise<Row[]> {
+    const { source } = this.store.table;
+    const stored = await this.#check
+      .send((db) => db.insert(source).values(this.#rows).onConflictDoUpdate(this.#conflict))
+      .then(undefined, (error: unknown) => {
+        if (isRowMetTwice(error)) refuseRepeat('two rows', this.target);
+        throw error;
+      });
+    if (stored.length === this.#rows.length) return stored;
+    if (!this.#hasVersion) throw hiddenRival(this.target);
+    throw await staleOrHidden(this.store, this.target, this.#rivalsOfMissing(stored));
+  }
+
+  #rivalsOfMissing(stored: readonly Row[]): SQL {
+    const { target } = this;
+    const back = new Set([undefined, ...stored.map((row) => identityIn(row, target))]);
+    const missing = this.group.entries.filter(({ identity }) => !back.has(identity));
+    const keys = missing.map(({ row }) => target.map((field) => field.encode(row[field.key])));
+    return conditionOf(this.bounds, [[oneOf(this.store.table, target, keys)]]);
+  }
+}
+
+/** A subquery that gives two rows has the same code, so this also goes by the function that has raised it. */
+function isRowMetTwice(error: unknown): boolean {
+  const server = serverErrorIn(error);
+  return server?.code === '21000' && !!server.routine?.startsWith('ExecOnConflict');
+}
