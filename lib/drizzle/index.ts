@@ -11,8 +11,8 @@ export type {
   Restores,
 } from './repository/method-types.js';
 export type { ReadMethods, WriteMethods, Writes, WritesById } from './repository/method-types.js';
-export type { ByColumn, Finder, Queries } from './repository/name-types.js';
-export type { Lists, Slice, Slicing } from './repository/list-types.js';
+export type { ByColumn, Queries } from './repository/name-types.js';
+export type { Listed, Lists, Slice, Slicing } from './repository/list-types.js';
 export type { Finding, Sort } from './repository/option-types.js';
 export type { BulkUpserts, Locks, Queryable } from './repository/method-types.js';
 export { afterCommit, afterRollback } from './database/open-units.js';

@@ -11,9 +11,9 @@ import { inheritedStream } from './relations/stream.js';
 import type { RepositoryPart } from './relations/types.js';
 import { inheritedWith } from './relations/view.js';
 import { membersOf } from './repository/fragment.js';
-import type { AllReads } from './repository/list-types.js';
+import type { Lists } from './repository/list-types.js';
 import type { ColumnOf, ColumnsOf, DefaultKey, NullableTimestampOf } from './repository/method-types.js';
-import type { Readable, ReadOptions, RepositoryOptions } from './repository/method-types.js';
+import type { FindersAndLocks, Readable, ReadOptions, RepositoryOptions } from './repository/method-types.js';
 import type { BulkUpserts, NewRow, Writable, WriteMethods } from './repository/method-types.js';
 import { DERIVED } from './repository/names.js';
 import { type Blueprint, Store, stores } from './repository/store.js';
@@ -48,7 +48,8 @@ export function Repository<
   options?: RepositoryOptions<T['$inferSelect'], Key, Names, Tenant, SoftDelete, Version>,
 ): RepositoryPart<
   T['$inferSelect'],
-  AllReads<T['$inferSelect'], Key, Names[number]> &
+  Lists<T['$inferSelect']> &
+    FindersAndLocks<T['$inferSelect'], Key, Names[number]> &
     BulkUpserts<T['$inferSelect'], NewRow<T['$inferInsert'], Tenant | Version>> &
     WriteMethods<T['$inferSelect'], T['$inferInsert'], Key, Tenant, SoftDelete, Version>
 > {
@@ -64,7 +65,10 @@ export function ReadRepository<
 >(
   tableOrView: T,
   options?: ReadOptions<T['$inferSelect'], Key, Names, Tenant>,
-): RepositoryPart<T['$inferSelect'], AllReads<T['$inferSelect'], Key, Names[number]>> {
+): RepositoryPart<
+  T['$inferSelect'],
+  Lists<T['$inferSelect']> & FindersAndLocks<T['$inferSelect'], Key, Names[number]>
+> {
   return partFor('ReadRepository', tableOrView, options as TableOptions) as never;
 }
 

@@ -8,6 +8,14 @@ type Intersection<Parts extends readonly Class[]> = {
   ? All
   : never;
 
+/** The parts that have a method of the same name as an extension's. They stand first, so that a call means theirs. */
+type Rivals<Parts extends readonly Class[], Names = Extended<Parts[number]>> = {
+  [I in keyof Parts]: [Exclude<keyof Instance<Parts[I]> & Names, Extended<Parts[I]>>] extends [never]
+    ? Class
+    : Parts[I];
+};
+type Extended<Part> = Part extends unknown ? NonNullable<Part['~extension' & keyof Part]> : never;
+
 /** The base class that `Compose` returns. */
 export type Composed<T, Derives = unknown> = (abstract new () => T) & {
   /** Exists in the type alone. It tells `@Contract` and `@Fragment` which members are inherited. */
@@ -24,9 +32,7 @@ type HasPatterns<Part> = Part extends { readonly '~derives': true }
     : false;
 
 /** `~extension` names the methods that the composites of a contract inherit through `extendContract`. */
-export type InheritedKeys<C> = C extends { readonly '~inherited': infer Keys }
-  ? Keys
-  : NonNullable<C['~extension' & keyof C]>;
+export type InheritedKeys<C> = C extends { readonly '~inherited': infer Keys } ? Keys : Extended<C>;
 
 let pending: { readonly type: Class; readonly link: (blank: object) => object } | undefined;
 
@@ -38,7 +44,10 @@ let pending: { readonly type: Class; readonly link: (blank: object) => object } 
  */
 export function Compose<const Parts extends readonly Class[]>(
   ...parts: Parts
-): Composed<Intersection<Parts> & object, true extends HasPatterns<Parts[number]> ? true : false> {
+): Composed<
+  Intersection<[...Rivals<Parts>, ...Parts]> & object,
+  true extends HasPatterns<Parts[number]> ? true : false
+> {
   // Returning the linked composite from the base makes it the `this` of every subclass's constructor,
   // so fields, `#private` ones too, land on the Proxy itself.
   // eslint-disable-next-line @typescript-eslint/no-extraneous-class

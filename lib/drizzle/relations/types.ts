@@ -1,5 +1,5 @@
 import type { SQL } from 'drizzle-orm';
-import type { Lists, Narrowed } from '../repository/list-types.js';
+import type { Flat, Lists, Narrowed } from '../repository/list-types.js';
 import type { Part } from '../repository/method-types.js';
 import type { Finder } from '../repository/name-types.js';
 import type { Sort } from '../repository/option-types.js';
@@ -166,9 +166,6 @@ type RelationsOf<Self, Wanted> = {
   >;
 };
 
-/** One object type in place of an intersection, which is also what an editor shows. */
-type Flat<T> = { [K in keyof T]: T[K] } & {};
-
 /**
  * A row of a repository, with the relations that `Wanted` names.
  *
@@ -222,20 +219,27 @@ type Method<Self, Wanted, Member> = Member extends (...args: infer Args) => Prom
 type IsSame<A, B> =
   (<T>(value: T) => T extends A ? 1 : 2) extends <T>(value: T) => T extends B ? 1 : 2 ? true : false;
 
-/** `Method` keeps only the last signature. So a list method that has not been overridden is made anew. */
-type ListMethod<Self, Wanted, Name extends keyof Self & ListName> =
-  IsSame<Self[Name], Lists<RowOf<Self>>[Name]> extends true
-    ? Lists<RowOf<Self>, Loaded<Self, Wanted>>[Name]
-    : Method<Self, Wanted, Self[Name]>;
-
 type ListName = 'findAll' | 'findPage' | 'findSlice' | 'stream';
 
+/** The rows of a list method. After an earlier `with`, they have relations already. */
+type ShownBy<Member> = Member extends (
+  ...args: never
+) => Promise<(infer Shown)[] | { rows: (infer Shown)[] }> | AsyncIterable<infer Shown>
+  ? Shown
+  : never;
+
+/** `Method` keeps only the last signature. So a list method that has not been overridden is made anew. */
+type ListMethod<Self, Wanted, Name extends keyof Self & ListName, Shown = ShownBy<Self[Name]>> =
+  IsSame<Self[Name], Lists<RowOf<Self>, Shown>[Name]> extends true
+    ? Lists<RowOf<Self>, Loaded<Self, Wanted, Shown>>[Name]
+    : Method<Self, Wanted, Self[Name]>;
+
 /** The same for a derived `findBy…`. */
-type FinderMethod<Self, Wanted, Member> = Member extends (...args: infer Args) => unknown
-  ? IsSame<Member, Finder<RowOf<Self>, Args>> extends true
-    ? Finder<RowOf<Self>, Args, Loaded<Self, Wanted>>
+type FinderMethod<Self, Wanted, Member> = Member extends (...args: infer Args) => Promise<(infer Shown)[]>
+  ? IsSame<Member, Finder<RowOf<Self>, Args, Shown>> extends true
+    ? Finder<RowOf<Self>, Args, Loaded<Self, Wanted, Shown>>
     : Method<Self, Wanted, Member>
-  : Member;
+  : Method<Self, Wanted, Member>;
 
 /** What `with` gives: a repository whose rows come with the relations that `Wanted` names. */
 export type Loading<Self, Wanted> = {

@@ -1,5 +1,5 @@
 import type { SQL } from 'drizzle-orm';
-import type { Finders, IdOf, IfGiven, Locks, Page, Paging, Queryable } from './method-types.js';
+import type { Page, Paging, Queryable } from './method-types.js';
 import type { Finding, Sort } from './option-types.js';
 
 // A list method has two signatures. The first narrows its rows to `columns`. The last gives whole rows: that is the one
@@ -24,10 +24,11 @@ export interface Slicing<Row> {
   readonly after?: string | undefined;
 }
 
-interface Choosing<Columns> {
+// eslint-disable-next-line @typescript-eslint/consistent-type-definitions -- a user's .d.ts file could not name an interface
+type Choosing<Columns> = {
   /** The only columns that are read. */
   readonly columns?: Columns | undefined;
-}
+};
 
 /** Any list of columns. No real one has the property, which lets `InStub` tell them from this type. */
 type ColumnsOf<Row> = readonly (keyof Row)[] & { readonly '~any'?: never };
@@ -46,12 +47,17 @@ export type Narrowed<Row, Columns> = Columns extends readonly (infer Column exte
     : Pick<Row, Column>
   : Row;
 
+/** One object type in place of an intersection, which is also what an editor shows. */
+export type Flat<T> = { [K in keyof T]: T[K] } & {};
+
 /** What a list gives for each row. `Shown` is `Row` with the relations of `with`, which stay whatever `columns` is. */
-type Listed<Row, Shown, Columns> = [Columns] extends [never]
+export type Listed<Row, Shown, Columns> = Columns extends readonly []
   ? Shown
-  : [keyof Shown] extends [keyof Row]
-    ? Narrowed<Shown, Columns>
-    : Narrowed<Shown, Columns> & Omit<Shown, keyof Row>;
+  : '~any' extends keyof Columns
+    ? Shown
+    : [keyof Shown] extends [keyof Row]
+      ? Narrowed<Shown, Columns>
+      : Flat<Narrowed<Shown, Columns> & Omit<Shown, keyof Row>>;
 
 type Options<Row, Columns> = Finding<Row> & Choosing<Columns> & InStub<Columns, Paging<Row>>;
 
@@ -63,18 +69,18 @@ export interface Lists<Row, Shown = Row> extends Queryable<Row> {
    * @example
    * jobs.findAll(undefined, { sort: { id: 'asc' }, limit: 10, columns: ['id'], lock: 'skipLocked' })
    */
-  findAll<const Columns extends ColumnsOf<Row> = never>(
+  findAll<const Columns extends ColumnsOf<Row> = []>(
     where?: SQL,
     options?: Options<Row, Columns>,
   ): Promise<Listed<Row, Shown, Columns>[]>;
-  findAll<const Columns extends ColumnsOf<Row> = never>(where?: SQL, paging?: Paging<Row>): Promise<Shown[]>;
+  findAll<const Columns extends ColumnsOf<Row> = []>(where?: SQL, paging?: Paging<Row>): Promise<Shown[]>;
 
   /** One page, and the number of all that match. The key breaks ties, so no row falls between two pages. */
-  findPage<const Columns extends ColumnsOf<Row> = never>(
+  findPage<const Columns extends ColumnsOf<Row> = []>(
     where: SQL | undefined,
     options: Options<Row, Columns> & { readonly limit: number },
   ): Promise<Page<Listed<Row, Shown, Columns>>>;
-  findPage<const Columns extends ColumnsOf<Row> = never>(
+  findPage<const Columns extends ColumnsOf<Row> = []>(
     where: SQL | undefined,
     paging: Paging<Row> & { readonly limit: number },
   ): Promise<Page<Shown>>;
@@ -85,11 +91,11 @@ export interface Lists<Row, Shown = Row> extends Queryable<Row> {
    * @example
    * const { rows, next } = await posts.findSlice(undefined, { sort: { createdAt: 'desc' }, limit: 20, after });
    */
-  findSlice<const Columns extends ColumnsOf<Row> = never>(
+  findSlice<const Columns extends ColumnsOf<Row> = []>(
     where: SQL | undefined,
     options: Slicing<Row> & Choosing<Columns>,
   ): Promise<Slice<Listed<Row, Shown, Columns>>>;
-  findSlice<const Columns extends ColumnsOf<Row> = never>(
+  findSlice<const Columns extends ColumnsOf<Row> = []>(
     where: SQL | undefined,
     options: Slicing<Row>,
   ): Promise<Slice<Shown>>;
@@ -100,17 +106,12 @@ export interface Lists<Row, Shown = Row> extends Queryable<Row> {
    * @example
    * for await (const { id, total } of orders.stream(undefined, { columns: ['id', 'total'] })) write(id, total);
    */
-  stream<const Columns extends ColumnsOf<Row> = never>(
+  stream<const Columns extends ColumnsOf<Row> = []>(
     where?: SQL,
     options?: Pick<Slicing<Row>, 'sort'> & Choosing<Columns>,
   ): AsyncIterable<Listed<Row, Shown, Columns>>;
-  stream<const Columns extends ColumnsOf<Row> = never>(
+  stream<const Columns extends ColumnsOf<Row> = []>(
     where?: SQL,
     options?: Pick<Slicing<Row>, 'sort'>,
   ): AsyncIterable<Shown>;
 }
-
-/** All that a repository reads with. */
-export type AllReads<Row, Key, Name extends string> = Lists<Row> &
-  Finders<Row, Key, Name> &
-  IfGiven<Key, Locks<Row, IdOf<Row, Key>>>;

@@ -26,7 +26,7 @@ export type NullableTimestampOf<Row> = { [K in keyof Row]: null extends Row[K] ?
 >];
 
 /** The value of a key's column, or an object of its columns. */
-export type IdOf<Row, Key> = Key extends readonly (infer Column extends keyof Row)[]
+type IdOf<Row, Key> = Key extends readonly (infer Column extends keyof Row)[]
   ? { readonly [K in Column]: Row[K] }
   : Row[Key & keyof Row];
 
@@ -154,17 +154,21 @@ export type Changes<Insert, Version> = {
 };
 
 /** `Methods`, if there is such an `Option`. */
-export type IfGiven<Option, Methods> = [Option] extends [never] ? unknown : Methods;
+type IfGiven<Option, Methods> = [Option] extends [never] ? unknown : Methods;
 
 export type ReadMethods<Row, Key, Name extends string> = Reads<Row> & Finders<Row, Key, Name>;
 
 /** The reads by id and by name. */
-export type Finders<Row, Key, Name extends string> = IfGiven<Key, ReadsById<Row, IdOf<Row, Key>>> &
+type Finders<Row, Key, Name extends string> = IfGiven<Key, ReadsById<Row, IdOf<Row, Key>>> &
   ByColumn<Row, 'find'> &
   ByColumn<Row, 'findOne'> &
   ByColumn<Row, 'count'> &
   ByColumn<Row, 'exists'> &
   Queries<Row, Name>;
+
+/** Those, and `lockById`. */
+export type FindersAndLocks<Row, Key, Name extends string> = Finders<Row, Key, Name> &
+  IfGiven<Key, Locks<Row, IdOf<Row, Key>>>;
 
 export type WriteMethods<Row, Insert, Key, Tenant, SoftDelete, Version> = Writes<
   Row,

@@ -144,12 +144,21 @@ export type CheckedName<Row, Name, Verbs extends Verb> = Name extends `${Verbs}B
       : Name
   : `${Name & string} does not start with a verb of this repository, such as findBy`;
 
+/** In a stub such as `(...args) => real.findByName(...args)`, the options are `unknown`. That alone passes too. */
+type LastArgument<Row, Passed> = Finding<Row> | (unknown extends Passed ? Passed : never);
+
+/* eslint-disable @typescript-eslint/no-unused-vars, @typescript-eslint/no-unnecessary-type-parameters -- see list-types.ts */
 /** A derived `findBy…`. The signature without options comes last, for an override, `Parameters` and a spy. */
-export interface Finder<Row, Args extends unknown[], Shown = Row> {
-  (...args: [...Args, options?: Finding<Row>]): Promise<Shown[]>;
-  // eslint-disable-next-line @typescript-eslint/unified-signatures
-  (...args: Args): Promise<Shown[]>;
-}
+export type Finder<Row, Args extends unknown[], Shown = Row> = Args extends [infer Value]
+  ? {
+      <Passed = never>(value: Value, options?: LastArgument<Row, Passed>): Promise<Shown[]>;
+      <Passed = never>(value: Value): Promise<Shown[]>;
+    }
+  : {
+      <Passed = never>(...args: [...Args, options?: LastArgument<Row, Passed>]): Promise<Shown[]>;
+      <Passed = never>(...args: Args): Promise<Shown[]>;
+    };
+/* eslint-enable */
 
 /** The methods that `queries` lists. `'countByAgeIn'` gives `(values: readonly number[]) => Promise<number>`. */
 export type Queries<Row, Name extends string> = {
