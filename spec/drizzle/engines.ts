@@ -115,3 +115,9 @@ export function gate() {
   const passed = new Promise<void>((resolve) => (open = resolve));
   return { open, passed };
 }
+
+export async function collect<Item>(items: AsyncIterable<Item>) {
+  const all: Item[] = [];
+  for await (const item of items) all.push(item);
+  return all;
+}

@@ -2,10 +2,11 @@ import { isDeepStrictEqual } from 'node:util';
 import { explain, explained } from '../database/drivers.js';
 import { checkKeys, invalid } from '../error.js';
 import type { Slice } from '../repository/list-types.js';
-import { chosenFields } from '../repository/paging.js';
+import { chosenFields, ordersOf } from '../repository/paging.js';
 import { watch } from '../repository/proof.js';
 import type { Row } from '../repository/selects.js';
 import type { Bounds } from '../table/bounds.js';
+import { checkCondition } from '../table/conditions.js';
 import { Batches, type Reading } from './batches.js';
 import { withRelations } from './load.js';
 import { sideOf } from './targets.js';
@@ -34,6 +35,8 @@ function readingOf(service: Sliced, where: unknown, options: object): Reading {
   const side = sideOf(service) ?? invalid('stream needs a composite that the application has constructed.');
   checkKeys('the second argument', options, ['sort', 'columns']);
   const { sort, columns } = options as Row;
+  checkCondition(where);
+  ordersOf(side.bounds.table, sort ?? {}, []);
   const fields = chosenFields(side.bounds.table, columns);
   // An override may need any column.
   const narrowsLater = !!fields && side.overridesSlices;
@@ -41,10 +44,10 @@ function readingOf(service: Sliced, where: unknown, options: object): Reading {
   const madeFor = tenantsOf(side.bounds);
 
   return async (after) => {
-    if (!isDeepStrictEqual(tenantsOf(side.bounds), madeFor)) {
-      invalid(
-        'it is read as another tenant than the one that it was made for.\nMake it and read it in the same scope.',
-      );
+    const tenants = tenantsOf(side.bounds);
+    if (!isDeepStrictEqual(tenants, madeFor)) {
+      const how = tenants ? 'as another tenant than the one that it was made for' : 'with no tenant';
+      invalid(`it is read ${how}.\nMake it and read it in the same scope.`);
     }
     const { result, proof } = watch(() => service.findSlice?.(where, { ...slicing, after }));
     const slice = await result;

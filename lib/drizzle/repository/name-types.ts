@@ -148,13 +148,17 @@ export type CheckedName<Row, Name, Verbs extends Verb> = Name extends `${Verbs}B
 type LastArgument<Row, Passed> = Finding<Row> | (unknown extends Passed ? Passed : never);
 
 /* eslint-disable @typescript-eslint/no-unused-vars, @typescript-eslint/no-unnecessary-type-parameters -- see list-types.ts */
-/** A derived `findBy…`. The signature without options comes last, for an override, `Parameters` and a spy. */
+/**
+ * A derived `findBy…`. The signature without options comes last, for an override, `Parameters` and a spy. Where the
+ * values are a tuple it also comes first, so that an editor shows just the values which the name asks for.
+ */
 export type Finder<Row, Args extends unknown[], Shown = Row> = Args extends [infer Value]
   ? {
       <Passed = never>(value: Value, options?: LastArgument<Row, Passed>): Promise<Shown[]>;
       <Passed = never>(value: Value): Promise<Shown[]>;
     }
   : {
+      <Passed = never>(...args: Args): Promise<Shown[]>;
       <Passed = never>(...args: [...Args, options?: LastArgument<Row, Passed>]): Promise<Shown[]>;
       <Passed = never>(...args: Args): Promise<Shown[]>;
     };
