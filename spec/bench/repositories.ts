@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import path from 'node:path';
 import { bundle, outdir } from './bundle.js';
+import { compareLists } from './lists/compare.js';
 import { compareRelations } from './relations/compare.js';
 import { compareCalls } from './repositories/calls.js';
 import { countInstantiations } from './repositories/instantiations.js';
@@ -41,3 +42,4 @@ printTable(
 );
 
 await compareRelations();
+await compareLists();

@@ -8,7 +8,7 @@ import { type Comparison, groups } from './targets.js';
 const ROUNDS = Number(process.env.ROUNDS ?? 9);
 const SCRIPTS = ['generate', 'check', 'shop', 'repositories'];
 /** These run only by name, because a script above includes them. */
-const PARTS = ['relations'];
+const PARTS = ['relations', 'lists'];
 
 /** Subjects take turns, each in a process of its own, so that a slow minute hits all of them alike. */
 function measure(comparisons: readonly Comparison[]): Map<string, Figures[]> {

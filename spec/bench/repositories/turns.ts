@@ -10,6 +10,7 @@ export interface Program {
   readonly file: string;
   readonly databaseUrl: string;
   readonly args?: readonly string[];
+  readonly execArgv?: string[];
 }
 
 interface Schedule {
@@ -33,9 +34,9 @@ export class Turns<Subject extends string, Round> {
   readonly #children = new Map<Subject, ChildProcess>();
 
   async start(programs: Record<Subject, Program>): Promise<void> {
-    for (const [subject, { file, databaseUrl, args }] of Object.entries<Program>(programs)) {
+    for (const [subject, { file, databaseUrl, args, execArgv = [] }] of Object.entries<Program>(programs)) {
       await bundle([file]);
-      const options = { env: { ...process.env, DATABASE_URL: databaseUrl }, execArgv: [] };
+      const options = { env: { ...process.env, DATABASE_URL: databaseUrl }, execArgv };
       const child = fork(path.join(outdir, `${path.parse(file).name}.js`), args, options);
       this.#children.set(subject as Subject, child);
       await answerOf(child);

@@ -1,0 +1,3 @@
+import { compareLists } from './lists/compare.js';
+
+await compareLists();
