@@ -1,16 +1,13 @@
 import { type SQL, sql } from 'drizzle-orm';
 import { checkCount, checkKeys, invalid, Refusal } from '../error.js';
-import { listed } from '../table/conditions.js';
 import type { Table } from '../table/table.js';
 import { blameCursor, Cursors, type Place, type Texts } from './cursor.js';
 import { isAt, stretchesAfter } from './keyset.js';
 import type { Slice } from './list-types.js';
 import { chosenFields, isDescending, type Order, ordersOf, thenBy } from './paging.js';
-import { ranged, type Row, selectionOf } from './selects.js';
+import { type Cells, PlacedRows } from './placed-rows.js';
+import type { Row } from './selects.js';
 import type { Store } from './store.js';
-
-/** Under this key, a row that has just been read has its `Texts` as JSON. */
-const PLACE = '~place';
 
 interface Stretch {
   readonly condition?: SQL;
@@ -23,36 +20,29 @@ export async function findSlice(store: Store, where: unknown, options: object): 
   const { sort = {}, limit = invalid('it needs a limit.'), after, columns } = options as Row;
   checkCount('limit', limit, 1);
   const orders = totalOrderOf(table, sort);
-  const texts = listed(orders.map(({ field }) => sql`${field.sql}::text`));
-  const selection = {
-    ...selectionOf(chosenFields(table, columns) ?? table.fields),
-    [PLACE]: sql`to_json(array[${texts}])::text`.as(PLACE),
-  };
+  const placed = new PlacedRows(table, chosenFields(table, columns) ?? table.fields, orders);
   const visible = store.bounds.around(where);
   const cursors = new Cursors(table, orders);
   const start = after === undefined ? undefined : cursors.read(after);
 
   // One row more than was asked for tells whether there is a next slice.
-  let found: Row[] = [];
+  let found: Cells[] = [];
   for (const { condition, offset } of start ? stretchesFrom(start, table, orders) : [{}]) {
-    const range = { orders, offset, limit: limit + 1 - found.length };
+    const part = { offset, limit: limit + 1 - found.length };
     const both = visible && condition ? sql`${visible} and ${condition}` : (visible ?? condition);
     try {
-      const read = connection.read((db) =>
-        ranged(db.select(selection).from(table.source).where(both).$dynamic(), range),
-      );
-      found = found.concat(await read);
+      found = found.concat(await connection.read((db) => placed.read(db, both, part)));
     } catch (error) {
       throw start ? blameCursor(error) : error;
     }
     if (found.length > limit) break;
   }
 
-  const rows = found.slice(0, limit);
-  const place = found[limit] && placeOf(rows, found[limit], start);
-  if (place?.copies) refuseUnlessCopies(table, orders);
-  for (const row of rows) Reflect.deleteProperty(row, PLACE);
-  return { rows, next: place && cursors.write(place) };
+  const rows = found.slice(0, limit).map((cells) => placed.rowOf(cells));
+  if (found.length <= limit) return { rows, next: undefined };
+  const place = placeAfter(limit, (index) => placed.textsOf(found[index] as Cells), start);
+  if (place.copies > 0) refuseUnlessCopies(table, orders);
+  return { rows, next: cursors.write(place) };
 }
 
 /** The tie-breakers go the way of the last column, so that one index on all of them serves. */
@@ -75,18 +65,19 @@ function stretchesFrom({ texts, shared, copies }: Place, table: Table, orders: r
   return copies > 0 ? [{ condition: isAt(marks), offset: copies }, ...stretches] : stretches;
 }
 
-/** The place between `rows` and the row that follows them. */
-function placeOf(rows: readonly Row[], following: Row, start: Place | undefined): Place {
-  const [first, last] = [rows[0], rows.at(-1)] as [Row, Row];
-  const [firstTexts, texts] = [first, last].map((row) => JSON.parse(row[PLACE] as string) as Texts) as [
-    Texts,
-    Texts,
-  ];
-  const differing = texts.findIndex((text, index) => text !== firstTexts[index]);
-  const shared = differing < 0 ? texts.length : differing;
-  if (following[PLACE] !== last[PLACE]) return { texts, shared, copies: 0 };
-  const earlier = start?.texts.every((text, index) => text === texts[index]) ? start.copies : 0;
-  return { texts, shared, copies: earlier + rows.filter((row) => row[PLACE] === last[PLACE]).length };
+/** The place between the first `count` rows that were found and the one that follows them. */
+function placeAfter(count: number, textsAt: (index: number) => Texts, start: Place | undefined): Place {
+  const texts = textsAt(count - 1);
+  const sharedWith = (others: Texts): number => {
+    const differing = texts.findIndex((text, index) => text !== others[index]);
+    return differing < 0 ? texts.length : differing;
+  };
+  const isCopy = (others: Texts): boolean => sharedWith(others) === texts.length;
+  const shared = sharedWith(textsAt(0));
+  if (!isCopy(textsAt(count))) return { texts, shared, copies: 0 };
+  let copies = 1;
+  while (copies < count && isCopy(textsAt(count - 1 - copies))) copies++;
+  return { texts, shared, copies: copies + (start && isCopy(start.texts) ? start.copies : 0) };
 }
 
 /** Rows that tie come in any order. To count those that have been read is right only if nothing tells them apart. */

@@ -26,7 +26,7 @@ export async function upsertAll(store: Store, given: unknown, options: object = 
   const entries = Array.from(given, (each, index): Entry => {
     const values = valuesOf(table, `row ${index}`, withoutRelations(store, each), tenant);
     const row = completed(table, values, tenant);
-    return { index, row, given: Object.keys(values), identity: identityIn(row, target) };
+    return { index, row, given: table.keys.filter((key) => key in values), identity: identityIn(row, target) };
   });
   refuseRepeats(
     entries.map(({ identity }) => identity),
@@ -44,7 +44,7 @@ export async function upsertAll(store: Store, given: unknown, options: object = 
       statement.group.entries.forEach(({ index }, place) => (stored[index] = rows[place] as Row));
     }
     // Values that are SQL, or that the column rounds, show only now that they are the same.
-    const identity = [...target, ...table.key];
+    const identity = [...new Set([...target, ...table.key])];
     if (statements.length > 1)
       refuseRepeats(
         stored.map((row) => identityIn(row, identity)),

@@ -11,7 +11,7 @@ export interface Entry {
   /** Its place among the user's rows. */
   readonly index: number;
   readonly row: Row;
-  /** The columns that the user has given. */
+  /** The columns that the user has given, in the table's order. */
   readonly given: readonly string[];
   /** Of its values in the columns of the conflict, if those are known. */
   readonly identity: string | undefined;
@@ -48,7 +48,7 @@ export function groupsOf(store: Store, entries: readonly Entry[]): Group[] {
 function byColumns(entries: readonly Entry[]): Entry[][] {
   const groups = new Map<string, Entry[]>();
   for (const entry of entries.toSorted(byIdentity)) {
-    const columns = JSON.stringify(entry.given.toSorted());
+    const columns = entry.given.join('\0');
     const group = groups.get(columns);
     if (group) group.push(entry);
     else groups.set(columns, [entry]);
@@ -57,7 +57,7 @@ function byColumns(entries: readonly Entry[]): Entry[][] {
 }
 
 function byIdentity({ identity: one = '' }: Entry, { identity: other = '' }: Entry): number {
-  return Number(one > other) - Number(one < other);
+  return one < other ? -1 : Number(one !== other);
 }
 
 function loopsOf({ table, bounds }: Store): Loop[] {

@@ -1,4 +1,4 @@
-import { Column, is, isSQLWrapper, SQL } from 'drizzle-orm';
+import { Column, type DriverValueDecoder, is, isSQLWrapper, SQL } from 'drizzle-orm';
 import { invalid } from '../error.js';
 
 /** The kinds of column whose values are never objects. */
@@ -11,10 +11,13 @@ const SPELLINGS: readonly [RegExp, (text: string) => string][] = [
   [/^numeric/, (text) => (text.includes('.') ? text.replace(/\.?0*$/, '') : text)],
 ];
 
+type Decoder = DriverValueDecoder<unknown, unknown>;
+
 /** A column of a table, or a field of a view. */
 export class Field {
   /** Nothing, for an expression in a view. */
   readonly column: Column | undefined;
+  readonly #decoder: Decoder;
   readonly #kind: string;
   readonly #isPrimitive: boolean;
   readonly #normalise: (text: string) => string;
@@ -25,6 +28,7 @@ export class Field {
     readonly sql: Column | SQL.Aliased,
   ) {
     this.column = is(sql, Column) ? sql : undefined;
+    this.#decoder = is(sql, Column) ? sql : (Reflect.get(sql.sql, 'decoder') as Decoder);
     this.#kind = this.column?.dataType ?? 'custom';
     this.#isPrimitive = PRIMITIVES.some((kind) => this.#kind.startsWith(kind));
     const type = this.column?.getSQLType() ?? '';
@@ -57,6 +61,11 @@ export class Field {
     return encoded instanceof Date ? encoded.toISOString() : encoded;
   }
 
+  /** What a row has for a value from the driver. */
+  decode(value: unknown): unknown {
+    return value === null ? null : this.#decoder.mapFromDriverValue(value);
+  }
+
   /** Whether a row's value is `value`, as the database would see it. */
   isSame(given: unknown, value: unknown): boolean {
     return given !== null && !is(given, SQL) && textOf(this.encode(given)) === textOf(this.encode(value));
@@ -81,7 +90,8 @@ export class Field {
 export function identityIn(row: Record<string, unknown>, fields: readonly Field[]): string | undefined {
   const isPlain = (value: unknown): boolean => value !== undefined && value !== null && !isSQLWrapper(value);
   if (!fields.every(({ key }) => isPlain(row[key]))) return undefined;
-  return JSON.stringify(fields.map((field) => field.identityOf(row[field.key])));
+  const identities = fields.map((field) => field.identityOf(row[field.key]));
+  return identities.length === 1 ? identities[0] : JSON.stringify(identities);
 }
 
 /** An encoded value as PostgreSQL reads it from text. */

@@ -4,7 +4,7 @@ import { withPostgres } from '../repositories/postgres.js';
 import { printTable, verdict } from '../repositories/report.js';
 import { type Program, ROUNDS, Turns } from '../repositories/turns.js';
 import { CREATE_TABLES, FILL_EVENTS } from './schema.js';
-import { type Round, SORTS } from './workloads.js';
+import { type Round, SORTS, STREAMS } from './workloads.js';
 
 const SLICE_TARGET = 1.5;
 const STREAM_TARGET = 1.5;
@@ -63,16 +63,16 @@ async function slicesAndHeap(turns: Turns<'ours', Round>): Promise<Line[]> {
 }
 
 async function againstByHand(turns: Turns<'ours' | 'by-hand', Round>): Promise<Line[]> {
-  const streams = await turns.measure('stream', { warmUpRounds: 1 });
-  const upserts = await turns.measure('upsert', { rounds: 3 * ROUNDS, warmUpRounds: 3 });
+  const lines: Line[] = [];
+  for (const name of Object.keys(STREAMS)) {
+    const rounds = await turns.measure(name, { warmUpRounds: 1 });
+    const title = `a stream of 1,000,000 / a cursor on node-postgres, with ${name}`;
+    lines.push(lineOf(title, rounds.ours, STREAM_TARGET, rounds['by-hand']));
+  }
+  const rounds = await turns.measure('upsert', { rounds: 3 * ROUNDS, warmUpRounds: 3 });
   return [
-    lineOf(
-      'a stream of 1,000,000 / a cursor on node-postgres',
-      streams.ours,
-      STREAM_TARGET,
-      streams['by-hand'],
-    ),
-    lineOf('upsertAll of 10,000 / Drizzle by hand', upserts.ours, UPSERT_TARGET, upserts['by-hand']),
+    ...lines,
+    lineOf('upsertAll of 10,000 / Drizzle by hand', rounds.ours, UPSERT_TARGET, rounds['by-hand']),
   ];
 }
 

@@ -23,6 +23,14 @@ export const SORTS = {
   'two directions, 100,000 ties': { level: 'desc', createdAt: 'asc' },
 } satisfies Record<string, Sort<Event>>;
 
+/** node-postgres is slow to parse a time, so rows with none are the harder case. */
+export const STREAMS = {
+  'seven columns, two of them times': undefined,
+  'three plain columns': ['id', 'title', 'cents'],
+} as const;
+
+export type Streamed = Partial<Event> & Pick<Event, 'cents'>;
+
 export async function timed(work: () => Promise<unknown>): Promise<number> {
   const start = performance.now();
   await work();
@@ -31,14 +39,14 @@ export async function timed(work: () => Promise<unknown>): Promise<number> {
 
 /** `read` hands each of a million events to its argument. To weigh the heap takes time, so that has its own round. */
 export async function streamRound(
-  read: (take: (event: Event) => void) => Promise<void>,
+  read: (take: (event: Streamed) => void) => Promise<void>,
   weighs: boolean,
 ): Promise<Round> {
   let [count, cents] = [0, 0];
   const heaps: number[] = [];
   const ms = await timed(() =>
     read((event) => {
-      if (event.id !== ++count || !(event.createdAt instanceof Date)) assert.fail(`Row ${count} is wrong.`);
+      if (event.id !== ++count || typeof event.createdAt === 'string') assert.fail(`Row ${count} is wrong.`);
       cents += event.cents;
       if (weighs && count % (MILLION / 10) === 0) heaps.push(heapUsed() / 1e6);
     }),

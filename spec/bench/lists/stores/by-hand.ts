@@ -2,20 +2,21 @@ import { sql } from 'drizzle-orm';
 import { drizzle } from 'drizzle-orm/node-postgres';
 import pg from 'pg';
 import { poolOptions, serveRounds } from '../../repositories/subject.js';
-import { type events, MILLION, prices, SHOP } from '../schema.js';
-import { streamRound, UPSERTED, upsertRound } from '../workloads.js';
+import { MILLION, prices, SHOP } from '../schema.js';
+import { type Streamed, streamRound, STREAMS, UPSERTED, upsertRound } from '../workloads.js';
 
 const pool = new pg.Pool(poolOptions);
 const db = drizzle(pool);
 
 /** A cursor on bare node-postgres, with batches as large as those of `stream`. */
-async function read(take: (event: typeof events.$inferSelect) => void): Promise<void> {
+async function read(name: string, take: (event: Streamed) => void): Promise<void> {
   const client = await pool.connect();
   await client.query('begin');
-  const query = 'declare rows cursor for select * from events where shop = $1 and id <= $2 order by id';
+  const columns = STREAMS[name as keyof typeof STREAMS]?.join() ?? '*';
+  const query = `declare rows cursor for select ${columns} from events where shop = $1 and id <= $2 order by id`;
   await client.query(query, [SHOP, MILLION]);
   for (;;) {
-    const { rows } = await client.query<typeof events.$inferSelect>('fetch 1000 from rows');
+    const { rows } = await client.query<Streamed>('fetch 1000 from rows');
     if (rows.length === 0) break;
     for (const row of rows) take(row);
   }
@@ -38,5 +39,7 @@ function upsertAll(rows: (typeof prices.$inferSelect)[]): Promise<typeof rows> {
 }
 
 serveRounds((name) =>
-  name === 'upsert' ? upsertRound((text) => pool.query(text), upsertAll) : streamRound(read, false),
+  name === 'upsert'
+    ? upsertRound((text) => pool.query(text), upsertAll)
+    : streamRound((take) => read(name, take), false),
 );

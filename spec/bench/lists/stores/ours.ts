@@ -5,7 +5,7 @@ import pg from 'pg';
 import { poolOptions, serveRounds } from '../../repositories/subject.js';
 import { Events, inShop, Prices, startOn } from '../app.js';
 import { events, MILLION } from '../schema.js';
-import { type Round, SORTS, streamRound, timed, upsertRound } from '../workloads.js';
+import { type Round, SORTS, type Streamed, streamRound, STREAMS, timed, upsertRound } from '../workloads.js';
 
 const LIMIT = 20;
 const SLICES_IN_ROUND = 50;
@@ -44,9 +44,10 @@ async function sliceRound(name: keyof typeof SORTS): Promise<Round> {
 serveRounds((name) => {
   if (name in SORTS) return inShop(() => sliceRound(name as keyof typeof SORTS));
   if (name === 'upsert') return upsertRound((text) => pool.query(text), catalogue.upsertAll);
-  const read = (take: (event: typeof events.$inferSelect) => void): Promise<void> =>
+  const columns = STREAMS[name as keyof typeof STREAMS];
+  const read = (take: (event: Streamed) => void): Promise<void> =>
     inShop(async () => {
-      for await (const event of feed.stream(lte(events.id, MILLION))) take(event);
+      for await (const event of feed.stream(lte(events.id, MILLION), { columns })) take(event);
     });
   return streamRound(read, name === 'heap');
 });
