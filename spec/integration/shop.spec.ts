@@ -95,6 +95,26 @@ test('a customer is served with their orders, and only to themselves', async (t)
   t.like(await visitor.send('GET', path), { status: 400 });
 });
 
+test("a customer's orders come in pages, newest first, whoever's cursor is sent", async (t) => {
+  const [owner, other] = [await visitor.signUp(), await visitor.signUp()];
+  const foreign = (await other.order()).body;
+  const [a, b, c] = [(await owner.order()).body, (await owner.order()).body, (await owner.order()).body];
+  const path = '/orders/pages/newest';
+  const { body } = await owner.send<{ orders: Order[]; next: string }>('GET', `${path}?limit=2`);
+  t.deepEqual(body.orders, [c, b]);
+  await owner.order();
+  t.deepEqual(await owner.send<object>('GET', `${path}?after=${body.next}`), {
+    status: 200,
+    body: { orders: [a] },
+  });
+  t.deepEqual((await other.send<object>('GET', `${path}?after=${body.next}`)).body, { orders: [foreign] });
+  for (const query of ['after=nonsense', 'after=', 'after=a&after=b', 'limit=0', 'limit=101', 'limit=ten']) {
+    const { status, body: refusal } = await owner.send('GET', `${path}?${query}`);
+    t.is(status, 400, query);
+    t.regex(refusal.error, /^query\.(after|limit): /);
+  }
+});
+
 test('orders are found and counted by the columns in a name, with values that stay text', async (t) => {
   const orders = shop.app.get(OrderService);
   const customer = await visitor.signUp(5000);

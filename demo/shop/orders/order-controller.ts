@@ -9,18 +9,24 @@ import {
   Query,
   StatusCode,
 } from '@inversifyjs/http-core';
+import { eq } from 'drizzle-orm';
 import { inject } from 'inversify';
 import { Component, factoryOf, type FactoryOf } from 'inversify-composite';
 import { z } from 'zod';
 import { CurrentUser } from '../customers/current-user.js';
 import { Id, parse } from '../http/parse.js';
 import { Refusal } from '../http/refusal.js';
+import { orders } from '../store/tables.js';
 import { Checkout } from './checkout.js';
 import { OrderService } from './order-service.js';
 import type { Order } from './order.js';
 import { type Receipt, ReceiptJob } from './receipt-job.js';
 
 const Locale = z.enum(['en', 'de', 'fr']).default('en');
+const Place = z.object({
+  limit: z.coerce.number().int().min(1).max(100).default(20),
+  after: z.string().optional(),
+});
 
 @Component()
 @Controller('/orders')
@@ -43,6 +49,16 @@ export class OrderController {
   async list(): Promise<Order[]> {
     const customer = await this.user.customer();
     return this.orders.placedBy(customer.id);
+  }
+
+  /** `next` is the `after` of the following page. The last page has none. */
+  @Get('/pages/newest')
+  async page(@Query() query: unknown): Promise<{ orders: Order[]; next?: string | undefined }> {
+    const { limit, after } = parse('query', Place, query);
+    const customer = await this.user.customer();
+    const mine = eq(orders.customerId, customer.id);
+    const { rows, next } = await this.orders.findSlice(mine, { sort: { id: 'desc' }, limit, after });
+    return { orders: rows, next };
   }
 
   @Get('/:id')

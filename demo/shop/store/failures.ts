@@ -6,8 +6,11 @@ import { Refusal } from '../http/refusal.js';
 /** The SQLSTATE classes for a broken connection, exhausted resources, a timeout, and a server that stops or starts. */
 const OUTAGE = /^(08|53|57)/;
 
-/** Throws a broken foreign key as a 409 and an outage as a 503. What is not from the database passes. */
+/** Throws a broken cursor as a 400, a broken foreign key as a 409 and an outage as a 503. What is not from the database passes. */
 export function explain(error: unknown): never {
+  if (error instanceof RepositoryError && error.code === 'INVALID_CURSOR') {
+    throw new Refusal('BAD_REQUEST', 'query.after: Expected the next of an earlier page', { cause: error });
+  }
   if (error instanceof RepositoryError && error.code === 'FOREIGN_KEY') {
     const { detail = 'Other rows are in the way.' } = (error.cause as Error).cause as pg.DatabaseError;
     throw new Refusal('CONFLICT', detail, { cause: error });
