@@ -67,7 +67,7 @@ export class Sandbox {
     const parent = this.#transaction;
     if (parent.isClosed) throw outlived();
     return parent.holdFor(async (interruption) => {
-      const begun = await parent.control((db) => begin(db, undefined, parent.begun));
+      const begun = await savepointIn(parent);
       return unitOf(new Transaction(begun, traits, parent)).complete(async (unit) => {
         if (traits.isReadOnly) await unit.send((db) => db.execute(sql`set transaction read only`), false);
         return Promise.race([work(unit), interruption]);
@@ -83,6 +83,15 @@ export class Sandbox {
     // If the connection is lost, PostgreSQL has rolled back by itself.
     await transaction.begun.rollBack().catch(() => undefined);
   }
+}
+
+/** Not the driver's savepoint: postgres.js releases none, so each would keep its access mode, and a lock, to the end. */
+async function savepointIn(parent: Transaction): Promise<Begun> {
+  const send = async (...commands: string[]): Promise<void> => {
+    for (const command of commands) await parent.control((db) => db.execute(`${command} "~sandbox"`));
+  };
+  await send('savepoint');
+  return { ...parent.begun, commit: () => send('release'), rollBack: () => send('rollback to', 'release') };
 }
 
 function outlived(): RepositoryError {

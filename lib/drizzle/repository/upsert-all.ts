@@ -26,7 +26,12 @@ export async function upsertAll(store: Store, given: unknown, options: object = 
   const entries = Array.from(given, (each, index): Entry => {
     const values = valuesOf(table, `row ${index}`, withoutRelations(store, each), tenant);
     const row = completed(table, values, tenant);
-    return { index, row, given: table.keys.filter((key) => key in values), identity: identityIn(row, target) };
+    return {
+      index,
+      row,
+      given: table.keys.filter((key) => key in values),
+      identity: identityIn(row, target),
+    };
   });
   refuseRepeats(
     entries.map(({ identity }) => identity),
