@@ -45,7 +45,7 @@ let pending: { readonly type: Class; readonly link: (blank: object) => object } 
 export function Compose<const Parts extends readonly Class[]>(
   ...parts: Parts
 ): Composed<
-  Intersection<[...Rivals<Parts>, ...Parts]> & object,
+  Intersection<Rivals<Parts>> & Intersection<Parts> & object,
   true extends HasPatterns<Parts[number]> ? true : false
 > {
   // Returning the linked composite from the base makes it the `this` of every subclass's constructor,

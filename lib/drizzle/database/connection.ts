@@ -105,8 +105,9 @@ export class Connection {
           unitOf(new Transaction(await begin(this.#primary, config), traits)).complete(work));
       } catch (error) {
         // The work may have caught a conflict, and thrown something else.
-        if (!unit || attempt >= retries || ![error, unit.transaction.failure].some(isWorthRetrying))
+        if (!unit || attempt >= retries || ![error, unit.transaction.failure].some(isWorthRetrying)) {
           throw error;
+        }
         unit.afterEnd.isDropped = true;
       } finally {
         await unit?.afterEnd.run();

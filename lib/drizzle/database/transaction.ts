@@ -88,8 +88,9 @@ export class Transaction {
       interruption.catch(() => undefined);
       let answered = this.#statements.answered;
       const watch = setInterval(() => {
-        if (this.#statements.sent === answered)
+        if (this.#statements.sent === answered) {
           this.#turns.turnAway(new RepositoryError('TRANSACTION_BUSY', reason));
+        }
         answered = this.#statements.answered;
       }, ms);
       try {

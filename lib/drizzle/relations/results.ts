@@ -6,7 +6,8 @@ import { copyOf, type Found } from './load.js';
 // Finds the rows in whatever a method has given, and puts loaded copies in their places.
 
 export interface Loader {
-  isRow(value: unknown): value is Row;
+  /** A row is any object that has these. */
+  readonly keys: readonly string[];
   /** Gives a copy for each row. */
   load(found: Found): Promise<Row[]>;
 }
@@ -14,7 +15,7 @@ export interface Loader {
 /** Loads into a row, a list of rows, a page, a slice or a stream. Any other result passes unchanged. */
 export async function loadInto(result: unknown, loader: Loader, proof?: Proof): Promise<unknown> {
   if (Array.isArray(result)) return loadList(result, loader, proof);
-  if (loader.isRow(result)) return (await loader.load({ rows: [result], proof }))[0];
+  if (isRow(result, loader)) return (await loader.load({ rows: [result], proof }))[0];
   const rows = (result as { rows?: unknown } | null | undefined)?.rows;
   if (!Array.isArray(rows)) return loadIntoStream(result, loader);
   const loaded = await loadList(rows, loader, proof);
@@ -44,10 +45,14 @@ async function loadList<Item>(
   loader: Loader,
   proof?: Proof,
 ): Promise<readonly (Item | Row)[]> {
-  const rows = list.filter((item) => loader.isRow(item)) as Row[];
+  const rows = list.filter((item) => isRow(item, loader)) as Row[];
   if (rows.length === 0) return list;
   const copies = (await loader.load({ rows, proof })).values();
   return rows.length === list.length
     ? [...copies]
-    : list.map((item) => (loader.isRow(item) ? (copies.next().value as Row) : item));
+    : list.map((item) => (isRow(item, loader) ? (copies.next().value as Row) : item));
+}
+
+function isRow(value: unknown, { keys }: Loader): value is Row {
+  return typeof value === 'object' && value !== null && keys.every((key) => key in value);
 }

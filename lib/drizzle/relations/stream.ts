@@ -5,6 +5,7 @@ import type { Slice } from '../repository/list-types.js';
 import { chosenFields, ordersOf } from '../repository/paging.js';
 import { watch } from '../repository/proof.js';
 import type { Row } from '../repository/selects.js';
+import { stores } from '../repository/store.js';
 import type { Bounds } from '../table/bounds.js';
 import { checkCondition } from '../table/conditions.js';
 import { Batches, type Reading } from './batches.js';
@@ -32,34 +33,33 @@ export function inheritedStream(this: Sliced | undefined, where: unknown, option
 }
 
 function readingOf(service: Sliced, where: unknown, options: object): Reading {
-  const side = sideOf(service) ?? invalid('stream needs a composite that the application has constructed.');
+  const side = sideOf(service);
+  const { bounds } =
+    side ??
+    stores.get(service) ??
+    invalid('it must be called on its repository, as in orders.stream(), once that is constructed.');
   checkKeys('the second argument', options, ['sort', 'columns']);
-  const { sort, columns } = options as Row;
+  const { sort = {}, columns } = options as Row;
   checkCondition(where);
-  ordersOf(side.bounds.table, sort ?? {}, []);
-  const fields = chosenFields(side.bounds.table, columns);
+  ordersOf(bounds.table, sort, []);
+  const fields = chosenFields(bounds.table, columns);
   // An override may need any column.
-  const narrowsLater = !!fields && side.overridesSlices;
-  const slicing = { sort, limit: BATCH_SIZE, ...(fields && !narrowsLater && { columns }) };
-  const madeFor = tenantsOf(side.bounds);
+  const narrowsLater = !!fields && !!side?.overridesSlices;
+  const slicing = { ...(narrowsLater ? { sort } : options), limit: BATCH_SIZE };
+  const madeFor = tenantsOf(bounds);
 
   return async (after) => {
-    const tenants = tenantsOf(side.bounds);
-    if (!isDeepStrictEqual(tenants, madeFor)) {
-      const how = tenants ? 'as another tenant than the one that it was made for' : 'with no tenant';
-      invalid(`it is read ${how}.\nMake it and read it in the same scope.`);
-    }
+    refuseOtherTenants(tenantsOf(bounds), madeFor);
     const { result, proof } = watch(() => service.findSlice?.(where, { ...slicing, after }));
-    const slice = await result;
-    if (!Array.isArray(slice?.rows))
-      invalid(`it reads through findSlice, but that of ${side.name} has given no slice.`);
-    const found = { rows: slice.rows, proof };
-    return {
-      ...found,
-      ...(narrowsLater && { rows: await withRelations(found, [], fields) }),
-      next: slice.next,
-    };
+    const { rows, next } = (await result) ?? invalid('it reads through findSlice, which has given no slice.');
+    return { rows: narrowsLater ? await withRelations({ rows, proof }, [], fields) : rows, proof, next };
   };
+}
+
+function refuseOtherTenants(current: unknown[] | undefined, madeFor: unknown[] | undefined): void {
+  if (isDeepStrictEqual(current, madeFor)) return;
+  const how = current ? 'as another tenant than the one that it was made for' : 'with no tenant';
+  invalid(`it is read ${how}.\nMake it and read it in the same scope.`);
 }
 
 /** With no tenant, it is left to `findSlice` to fail. A test's stub may need none. */

@@ -4,6 +4,7 @@ import { chosenFields } from '../repository/paging.js';
 import { watch } from '../repository/proof.js';
 import type { Row } from '../repository/selects.js';
 import type { Field } from '../table/field.js';
+import type { Table } from '../table/table.js';
 import { Batches } from './batches.js';
 import { withRelations } from './load.js';
 import type { Side } from './model.js';
@@ -13,9 +14,16 @@ import { sideOf } from './targets.js';
 
 type Method = (...args: unknown[]) => unknown;
 
+/** What a method is called with, the columns that its rows then have, and those that its caller gets. */
+interface Shape {
+  readonly args: unknown[];
+  readonly keys: readonly string[];
+  readonly columns: readonly Field[] | undefined;
+}
+
 /** The built-in methods that write, and give rows. */
 const WRITES: readonly unknown[] = ['insert', 'insertAll', 'upsert', 'upsertAll', 'update'];
-/** Those that take `columns`. The keys of the relations are read too, and dropped after the load. */
+/** Those that take `columns`. */
 const LISTS: readonly unknown[] = ['findAll', 'findPage', 'findSlice', 'stream'];
 
 /** The `with` that a composite inherits from its `Repository(...)` part. */
@@ -37,24 +45,16 @@ function viewOf(service: object, wanted: readonly unknown[]): object {
   function call(member: string | symbol, method: Method, given: unknown[]): unknown {
     const label = (): string => `${service.constructor.name}.with(...).${String(member)}`;
     const fail = (error: unknown): Promise<never> => Promise.reject(explain(error, label()) as Error);
-    let columns: Field[] | undefined;
+    let shape: Shape;
     try {
       planned ??= plan();
-      if (LISTS.includes(member))
-        columns = chosenFields(planned.side.bounds.table, (Object(given[1]) as Row).columns);
+      shape = shapeOf(planned.side.bounds.table, planned.loads, member, given);
     } catch (error) {
       return member === 'stream' ? new Batches(() => fail(error)) : iterable(fail(error));
     }
     const { side, loads } = planned;
-    const keys = columns
-      ? [...new Set([...columns, ...keysFor(loads)])].map(({ key }) => key)
-      : side.bounds.table.keys;
-    const args = columns ? given.with(1, { ...(given[1] as object), columns: keys }) : given;
-    const loader: Loader = {
-      isRow: (value): value is Row =>
-        typeof value === 'object' && value !== null && keys.every((key) => key in value),
-      load: (found) => withRelations(found, loads, columns).catch(fail),
-    };
+    const { args, keys, columns } = shape;
+    const loader: Loader = { keys, load: (found) => withRelations(found, loads, columns).catch(fail) };
     const run = (): unknown => {
       const { result, proof } = watch(() => method.apply(service, args));
       if (!isThenable(result)) return loadIntoStream(result, loader);
@@ -73,6 +73,15 @@ function viewOf(service: object, wanted: readonly unknown[]): object {
     },
     set: (_, member, value) => Reflect.set(service, member, value),
   });
+}
+
+/** If a list has `columns`, the keys of the relations are read too, and dropped after the load. */
+function shapeOf(table: Table, loads: readonly Load[], member: unknown, args: unknown[]): Shape {
+  const options = Object(args[1]) as Row;
+  const columns = LISTS.includes(member) ? chosenFields(table, options.columns) : undefined;
+  if (!columns) return { args, keys: table.keys, columns };
+  const keys = [...new Set([...columns, ...keysFor(loads)])].map(({ key }) => key);
+  return { args: args.with(1, { ...options, columns: keys }), keys, columns };
 }
 
 function isThenable(value: unknown): value is PromiseLike<unknown> {

@@ -5,7 +5,7 @@ import type { Finding, Sort } from './option-types.js';
 // A list method has two signatures. The first narrows its rows to `columns`. The last gives whole rows: that is the one
 // which an override repeats, and which `Parameters`, `ReturnType` and a spy see. It has the same type parameter, without
 // using it, since only then does the compiler know the parameters of a stub such as `{ findAll: async (where) => [] }`.
-/* eslint-disable @typescript-eslint/no-unused-vars, @typescript-eslint/no-unnecessary-type-parameters */
+/* eslint-disable @typescript-eslint/no-unused-vars */
 
 /** A part of a long list. */
 export interface Slice<Row> {
@@ -24,7 +24,7 @@ export interface Slicing<Row> {
   readonly after?: string | undefined;
 }
 
-// eslint-disable-next-line @typescript-eslint/consistent-type-definitions -- a user's .d.ts file could not name an interface
+/** No interface, which a user's declaration file would have to import. */
 type Choosing<Columns> = {
   /** The only columns that are read. */
   readonly columns?: Columns | undefined;

@@ -147,7 +147,7 @@ export type CheckedName<Row, Name, Verbs extends Verb> = Name extends `${Verbs}B
 /** In a stub such as `(...args) => real.findByName(...args)`, the options are `unknown`. That alone passes too. */
 type LastArgument<Row, Passed> = Finding<Row> | (unknown extends Passed ? Passed : never);
 
-/* eslint-disable @typescript-eslint/no-unused-vars, @typescript-eslint/no-unnecessary-type-parameters -- see list-types.ts */
+/* eslint-disable @typescript-eslint/no-unused-vars, @typescript-eslint/unified-signatures -- see list-types.ts */
 /**
  * A derived `findBy…`. The signature without options comes last, for an override, `Parameters` and a spy. Where the
  * values are a tuple it also comes first, so that an editor shows just the values which the name asks for.

@@ -1,18 +1,19 @@
 import { type SQL, sql } from 'drizzle-orm';
 import { alias } from 'drizzle-orm/pg-core';
 import { serverErrorIn } from '../database/drivers.js';
-import { invalid } from '../error.js';
+import { invalid, Refusal } from '../error.js';
 import type { Parent } from '../table/bounds.js';
 import { conditionOf, type Test, within } from '../table/conditions.js';
 import { type Field, identityIn } from '../table/field.js';
-import { oneOf } from '../table/operators.js';
+import { namesOf } from '../table/foreign-keys.js';
+import { equal } from '../table/operators.js';
 import { completed } from './inserts.js';
 import { checkAfterwards, isOwnTable, ParentCheck, parentsOfChanged, parentsOfNew } from './parent-check.js';
 import { changeOrRefuse } from './parent-lookup.js';
 import type { Row } from './selects.js';
 import type { Store } from './store.js';
 import { type Entry, type Group, groupsOf } from './upsert-groups.js';
-import { conflictOf, hiddenRival, staleOrHidden, targetOf } from './upsert.js';
+import { type Conflict, conflictOf, hiddenRival, staleOrHidden, targetOf } from './upsert.js';
 import { valuesOf, withoutRelations } from './writes.js';
 
 /** Two calls can still deadlock if they sort the same rows into other groups. */
@@ -33,10 +34,7 @@ export async function upsertAll(store: Store, given: unknown, options: object = 
       identity: identityIn(row, target),
     };
   });
-  refuseRepeats(
-    entries.map(({ identity }) => identity),
-    target,
-  );
+  refuseRepeats(entries, ({ identity }) => identity, target);
   if (entries.length === 0) return [];
 
   const bounds = store.bounds.tests(tenant);
@@ -50,25 +48,21 @@ export async function upsertAll(store: Store, given: unknown, options: object = 
     }
     // Values that are SQL, or that the column rounds, show only now that they are the same.
     const identity = [...new Set([...target, ...table.key])];
-    if (statements.length > 1)
-      refuseRepeats(
-        stored.map((row) => identityIn(row, identity)),
-        target,
-      );
+    if (statements.length > 1) refuseRepeats(stored, (row) => identityIn(row, identity), target);
     return stored;
   };
   const rows = entries.map(({ row }) => row);
-  return changeOrRefuse(
-    store,
-    parents,
-    rows,
-    () => connection.transact('upsertAll', { retries: RETRIES }, sendAll) as Promise<Row[]>,
-  );
+  const asOne = () => connection.transact('upsertAll', { retries: RETRIES }, sendAll) as Promise<Row[]>;
+  return changeOrRefuse(store, parents, rows, asOne);
 }
 
-function refuseRepeats(identities: readonly (string | undefined)[], target: readonly Field[]): void {
+function refuseRepeats<Item>(
+  items: readonly Item[],
+  identityOf: (item: Item) => string | undefined,
+  target: readonly Field[],
+): void {
   const seen = new Map<string, number>();
-  for (const [index, identity] of identities.entries()) {
+  for (const [index, identity] of items.map(identityOf).entries()) {
     if (identity === undefined) continue;
     if (seen.has(identity)) refuseRepeat(`rows ${seen.get(identity)} and ${index}`, target);
     seen.set(identity, index);
@@ -76,14 +70,14 @@ function refuseRepeats(identities: readonly (string | undefined)[], target: read
 }
 
 function refuseRepeat(which: string, target: readonly Field[]): never {
-  return invalid(`${which} have the same ${target.map(({ key }) => key).join(', ')}. Keep one of them.`);
+  return invalid(`${which} have the same ${namesOf({ fields: target })}. Keep one of them.`);
 }
 
 /** The upsert of one group. It reads the tenants when it is made. */
 class Statement {
   readonly parents: readonly Parent[];
   readonly #rows: Row[];
-  readonly #conflict: ReturnType<typeof conflictOf> & { setWhere: SQL | undefined };
+  readonly #conflict: Conflict & { setWhere: SQL | undefined };
   readonly #check: ParentCheck;
   readonly #hasVersion: boolean;
 
@@ -118,26 +112,31 @@ class Statement {
     const { source } = this.store.table;
     const stored = await this.#check
       .send((db) => db.insert(source).values(this.#rows).onConflictDoUpdate(this.#conflict))
-      .then(undefined, (error: unknown) => {
-        if (isRowMetTwice(error)) refuseRepeat('two rows', this.target);
-        throw error;
-      });
-    if (stored.length === this.#rows.length) return stored;
-    if (!this.#hasVersion) throw hiddenRival(this.target);
-    throw await staleOrHidden(this.store, this.target, this.#rivalsOfMissing(stored));
+      .then(undefined, (error: unknown) => refuseIfUsersFault(error, this.target));
+    if (stored.length < this.#rows.length) throw await this.#whyMissing(stored);
+    return stored;
   }
 
-  #rivalsOfMissing(stored: readonly Row[]): SQL {
-    const { target } = this;
+  /** It names the first row that was not stored, if its values tell which that is. */
+  async #whyMissing(stored: readonly Row[]): Promise<Refusal> {
+    const { store, target } = this;
     const back = new Set([undefined, ...stored.map((row) => identityIn(row, target))]);
-    const missing = this.group.entries.filter(({ identity }) => !back.has(identity));
-    const keys = missing.map(({ row }) => target.map((field) => field.encode(row[field.key])));
-    return conditionOf(this.bounds, [[oneOf(this.store.table, target, keys)]]);
+    const missing = this.group.entries.find(({ identity }) => !back.has(identity));
+    if (!missing) return hiddenRival(target);
+    const same = target.map((field) => equal(field, missing.row[field.key]));
+    const { code, message } = this.#hasVersion
+      ? await staleOrHidden(store, target, conditionOf(this.bounds, [same]))
+      : hiddenRival(target);
+    return new Refusal(code, `for row ${missing.index}, ${message}`);
   }
 }
 
-/** A subquery that gives two rows has the same code, so this also goes by the function that has raised it. */
-function isRowMetTwice(error: unknown): boolean {
-  const server = serverErrorIn(error);
-  return server?.code === '21000' && !!server.routine?.startsWith('ExecOnConflict');
+function refuseIfUsersFault(error: unknown, target: readonly Field[]): never {
+  const { code, routine = '' } = serverErrorIn(error) ?? {};
+  // A subquery that gives two rows has this code too.
+  if (code === '21000' && routine.startsWith('ExecOnConflict')) refuseRepeat('two rows', target);
+  if (code !== '42P10') throw error;
+  return invalid(
+    `the table has no unique constraint on ${namesOf({ fields: target })}.\nAdd one, or name other columns in on.`,
+  );
 }

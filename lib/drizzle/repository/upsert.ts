@@ -13,7 +13,7 @@ import type { Store } from './store.js';
 import { assignmentsOf, stale, valuesOf, withoutRelations } from './writes.js';
 
 /** What Drizzle's `onConflictDoUpdate` takes, but for the rows that may be changed. */
-interface Conflict {
+export interface Conflict {
   readonly target: PgColumn[];
   readonly targetWhere: SQL | undefined;
   readonly set: Row;

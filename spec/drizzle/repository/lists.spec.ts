@@ -8,6 +8,7 @@ import {
   Fragment,
   Intercept,
 } from 'inversify-composite';
+import { fragmentOf } from 'inversify-composite';
 import { ReadRepository, Repository, type Slicing, Transactional } from 'inversify-composite/drizzle';
 import { record, replace, stub } from 'inversify-composite/testing';
 import { collect, everywhere, onPgliteAlone, rejects } from '../engines.js';
@@ -194,6 +195,21 @@ onPgliteAlone(
     ]);
     await people.lockById(1);
     t.deepEqual(met, ['upsertAll', ...PEOPLE.map(() => 'findSlice'), 'lockById']);
+  },
+);
+
+onPgliteAlone(
+  'the fragment has a stream too, and a stream without its repository says so',
+  async (t, { launch }) => {
+    const people = (await launch(Users)).get(Users);
+    const rows = await people.insertAll(PEOPLE);
+    t.deepEqual(await collect(fragmentOf(people, UserRows).stream()), rows);
+    await rejects(
+      t,
+      collect(people.stream.call(undefined)),
+      'INVALID_ARGUMENT',
+      /must be called on its repository/,
+    );
   },
 );
 

@@ -36,7 +36,7 @@ async function open({ launch, raw }: Bench, below: (end: number) => number, coun
   const app = await launch(Things);
   /** One plain ORDER BY, over hidden rows too. */
   const ordered = (sort: Order) => {
-    const orders = Object.entries(sort).map(([key, direction]) => `"${key}" ${String(direction)}`);
+    const orders = Object.entries(sort).map(([key, direction]) => `"${key}" ${direction}`);
     const byKey = orders.at(-1)?.includes(' desc') ? 'id desc' : 'id';
     return raw
       .select({ id: things.id, isVisible: sql<boolean>`shop = 'north' and "deletedAt" is null` })
@@ -86,7 +86,8 @@ everywhere(
     for (let run = 0; run < Number(process.env.RUNS ?? 25); run++) {
       const pick = () => (below(2) ? FEW_VALUES[below(4)] : kinds[below(kinds.length)]) as Kind;
       const sort: Order = Object.fromEntries(range(below(5)).map(() => [pick(), DIRECTIONS[below(6)]]));
-      let [after, lastId]: [string | undefined, number | undefined] = [undefined, undefined];
+      let after: string | undefined;
+      let lastId: number | undefined;
       do {
         const [all, limit] = [await ordered(sort), 1 + below(8)];
         const left = visibleIds(all.slice(all.findIndex(({ id }) => id === lastId) + 1));

@@ -86,11 +86,11 @@ everywhere('upsertAll keeps to the tenant, the soft delete and the version', asy
       [
         { id: 9, title: 'taken' },
         'DUPLICATE',
-        /^notes\.upsertAll: a row that is deleted, or another tenant's/,
+        /^notes\.upsertAll: for row 2, a row that is deleted, or another tenant's/,
       ],
       [{ id: 9, title: 'taken', stars: 1, version: 1 }, 'DUPLICATE', /another tenant's/],
       [{ id: 2, title: 'c' }, 'DUPLICATE', /deleted/],
-      [{ id: 0, title: 'a', stars: 1, version: 1 }, 'STALE', /another version/],
+      [{ id: 0, title: 'a', stars: 1, version: 1 }, 'STALE', /for row 2, .*another version/],
       [{ id: 8, title: 'a' }, 'DUPLICATE', /unique constraint/],
       [{ id: 8, title: 'x', shop: 'south' }, 'INVALID_ARGUMENT', /not that of the current tenant/],
     ] as const;
@@ -128,9 +128,30 @@ everywhere('two rows that are the same to the database are refused', async (t, {
     const rounded = rates.upsertAll([{ rate: '1.01' }, { rate: '1.02', note }], { on: ['rate'] });
     await rejects(t, rounded, 'INVALID_ARGUMENT', /have the same rate/);
   }
+  await rejects(
+    t,
+    rates.upsertAll([{}], { on: ['note'] }),
+    'INVALID_ARGUMENT',
+    /no unique constraint on note/,
+  );
   t.is(await rates.count(), 0);
   t.is((await rates.upsertAll([{ rate: null }, { rate: null }, {}], { on: ['rate'] })).length, 3);
 });
+
+onPgliteAlone(
+  'under a partial index, a new row takes the name of a deleted one',
+  async (t, { launch, raw }) => {
+    await raw.execute(sql`alter table notes drop constraint notes_shop_title_key`);
+    await raw.execute(sql`create unique index on notes (shop, title) where "deletedAt" is null`);
+    const mine = (await launch(Notes)).get(Notes);
+    await inShop('north', async () => {
+      await mine.insertAll(['a', 'b'].map((title, id) => ({ id, title })));
+      await mine.deleteById(0);
+      const rows = ['a', 'b'].map((title, place) => ({ id: 5 + place, title }));
+      t.like(await mine.upsertAll(rows, { on: ['title'] }), [{ id: 5 }, { id: 1 }]);
+    });
+  },
+);
 
 onPgliteAlone('upsertAll names a wrong argument, and sends nothing', async (t, bench) => {
   const { people } = await open(bench);
