@@ -13,7 +13,13 @@ import { inheritedWith } from './relations/view.js';
 import { membersOf } from './repository/fragment.js';
 import type { Lists } from './repository/list-types.js';
 import type { ColumnOf, ColumnsOf, DefaultKey, NullableTimestampOf } from './repository/method-types.js';
-import type { FindersAndLocks, Readable, ReadOptions, RepositoryOptions } from './repository/method-types.js';
+import type {
+  Finders,
+  LockMethods,
+  Readable,
+  ReadOptions,
+  RepositoryOptions,
+} from './repository/method-types.js';
 import type { BulkUpserts, NewRow, Writable, WriteMethods } from './repository/method-types.js';
 import { DERIVED } from './repository/names.js';
 import { type Blueprint, Store, stores } from './repository/store.js';
@@ -49,9 +55,10 @@ export function Repository<
 ): RepositoryPart<
   T['$inferSelect'],
   Lists<T['$inferSelect']> &
-    FindersAndLocks<T['$inferSelect'], Key, Names[number]> &
-    BulkUpserts<T['$inferSelect'], NewRow<T['$inferInsert'], Tenant | Version>> &
-    WriteMethods<T['$inferSelect'], T['$inferInsert'], Key, Tenant, SoftDelete, Version>
+    Finders<T['$inferSelect'], Key, Names[number]> &
+    WriteMethods<T['$inferSelect'], T['$inferInsert'], Key, Tenant, SoftDelete, Version>,
+  LockMethods<T['$inferSelect'], Key> &
+    BulkUpserts<T['$inferSelect'], NewRow<T['$inferInsert'], Tenant | Version>>
 > {
   return partFor('Repository', table, options as TableOptions) as never;
 }
@@ -67,7 +74,8 @@ export function ReadRepository<
   options?: ReadOptions<T['$inferSelect'], Key, Names, Tenant>,
 ): RepositoryPart<
   T['$inferSelect'],
-  Lists<T['$inferSelect']> & FindersAndLocks<T['$inferSelect'], Key, Names[number]>
+  Lists<T['$inferSelect']> & Finders<T['$inferSelect'], Key, Names[number]>,
+  LockMethods<T['$inferSelect'], Key>
 > {
   return partFor('ReadRepository', tableOrView, options as TableOptions) as never;
 }
@@ -117,7 +125,7 @@ function partFor(kind: 'Repository' | 'ReadRepository', given: unknown, options:
   Contract(...listed, ...(options.queries ?? []), DERIVED, optional)(Rows as never);
   extendContract(Rows, {
     synchronous: ['visible'],
-    givesWay: OPTIONAL,
+    givesWay: [...OPTIONAL, ...Object.keys(INHERITED)],
     construct: (construct, surroundings) => constructRepository(blueprint, construct, surroundings),
   });
   Fragment(Rows, { implicit: true })(DrizzleRows);

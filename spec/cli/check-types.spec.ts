@@ -305,6 +305,29 @@ const database = provideDatabase({ create: () => drizzle(async () => ({ rows: []
   t.deepEqual(stderr.match(/\w+\.\w+(?= is declared to return)/g), ['Notes.size'], stderr);
 });
 
+test.serial(
+  "a contract with the name of a repository's method is checked against its own type",
+  async (t) => {
+    const folder = projectWith(
+      t,
+      {
+        'app.ts': `${IMPORTS} import { provideDatabase, Repository } from 'inversify-composite/drizzle';
+import { integer, pgTable } from 'drizzle-orm/pg-core';
+import { drizzle } from 'drizzle-orm/pg-proxy';
+@Contract('stream', 'lockById') abstract class Own<T> { abstract stream(): string; abstract lockById(): T; }
+@Fragment(Own) class Mine { stream() { return 'a'; } lockById() { return 'b'; } }
+@CompositeService()
+abstract class Notes extends Compose(Repository(pgTable('notes', { id: integer() })), Own<number>) {}
+const database = provideDatabase({ create: () => drizzle(async () => ({ rows: [] })) });
+@EnableCompositeServices(database, Notes, Mine) export class App {}`,
+      },
+      ['inversify', 'tsx', 'drizzle-orm'],
+    );
+    const { stderr } = await check(folder, 'app.ts');
+    t.regex(stderr, /but its lockById is \(\) => string and not \(\) => number\.\n/);
+  },
+);
+
 test.serial('a value that an interceptor makes a promise of is a warning, and no promise is', async (t) => {
   const folder = projectWith(t, {
     'app.ts': `${IMPORTS} import { type Call, Component, Intercept } from 'inversify-composite';

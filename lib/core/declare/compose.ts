@@ -2,19 +2,16 @@ import { type Class, type Instance, isClass, type Key, prototypeOf, writtenOn } 
 import { bodiesOf, declarationOf, declare, familyOf } from './declaration.js';
 
 /** Infers from a parameter position, so the width of a composite costs the compiler no depth. */
-type Intersection<Parts extends readonly Class[]> = {
+type Intersection<Parts extends readonly unknown[]> = {
   [Index in keyof Parts]: (part: Instance<Parts[Index]>) => void;
 }[number] extends (part: infer All) => void
   ? All
   : never;
 
-/** The parts that have a method of the same name as an extension's. They stand first, so that a call means theirs. */
-type Rivals<Parts extends readonly Class[], Names = Extended<Parts[number]>> = {
-  [I in keyof Parts]: [Exclude<keyof Instance<Parts[I]> & Names, Extended<Parts[I]>>] extends [never]
-    ? Class
-    : Parts[I];
+/** A part's `~first` leaves out the methods that give way. So a call means another part's method of that name. */
+type Firsts<Parts extends readonly Class[]> = {
+  [I in keyof Parts]: '~first' extends keyof Parts[I] ? new () => NonNullable<Parts[I]['~first']> : Parts[I];
 };
-type Extended<Part> = Part extends unknown ? NonNullable<Part['~extension' & keyof Part]> : never;
 
 /** The base class that `Compose` returns. */
 export type Composed<T, Derives = unknown> = (abstract new () => T) & {
@@ -32,7 +29,9 @@ type HasPatterns<Part> = Part extends { readonly '~derives': true }
     : false;
 
 /** `~extension` names the methods that the composites of a contract inherit through `extendContract`. */
-export type InheritedKeys<C> = C extends { readonly '~inherited': infer Keys } ? Keys : Extended<C>;
+export type InheritedKeys<C> = C extends { readonly '~inherited': infer Keys }
+  ? Keys
+  : NonNullable<C['~extension' & keyof C]>;
 
 let pending: { readonly type: Class; readonly link: (blank: object) => object } | undefined;
 
@@ -45,7 +44,7 @@ let pending: { readonly type: Class; readonly link: (blank: object) => object } 
 export function Compose<const Parts extends readonly Class[]>(
   ...parts: Parts
 ): Composed<
-  Intersection<Rivals<Parts>> & Intersection<Parts> & object,
+  Intersection<Firsts<Parts>> & Intersection<Parts> & object,
   true extends HasPatterns<Parts[number]> ? true : false
 > {
   // Returning the linked composite from the base makes it the `this` of every subclass's constructor,

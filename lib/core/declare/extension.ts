@@ -24,7 +24,7 @@ export interface Surroundings {
 export interface Extension {
   /** Members that never give a promise. The `async` interceptors of a class or the application pass them by. */
   readonly synchronous: readonly Key[];
-  /** Names that its patterns leave to another contract's, if one matches too. */
+  /** Names that it leaves to any other contract which has them, also by a pattern. */
   readonly givesWay: readonly Key[];
   /** Calls `construct`, and returns the composite that it gives. Properties and `@postConstruct` come after. */
   construct(construct: () => object, surroundings: Surroundings): object;

@@ -1,5 +1,5 @@
 import type { SQL } from 'drizzle-orm';
-import type { Flat, Lists, Narrowed } from '../repository/list-types.js';
+import type { Flat, Lists, LongLists, Narrowed } from '../repository/list-types.js';
 import type { Part } from '../repository/method-types.js';
 import type { Finder } from '../repository/name-types.js';
 import type { Sort } from '../repository/option-types.js';
@@ -43,9 +43,12 @@ export interface Relating<Row> {
   visible(where?: SQL, alias?: unknown): SQL;
 }
 
-/** What `Repository` and `ReadRepository` give. A fragment for it need not have the methods in `~extension`. */
-export type RepositoryPart<Row, Methods> = Part<Relating<Row> & Methods> & {
+/** What `Repository` and `ReadRepository` give. A fragment for it needs only `Methods`. */
+export type RepositoryPart<Row, Methods, Optional> = Part<
+  Relating<Row> & Methods & LongLists<Row> & Optional
+> & {
   readonly '~extension'?: 'with' | 'stream' | 'findSlice' | 'lockById' | 'upsertAll';
+  readonly '~first'?: Relating<Row> & Methods;
 };
 
 /** The class of a repository. */
@@ -145,6 +148,8 @@ type CheckedOptions<Target, Count, Choice> = Choice extends object
 /** The option `Name` of a choice, or `undefined`. */
 type Option<Choice, Name> = Name extends keyof Choice ? Choice[Name] : undefined;
 
+type WithColumns<Row, Columns> = Columns extends readonly unknown[] ? Narrowed<Row, Columns> : Row;
+
 /** What a row gets for one relation: `'count'` gives `number`, and `true` for a `hasMany` gives `Pet[]`. */
 type ValueOf<Member, Choice> = Choice extends false | undefined
   ? undefined
@@ -152,7 +157,7 @@ type ValueOf<Member, Choice> = Choice extends false | undefined
     ? number
     : Member extends Branded<infer Target, infer Count>
       ? Counted<
-          Loaded<Target, Option<Choice, 'with'>, Narrowed<RowOf<Target>, Option<Choice, 'columns'>>>,
+          Loaded<Target, Option<Choice, 'with'>, WithColumns<RowOf<Target>, Option<Choice, 'columns'>>>,
           Count
         >
       : never;
@@ -219,6 +224,9 @@ type Method<Self, Wanted, Member> = Member extends (...args: infer Args) => Prom
 type IsSame<A, B> =
   (<T>(value: T) => T extends A ? 1 : 2) extends <T>(value: T) => T extends B ? 1 : 2 ? true : false;
 
+type AllLists<Row, Shown> = [Shown] extends [infer Rich extends Row]
+  ? Lists<Row, Rich> & LongLists<Row, Rich>
+  : never;
 type ListName = 'findAll' | 'findPage' | 'findSlice' | 'stream';
 
 /** The rows of a list method. After an earlier `with`, they have relations already. */
@@ -228,10 +236,10 @@ type ShownBy<Member> = Member extends (
   ? Shown
   : never;
 
-/** `Method` keeps only the last signature. So a list method that has not been overridden is made anew. */
+/** `Method` keeps no type parameter. So a list method that has not been overridden is made anew. */
 type ListMethod<Self, Wanted, Name extends keyof Self & ListName, Shown = ShownBy<Self[Name]>> =
-  IsSame<Self[Name], Lists<RowOf<Self>, Shown>[Name]> extends true
-    ? Lists<RowOf<Self>, Loaded<Self, Wanted, Shown>>[Name]
+  IsSame<Self[Name], AllLists<RowOf<Self>, Shown>[Name]> extends true
+    ? AllLists<RowOf<Self>, Loaded<Self, Wanted, Shown>>[Name]
     : Method<Self, Wanted, Self[Name]>;
 
 /** The same for a derived `findBy…`. */

@@ -1,10 +1,15 @@
 import type { SQL } from 'drizzle-orm';
-import type { Page, Paging, Queryable } from './method-types.js';
+import type { Page, Paging, Reads } from './method-types.js';
 import type { Finding, Sort } from './option-types.js';
 
-// A list method has two signatures. The first narrows its rows to `columns`. The last gives whole rows: that is the one
-// which an override repeats, and which `Parameters`, `ReturnType` and a spy see. It has the same type parameter, without
-// using it, since only then does the compiler know the parameters of a stub such as `{ findAll: async (where) => [] }`.
+// A list method has three signatures:
+//
+// - The first takes all the options, and narrows its rows to `columns`.
+// - The second serves a union of repositories, which has only the signatures that are the same in all of them.
+// - The last gives whole rows. An override repeats that one, and `Parameters`, `ReturnType` and a spy see it.
+//
+// All have the same type parameters, used or not. Only then does the compiler know the parameters of a stub, such as
+// `{ findAll: async (where) => [] }`.
 /* eslint-disable @typescript-eslint/no-unused-vars */
 
 /** A part of a long list. */
@@ -24,78 +29,103 @@ export interface Slicing<Row> {
   readonly after?: string | undefined;
 }
 
+/** The constraint of `Columns`. It stands in their place in a stub, and `any` does for an override. */
+type AnyColumns = readonly string[];
+
 /** No interface, which a user's declaration file would have to import. */
-type Choosing<Columns> = {
+type Choosing<Row, Columns> = {
   /** The only columns that are read. */
-  readonly columns?: Columns | undefined;
+  readonly columns?: (Columns & readonly (keyof Row)[]) | undefined;
 };
 
-/** Any list of columns. No real one has the property, which lets `InStub` tell them from this type. */
-type ColumnsOf<Row> = readonly (keyof Row)[] & { readonly '~any'?: never };
-
-/** Adds nothing in a call. To a stub or an override, it shows the options as `Known`, so that it can pass them on. */
-type InStub<Columns, Known> = Columns extends unknown
-  ? '~any' extends keyof Columns
+/** `Called` in a call. A stub or an override sees `Known`, so that it can pass its options on as a `Paging`. */
+type InStub<Columns, Known, Called = unknown> = Columns extends unknown
+  ? AnyColumns extends Columns
     ? Known
-    : unknown
+    : Called
   : never;
 
+type Options<Row, Columns> = Finding<Row> & Choosing<Row, Columns> & InStub<Columns, Paging<Row>>;
+
+/** A `Paging` of any repository. */
+type Unsorted = Omit<Paging<never>, 'sort'> & { readonly sort?: undefined };
+
+/** The constraint of `Union`. It is the `this` of a stub's method, which may call the stub's others. */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any
+type AnyRepository = Record<string, any>;
+
+/** What `findAll` takes and gives, for each repository in a union. An override, which has `any` here, may give anything. */
+type PagingOf<Union> = Union extends Reads<infer Row> ? Paging<Row> : never;
+type RowsOf<Union> = 0 extends 1 & Union ? unknown : Union extends Reads<infer Row> ? Row[] : never;
+type PageOf<Union> = 0 extends 1 & Union ? unknown : Union extends Reads<infer Row> ? Page<Row> : never;
+
 /** `['id']` gives `Pick<Row, 'id'>`. A list that is not written out may have any of its columns, or not. */
-export type Narrowed<Row, Columns> = Columns extends readonly (infer Column extends keyof Row)[]
-  ? number extends Columns['length']
-    ? Partial<Pick<Row, Column>>
-    : Pick<Row, Column>
-  : Row;
+export type Narrowed<Row, Columns extends readonly unknown[]> = [number] extends [Columns['length']]
+  ? Partial<Pick<Row, Columns[number] & keyof Row>>
+  : Pick<Row, Columns[number] & keyof Row>;
 
 /** One object type in place of an intersection, which is also what an editor shows. */
 export type Flat<T> = { [K in keyof T]: T[K] } & {};
 
 /** What a list gives for each row. `Shown` is `Row` with the relations of `with`, which stay whatever `columns` is. */
-export type Listed<Row, Shown, Columns> = Columns extends readonly []
+export type Listed<Row, Shown, Columns extends AnyColumns> = [Columns] extends [readonly []]
   ? Shown
-  : '~any' extends keyof Columns
+  : [AnyColumns] extends [Columns]
     ? Shown
     : [keyof Shown] extends [keyof Row]
       ? Narrowed<Shown, Columns>
       : Flat<Narrowed<Shown, Columns> & Omit<Shown, keyof Row>>;
 
-type Options<Row, Columns> = Finding<Row> & Choosing<Columns> & InStub<Columns, Paging<Row>>;
-
-/** The methods that give many rows. */
-export interface Lists<Row, Shown = Row> extends Queryable<Row> {
+/** `Reads`, with all the options of a list. */
+export interface Lists<Row, Shown extends Row = Row> extends Reads<Row> {
   /**
    * The rows that match a Drizzle condition, or all of them.
    *
    * @example
    * jobs.findAll(undefined, { sort: { id: 'asc' }, limit: 10, columns: ['id'], lock: 'skipLocked' })
    */
-  findAll<const Columns extends ColumnsOf<Row> = []>(
+  findAll<const Columns extends AnyColumns = [], Union extends AnyRepository = never>(
     where?: SQL,
     options?: Options<Row, Columns>,
   ): Promise<Listed<Row, Shown, Columns>[]>;
-  findAll<const Columns extends ColumnsOf<Row> = []>(where?: SQL, paging?: Paging<Row>): Promise<Shown[]>;
+  findAll<const Columns extends AnyColumns = [], Union extends AnyRepository = never>(
+    this: Union,
+    where?: SQL,
+    paging?: InStub<Columns, Unsorted, PagingOf<Union>>,
+  ): Promise<RowsOf<Union>>;
+  findAll<const Columns extends AnyColumns = [], Union extends AnyRepository = never>(
+    where?: SQL,
+    paging?: Paging<Row>,
+  ): Promise<Shown[]>;
 
   /** One page, and the number of all that match. The key breaks ties, so no row falls between two pages. */
-  findPage<const Columns extends ColumnsOf<Row> = []>(
+  findPage<const Columns extends AnyColumns = [], Union extends AnyRepository = never>(
     where: SQL | undefined,
     options: Options<Row, Columns> & { readonly limit: number },
   ): Promise<Page<Listed<Row, Shown, Columns>>>;
-  findPage<const Columns extends ColumnsOf<Row> = []>(
+  findPage<const Columns extends AnyColumns = [], Union extends AnyRepository = never>(
+    this: Union,
+    where: SQL | undefined,
+    paging: InStub<Columns, Unsorted, PagingOf<Union>> & { readonly limit: number },
+  ): Promise<PageOf<Union>>;
+  findPage<const Columns extends AnyColumns = [], Union extends AnyRepository = never>(
     where: SQL | undefined,
     paging: Paging<Row> & { readonly limit: number },
   ): Promise<Page<Shown>>;
+}
 
+export interface LongLists<Row, Shown = Row> {
   /**
    * The rows that follow a cursor. It counts nothing, and with an index a late slice is as quick as the first.
    *
    * @example
    * const { rows, next } = await posts.findSlice(undefined, { sort: { createdAt: 'desc' }, limit: 20, after });
    */
-  findSlice<const Columns extends ColumnsOf<Row> = []>(
+  findSlice<const Columns extends AnyColumns = []>(
     where: SQL | undefined,
-    options: Slicing<Row> & Choosing<Columns>,
+    options: Slicing<Row> & Choosing<Row, Columns>,
   ): Promise<Slice<Listed<Row, Shown, Columns>>>;
-  findSlice<const Columns extends ColumnsOf<Row> = []>(
+  findSlice<const Columns extends AnyColumns = []>(
     where: SQL | undefined,
     options: Slicing<Row>,
   ): Promise<Slice<Shown>>;
@@ -106,11 +136,11 @@ export interface Lists<Row, Shown = Row> extends Queryable<Row> {
    * @example
    * for await (const { id, total } of orders.stream(undefined, { columns: ['id', 'total'] })) write(id, total);
    */
-  stream<const Columns extends ColumnsOf<Row> = []>(
+  stream<const Columns extends AnyColumns = []>(
     where?: SQL,
-    options?: Pick<Slicing<Row>, 'sort'> & Choosing<Columns>,
+    options?: Pick<Slicing<Row>, 'sort'> & Choosing<Row, Columns>,
   ): AsyncIterable<Listed<Row, Shown, Columns>>;
-  stream<const Columns extends ColumnsOf<Row> = []>(
+  stream<const Columns extends AnyColumns = []>(
     where?: SQL,
     options?: Pick<Slicing<Row>, 'sort'>,
   ): AsyncIterable<Shown>;

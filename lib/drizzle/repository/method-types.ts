@@ -76,15 +76,11 @@ export interface Page<Row> {
   total: number;
 }
 
-export interface Reads<Row> extends Queryable<Row> {
+export interface Reads<Row> {
   /** The rows that match a Drizzle condition, or all of them. */
   findAll(where?: SQL, paging?: Paging<Row>): Promise<Row[]>;
   /** One page, and the number of all that match. The key breaks ties, so no row falls between two pages. */
   findPage(where: SQL | undefined, paging: Paging<Row> & { readonly limit: number }): Promise<Page<Row>>;
-}
-
-/** The reads by a condition that give no list. */
-export interface Queryable<Row> {
   /** The one row that matches. It fails with `NOT_UNIQUE` if two do, and refuses an undefined `where`. */
   findOne(where: SQL | undefined): Promise<Row | undefined>;
   count(where?: SQL): Promise<number>;
@@ -159,16 +155,14 @@ type IfGiven<Option, Methods> = [Option] extends [never] ? unknown : Methods;
 export type ReadMethods<Row, Key, Name extends string> = Reads<Row> & Finders<Row, Key, Name>;
 
 /** The reads by id and by name. */
-type Finders<Row, Key, Name extends string> = IfGiven<Key, ReadsById<Row, IdOf<Row, Key>>> &
+export type Finders<Row, Key, Name extends string> = IfGiven<Key, ReadsById<Row, IdOf<Row, Key>>> &
   ByColumn<Row, 'find'> &
   ByColumn<Row, 'findOne'> &
   ByColumn<Row, 'count'> &
   ByColumn<Row, 'exists'> &
   Queries<Row, Name>;
 
-/** Those, and `lockById`. */
-export type FindersAndLocks<Row, Key, Name extends string> = Finders<Row, Key, Name> &
-  IfGiven<Key, Locks<Row, IdOf<Row, Key>>>;
+export type LockMethods<Row, Key> = IfGiven<Key, Locks<Row, IdOf<Row, Key>>>;
 
 export type WriteMethods<Row, Insert, Key, Tenant, SoftDelete, Version> = Writes<
   Row,

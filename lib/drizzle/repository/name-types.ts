@@ -147,20 +147,40 @@ export type CheckedName<Row, Name, Verbs extends Verb> = Name extends `${Verbs}B
 /** In a stub such as `(...args) => real.findByName(...args)`, the options are `unknown`. That alone passes too. */
 type LastArgument<Row, Passed> = Finding<Row> | (unknown extends Passed ? Passed : never);
 
-/* eslint-disable @typescript-eslint/no-unused-vars, @typescript-eslint/unified-signatures -- see list-types.ts */
+/** The rows of each repository in a union. An override, which has `any` here, may give anything. */
+type RowsOf<Union> = 0 extends 1 & Union
+  ? unknown
+  : Union extends { findOne(where: never): Promise<infer Row> }
+    ? NonNullable<Row>[]
+    : never;
+
+/* eslint-disable @typescript-eslint/no-unused-vars, @typescript-eslint/unified-signatures, @typescript-eslint/no-explicit-any */
 /**
- * A derived `findBy…`. The signature without options comes last, for an override, `Parameters` and a spy. Where the
- * values are a tuple it also comes first, so that an editor shows just the values which the name asks for.
+ * A derived `findBy…`. It has the signatures of a list method, for the reasons in `list-types.ts`. Where its values are a
+ * tuple, the last also comes first, so that an editor shows just the values which the name asks for.
  */
 export type Finder<Row, Args extends unknown[], Shown = Row> = Args extends [infer Value]
   ? {
-      <Passed = never>(value: Value, options?: LastArgument<Row, Passed>): Promise<Shown[]>;
-      <Passed = never>(value: Value): Promise<Shown[]>;
+      <Passed = never, Union extends Record<string, any> = never>(
+        value: Value,
+        options?: LastArgument<Row, Passed>,
+      ): Promise<Shown[]>;
+      <Passed = never, Union extends Record<string, any> = never>(
+        this: Union,
+        value: Value,
+      ): Promise<RowsOf<Union>>;
+      <Passed = never, Union extends Record<string, any> = never>(value: Value): Promise<Shown[]>;
     }
   : {
-      <Passed = never>(...args: Args): Promise<Shown[]>;
-      <Passed = never>(...args: [...Args, options?: LastArgument<Row, Passed>]): Promise<Shown[]>;
-      <Passed = never>(...args: Args): Promise<Shown[]>;
+      <Passed = never, Union extends Record<string, any> = never>(...args: Args): Promise<Shown[]>;
+      <Passed = never, Union extends Record<string, any> = never>(
+        ...args: [...Args, options?: LastArgument<Row, Passed>]
+      ): Promise<Shown[]>;
+      <Passed = never, Union extends Record<string, any> = never>(
+        this: Union,
+        ...args: Args
+      ): Promise<RowsOf<Union>>;
+      <Passed = never, Union extends Record<string, any> = never>(...args: Args): Promise<Shown[]>;
     };
 /* eslint-enable */
 

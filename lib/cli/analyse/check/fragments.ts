@@ -104,7 +104,8 @@ function promisedBy(
   return instance.getProperties().flatMap((property) => {
     const member = composition.members.get(property.name);
     if (member?.derived) return [];
-    if (member && isListedBy(member) && member.rivals.length === 0) return property;
+    const isShared = composition.extensions.some(({ givesWay }) => givesWay.includes(property.name));
+    if (member && isListedBy(member) && member.rivals.length === 0 && !isShared) return property;
     // The composite's own type for a contested member is not the contract's alone.
     const isUsed = member
       ? isListedBy(member) || (member.rivals.some(isListedBy) && callsFragment(property))
