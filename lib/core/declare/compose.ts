@@ -9,9 +9,9 @@ type Intersection<Parts extends readonly unknown[]> = {
   : never;
 
 /** A part's `~first` leaves out the methods that give way. So a call means another part's method of that name. */
-type Firsts<Parts extends readonly Class[]> = {
-  [I in keyof Parts]: '~first' extends keyof Parts[I] ? new () => NonNullable<Parts[I]['~first']> : Parts[I];
-};
+type Firsts<Parts extends readonly Class[]> = Parts['length'] extends 1
+  ? Parts
+  : { [I in keyof Parts]: '~first' extends keyof Parts[I] ? Parts[I]['~first'] : Parts[I] };
 
 /** The base class that `Compose` returns. */
 export type Composed<T, Derives = unknown> = (abstract new () => T) & {

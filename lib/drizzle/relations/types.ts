@@ -48,7 +48,7 @@ export type RepositoryPart<Row, Methods, Optional> = Part<
   Relating<Row> & Methods & LongLists<Row> & Optional
 > & {
   readonly '~extension'?: 'with' | 'stream' | 'findSlice' | 'lockById' | 'upsertAll';
-  readonly '~first'?: Relating<Row> & Methods;
+  readonly '~first'?: Part<Relating<Row> & Methods>;
 };
 
 /** The class of a repository. */

@@ -32,10 +32,13 @@ export interface Slicing<Row> {
 /** The constraint of `Columns`. It stands in their place in a stub, and `any` does for an override. */
 type AnyColumns = readonly string[];
 
+/** A `string[]` is checked at run time. Refused here, it would pass for the last signature, and so for whole rows. */
+type Unchecked<Columns extends AnyColumns> = string extends Columns[number] ? Columns : never;
+
 /** No interface, which a user's declaration file would have to import. */
-type Choosing<Row, Columns> = {
+type Choosing<Row, Columns extends AnyColumns> = {
   /** The only columns that are read. */
-  readonly columns?: (Columns & readonly (keyof Row)[]) | undefined;
+  readonly columns?: (Columns & readonly (keyof Row)[]) | Unchecked<Columns> | undefined;
 };
 
 /** `Called` in a call. A stub or an override sees `Known`, so that it can pass its options on as a `Paging`. */
@@ -45,7 +48,9 @@ type InStub<Columns, Known, Called = unknown> = Columns extends unknown
     : Called
   : never;
 
-type Options<Row, Columns> = Finding<Row> & Choosing<Row, Columns> & InStub<Columns, Paging<Row>>;
+type Options<Row, Columns extends AnyColumns> = Finding<Row> &
+  Choosing<Row, Columns> &
+  InStub<Columns, Paging<Row>>;
 
 /** A `Paging` of any repository. */
 type Unsorted = Omit<Paging<never>, 'sort'> & { readonly sort?: undefined };
@@ -70,11 +75,9 @@ export type Flat<T> = { [K in keyof T]: T[K] } & {};
 /** What a list gives for each row. `Shown` is `Row` with the relations of `with`, which stay whatever `columns` is. */
 export type Listed<Row, Shown, Columns extends AnyColumns> = [Columns] extends [readonly []]
   ? Shown
-  : [AnyColumns] extends [Columns]
-    ? Shown
-    : [keyof Shown] extends [keyof Row]
-      ? Narrowed<Shown, Columns>
-      : Flat<Narrowed<Shown, Columns> & Omit<Shown, keyof Row>>;
+  : [keyof Shown] extends [keyof Row]
+    ? Narrowed<Shown, Columns>
+    : Flat<Narrowed<Shown, Columns> & Omit<Shown, keyof Row>>;
 
 /** `Reads`, with all the options of a list. */
 export interface Lists<Row, Shown extends Row = Row> extends Reads<Row> {
