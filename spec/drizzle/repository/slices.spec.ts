@@ -117,6 +117,29 @@ everywhere(
   },
 );
 
+everywhere(
+  'a slice has the values that findAll has, also from a Drizzle that gives no arrays',
+  async (t, bench) => {
+    const { shelf } = await open(bench, chanceFrom(SEED), 24);
+    await inShop('north', async () => {
+      const all = await shelf.findAll(undefined, { limit: 99 });
+      t.deepEqual(await walk((after) => shelf.findSlice(undefined, { limit: 7, after })), all);
+
+      const select = Reflect.getPrototypeOf(bench.raw.select().from(things)) as Record<
+        '_prepare',
+        () => { execute(): unknown }
+      >;
+      const prepare = select._prepare;
+      t.teardown(() => void (select._prepare = prepare));
+      select._prepare = function () {
+        const prepared = prepare.call(this);
+        return { execute: () => prepared.execute() };
+      };
+      t.deepEqual(await walk((after) => shelf.findSlice(undefined, { limit: 7, after })), all);
+    });
+  },
+);
+
 /** A cursor as a client would make it who has read the source. */
 function forge(kind: Kind, content: unknown) {
   const order = JSON.stringify(['things', [kind, 'id'].map((key) => [key, false, false])]);

@@ -1,7 +1,10 @@
+import type { PGlite } from '@electric-sql/pglite';
 import { sql } from 'drizzle-orm';
-import { integer, numeric, pgTable, text, uuid } from 'drizzle-orm/pg-core';
+import { type AnyPgColumn, integer, numeric, pgTable, text, uuid } from 'drizzle-orm/pg-core';
+import { drizzle } from 'drizzle-orm/pglite';
 import { Compose, CompositeService } from 'inversify-composite';
-import { Repository } from 'inversify-composite/drizzle';
+import { provideDatabase, Repository } from 'inversify-composite/drizzle';
+import { start } from '../../start.js';
 import { everywhere, onPgliteAlone, onServer, rejects } from '../engines.js';
 import { inClinic } from '../relations/clinic.js';
 import { Follows, inShop, Notes, notes } from '../tables.js';
@@ -208,6 +211,35 @@ everywhere(
     );
     t.like(await animals.upsertAll(stored), rows);
   }),
+);
+
+onPgliteAlone(
+  "upsertAll goes by the database's casing, and stores a parent of the schema's first",
+  async (t, { raw }) => {
+    const folders = pgTable('folders', {
+      folderId: integer().primaryKey(),
+      parentId: integer().references((): AnyPgColumn => folders.folderId),
+      shortName: text(),
+    });
+    @CompositeService()
+    abstract class Folders extends Compose(Repository(folders, { key: 'folderId' })) {}
+    await raw.execute(
+      'create table folders (folder_id int primary key, parent_id int references folders, short_name text)',
+    );
+    const db = drizzle({ client: Reflect.get(raw, '$client') as PGlite, casing: 'snake_case' });
+    const tree = (await start(provideDatabase({ create: () => db }), Folders)).get(Folders);
+    await tree.insert({ folderId: 4, shortName: 'old' });
+    const rows = [
+      { folderId: 1, parentId: 2 },
+      { folderId: 2, parentId: 3, shortName: 'b' },
+      { folderId: 3 },
+      { folderId: 4, parentId: 1, shortName: 'new' },
+    ];
+    t.like(await tree.upsertAll(rows), rows);
+    const options = { sort: { shortName: 'desc nulls last' }, limit: 1 } as const;
+    const { next } = await tree.findSlice(undefined, options);
+    t.like(await tree.findSlice(undefined, { ...options, after: next }), { rows: [{ folderId: 2 }] });
+  },
 );
 
 onServer(
