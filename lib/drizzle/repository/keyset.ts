@@ -27,12 +27,11 @@ export function stretchesAfter(marks: readonly Mark[], shared: number): SQL[] {
   const group = marks.slice(0, comparableAtOnce(first, marks));
   const amongTies = stretchesAfter(marks.slice(group.length), shared - group.length);
   const tied = (): SQL[] => amongTies.map((stretch) => sql`${isAt(group)} and ${stretch}`);
-  const column = first.field.sql;
-  if (first.text === null) return hasNullsFirst(first) ? [...tied(), sql`${column} is not null`] : tied();
+  if (first.text === null) return hasNullsFirst(first) ? [...tied(), sql`not ${isNull(first)}`] : tied();
 
   const sign = isDescending(first) ? '<' : '>';
   const beyond = compare(group, sign);
-  const nulls = first.mayBeNull && !hasNullsFirst(first) ? [sql`${column} is null`] : [];
+  const nulls = first.mayBeNull && !hasNullsFirst(first) ? [isNull(first)] : [];
   if (amongTies.length === 0 || shared >= group.length) return [...tied(), beyond, ...nulls];
   // To pass over a few ties again costs less than a second statement.
   return [sql`${compare(group, `${sign}=`)} and (${sql.join([beyond, ...amongTies], sql` or `)})`, ...nulls];
@@ -40,9 +39,7 @@ export function stretchesAfter(marks: readonly Mark[], shared: number): SQL[] {
 
 /** The rows that have just these values. */
 export function isAt(marks: readonly Mark[]): SQL {
-  const tests = marks.map((mark) =>
-    mark.text === null ? sql`${mark.field.sql} is null` : compare([mark], '='),
-  );
+  const tests = marks.map((mark) => (mark.text === null ? isNull(mark) : compare([mark], '=')));
   return sql.join(tests, sql` and `);
 }
 
@@ -57,7 +54,15 @@ function comparableAtOnce(first: Mark, marks: readonly Mark[]): number {
   return end < 0 ? marks.length : end;
 }
 
+/** The planner takes this for `is null`. But that is also true of a composite value whose parts are all null. */
+function isNull({ field }: Mark): SQL {
+  return sql`(${field.sql} is not distinct from null)`;
+}
+
 function compare(marks: readonly Mark[], operator: string): SQL {
-  const values = listed(marks.map(({ text }) => literalOf(text as string)));
+  // The planner drops the `coalesce`. It gives the literal the column's type, which a composite type needs.
+  const values = listed(
+    marks.map(({ field, text }) => sql`coalesce(${literalOf(text as string)}, ${field.sql})`),
+  );
   return sql`(${columnsOf(marks.map(({ field }) => field))}) ${sql.raw(operator)} (${values})`;
 }

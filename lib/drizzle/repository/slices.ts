@@ -1,5 +1,6 @@
 import { type SQL, sql } from 'drizzle-orm';
 import { checkCount, checkKeys, invalid, Refusal } from '../error.js';
+import { Field } from '../table/field.js';
 import type { Table } from '../table/table.js';
 import { blameCursor, Cursors, type Place, type Texts } from './cursor.js';
 import { isAt, stretchesAfter } from './keyset.js';
@@ -8,6 +9,8 @@ import { chosenFields, isDescending, type Order, ordersOf, thenBy } from './pagi
 import { type Cells, PlacedRows } from './placed-rows.js';
 import type { Row } from './selects.js';
 import type { Store } from './store.js';
+
+const HASH = '~hash';
 
 interface Stretch {
   readonly condition?: SQL;
@@ -20,7 +23,7 @@ export async function findSlice(store: Store, where: unknown, options: object): 
   const { sort = {}, limit = invalid('it needs a limit.'), after, columns } = options as Row;
   checkCount('limit', limit, 1);
   const orders = totalOrderOf(table, sort);
-  const placed = new PlacedRows(table, chosenFields(table, columns) ?? table.fields, orders);
+  const placed = new PlacedRows(table, chosenFields(table, columns), orders);
   const visible = store.bounds.around(where);
   const cursors = new Cursors(table, orders);
   const start = after === undefined ? undefined : cursors.read(after);
@@ -41,7 +44,7 @@ export async function findSlice(store: Store, where: unknown, options: object): 
   const rows = found.slice(0, limit).map((cells) => placed.rowOf(cells));
   if (found.length <= limit) return { rows, next: undefined };
   const place = placeAfter(limit, (index) => placed.textsOf(found[index] as Cells), start);
-  if (place.copies > 0) refuseUnlessCopies(table, orders);
+  if (place.copies > 0) refuseUnlessCopies(orders);
   return { rows, next: cursors.write(place) };
 }
 
@@ -51,8 +54,14 @@ function totalOrderOf(table: Table, sort: unknown): Order[] {
   const unsortable = orders.find(({ field }) => !field.isSortable);
   if (unsortable) invalid(`sort has ${unsortable.field.key}, whose type has no order.`);
   const last = orders.at(-1);
-  const total = thenBy(orders, table.distinguishers(), last && isDescending(last) ? 'desc' : 'asc');
-  return total.length > 0 ? total : invalid('the table has no key, and no column whose type has an order.');
+  const tieBreakers = table.distinguishers() ?? wholeRowOf(table);
+  return thenBy(orders, tieBreakers, last && isDescending(last) ? 'desc' : 'asc');
+}
+
+/** The hash also tells apart what has no order, such as JSON, and what is equal in other words, such as 5 and 5.00. */
+function wholeRowOf({ fields, tenant, source }: Table): Field[] {
+  const sortable = fields.filter((field) => field.column && field.isSortable && field !== tenant);
+  return [...sortable, new Field(HASH, sql`md5(row(${source}.*)::text)`)];
 }
 
 function stretchesFrom({ texts, shared, copies }: Place, table: Table, orders: readonly Order[]): Stretch[] {
@@ -81,8 +90,8 @@ function placeAfter(count: number, textsAt: (index: number) => Texts, start: Pla
 }
 
 /** Rows that tie come in any order. To count those that have been read is right only if nothing tells them apart. */
-function refuseUnlessCopies({ fields, tenant }: Table, orders: readonly Order[]): void {
-  if (fields.every((field) => field === tenant || orders.some((order) => order.field === field))) return;
+function refuseUnlessCopies(orders: readonly Order[]): void {
+  if (orders.at(-1)?.field.key === HASH) return;
   const keys = orders.map(({ field }) => field.key).join(', ');
   const fix = 'Give the repository a key in which no two rows are alike.';
   throw new Refusal(

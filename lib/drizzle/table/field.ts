@@ -25,10 +25,10 @@ export class Field {
   constructor(
     /** Its property in a row. */
     readonly key: string,
-    readonly sql: Column | SQL.Aliased,
+    readonly sql: Column | SQL.Aliased | SQL,
   ) {
     this.column = is(sql, Column) ? sql : undefined;
-    this.#decoder = is(sql, Column) ? sql : (Reflect.get(sql.sql, 'decoder') as Decoder);
+    this.#decoder = is(sql, Column) ? sql : (Reflect.get(sql.getSQL(), 'decoder') as Decoder);
     this.#kind = this.column?.dataType ?? 'custom';
     this.#isPrimitive = PRIMITIVES.some((kind) => this.#kind.startsWith(kind));
     const type = this.column?.getSQLType() ?? '';

@@ -109,16 +109,23 @@ export class Table {
     return this.#constraints.primary ?? this.fields.filter(({ isSortable }) => isSortable);
   }
 
-  /** As few fields as tell the rows of one tenant apart. A column that is called `id` need not be unique. */
-  distinguishers(): readonly Field[] {
+  /** As few fields as tell the rows of one tenant apart, if it has a key. A column called `id` need not be unique. */
+  distinguishers(): readonly Field[] | undefined {
     const { key, tenant } = this;
     const { primary = [], unique } = this.#constraints;
     const isSure = (field: Field): boolean =>
       field === tenant || (key.includes(field) && !this.mayBeNull(field));
-    const isKeyUnique = unique.some((fields) => fields.length > 0 && fields.every(isSure));
-    const all = [...new Set([...this.tieBreakers(), ...(isKeyUnique ? [] : primary)])];
+    const isKeyUnique = key.length > 0 && unique.some((fields) => fields.length > 0 && fields.every(isSure));
+    const all = [...new Set([...key, ...(isKeyUnique ? [] : primary)])];
     const varying = all.filter((field) => field !== tenant);
-    return varying.length > 0 ? varying : all;
+    return [varying, all].find((fields) => fields.length > 0);
+  }
+
+  /** What a view has in its rows besides its fields: objects of further columns. */
+  nested(): Record<string, unknown> {
+    const keys = is(this.source, PgTable) ? [] : Object.keys(getViewSelectedFields(this.source));
+    const others = keys.filter((key) => !this.keys.includes(key));
+    return Object.fromEntries(others.map((key) => [key, Reflect.get(this.source, key)]));
   }
 
   /** Drizzle does not know what a view's joins make of a column. */

@@ -1,4 +1,5 @@
 import { eq, sql } from 'drizzle-orm';
+import { pgView } from 'drizzle-orm/pg-core';
 import {
   type Call,
   type Class,
@@ -304,5 +305,28 @@ onPgliteAlone(
       );
       t.is(await service.count?.(), 0);
     }
+  },
+);
+
+onPgliteAlone(
+  "a stream has a view's nested objects, and its expressions of any type",
+  async (t, { launch, raw }) => {
+    const cards = pgView('cards').as((query) =>
+      query
+        .select({
+          id: users.id,
+          person: { name: users.name, age: users.age },
+          doc: sql`to_json(age)`.as('doc'),
+        })
+        .from(users),
+    );
+    @CompositeService()
+    abstract class Cards extends Compose(ReadRepository(cards, { key: [] })) {}
+    await raw.execute('create view cards as select id, user_name, age, to_json(age) as doc from users');
+    const app = await launch(Users, Cards);
+    await app.get(Users).insertAll(PEOPLE);
+    const rows = await collect(app.get(Cards).stream());
+    t.deepEqual(rows[0], { id: 1, person: { name: 'Ann', age: 30 }, doc: 30 });
+    t.deepEqual(rows, await app.get(Cards).findAll());
   },
 );

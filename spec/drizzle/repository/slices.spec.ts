@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { type SQL, sql } from 'drizzle-orm';
-import { integer, json, pgTable, primaryKey, text } from 'drizzle-orm/pg-core';
+import { integer, json, numeric, pgTable, primaryKey, text } from 'drizzle-orm/pg-core';
 import fc from 'fast-check';
 import { Compose, CompositeService } from 'inversify-composite';
 import { Database, Repository, type Slice, type Sort } from 'inversify-composite/drizzle';
@@ -250,12 +250,14 @@ onPgliteAlone(
     @CompositeService()
     abstract class Log extends Compose(Repository(pgTable('log', { level: integer() }))) {}
     @CompositeService()
-    abstract class Documents extends Compose(Repository(pgTable('log', { doc: json() }))) {}
+    abstract class Documents extends Compose(
+      Repository(pgTable('documents', { amount: numeric(), doc: json() })),
+    ) {}
     await raw.execute(
       sql`create table lines as select n % 2 as id, (n / 2)::text as part from generate_series(0, 5) n`,
     );
     const levels = [1, 1, 1, 1, 1, 2, 3, 3, null, null, null];
-    await raw.execute(sql`create table log (level int, doc json)`);
+    await raw.execute(sql`create table log (level int)`);
     const app = await launch(Lines, Undeclared, Log, Documents);
     await app.get(Log).insertAll(levels.toReversed().map((level) => ({ level })));
 
@@ -270,12 +272,60 @@ onPgliteAlone(
     }
     await rejects(t, app.get(Undeclared).findSlice(undefined, { limit: 1 }), 'NOT_UNIQUE', /the same id/);
     const documents = app.get(Documents);
-    await rejects(t, documents.findSlice(undefined, { limit: 1 }), 'INVALID_ARGUMENT', /no key/);
+    await raw.execute(sql`create table documents (amount numeric, doc json)`);
+    const alike = ['5', '5.00', '5', '5.0', '6'].flatMap((amount) => [1, 2].map((doc) => ({ amount, doc })));
+    await documents.insertAll(alike);
+    const read = await walk((after) => documents.findSlice(undefined, { limit: 1, after }));
+    const texts = (rows: object[]) => rows.map((row) => JSON.stringify(row)).sort();
+    t.deepEqual(texts(read), texts(alike));
     await rejects(
       t,
       documents.findSlice(undefined, { limit: 1, sort: { doc: 'asc' } }),
       'INVALID_ARGUMENT',
       /doc, whose type/,
     );
+  },
+);
+
+onPgliteAlone(
+  'with an index, a late slice passes over no more rows than a slice has',
+  async (t, { launch, raw, sent }) => {
+    const events = pgTable('events', {
+      id: integer().primaryKey(),
+      level: integer().notNull(),
+      seen: integer(),
+    });
+    @CompositeService()
+    abstract class Events extends Compose(Repository(events)) {}
+    await raw.execute(
+      'create table events as select n as id, n % 3 as level, case when n < 2000 then n end as seen from generate_series(1, 6000) n',
+    );
+    for (const columns of ['level, id', 'seen, id', 'level desc, id', 'seen nulls first, id']) {
+      await raw.execute(`create index on events (${columns})`);
+    }
+    await raw.execute('analyze events');
+    const feed = (await launch(Events)).get(Events);
+    const sorts = [
+      { level: 'desc' },
+      { seen: 'asc' },
+      { seen: 'desc' },
+      { seen: 'asc nulls first' },
+      { level: 'desc', id: 'asc' },
+    ] as const;
+    for (const sort of sorts) {
+      for (const limit of [1500, 3995, 5000]) {
+        const start = await feed.findSlice(undefined, { sort, limit: limit - 10 });
+        const { next: after } = await feed.findSlice(undefined, { sort, limit: 10, after: start.next });
+        sent.length = 0;
+        await feed.findSlice(undefined, { sort, limit: 10, after });
+        for (const statement of sent.splice(0)) {
+          const plan = JSON.stringify(await raw.execute(`explain analyze ${statement.replace('$1', '11')}`));
+          const counts = [...plan.matchAll(/(?:actual.*?rows=|Removed by Filter: )(\d+)/g)].map(([, count]) =>
+            Number(count),
+          );
+          t.true(counts.length > 0 && Math.max(...counts) <= 11, plan);
+        }
+      }
+    }
   },
 );

@@ -42,6 +42,7 @@ const KINDS = {
   integers: [pg.integer().array(), 'integer[]', ['{}', '{9}', '{10}', '{9,1}']],
   bytes: [custom('bytea'), 'bytea', ['\\x', '\\x00', '\\x5c78', '\\xff']],
   range: [custom('int4range'), 'int4range', ['empty', '[1,2)', '[1,9)', '(,5)']],
+  pair: [custom('shelf.pair'), 'shelf.pair', ['(1,a)', '(1,"a b")', '(10,a)', '(9,a)', '(1,)', '(,)']],
   words: [custom('tsvector'), 'tsvector', ['a', 'a b', "'it''s'"]],
 } satisfies Record<string, [pg.PgColumnBuilderBase, string, string[]]>;
 
@@ -62,6 +63,7 @@ export const things = pg.pgSchema('shelf').table('things', {
 export const CREATE_THINGS = [
   'drop schema if exists shelf cascade',
   'create schema shelf',
+  'create type shelf.pair as (number int, word text)',
   `create table shelf.things (id int primary key, shop text not null, "deletedAt" timestamp, rank int not null,
     ${Object.entries(KINDS)
       .map(([key, [, type]]) => `"${key}" ${type}`)
