@@ -1,13 +1,13 @@
 import { type SQL, sql } from 'drizzle-orm';
 import type { SelectedFields } from 'drizzle-orm/pg-core';
 import type { Drizzle } from '../database/drivers.js';
-import type { Field } from '../table/field.js';
+import { type Field, textOf } from '../table/field.js';
 import type { Table } from '../table/table.js';
 import type { Texts } from './cursor.js';
 import type { Order, Range } from './paging.js';
 import { ranged, type Row } from './selects.js';
 
-/** The values of one row by their numbers: its fields, the text of each column of the order, and its nested objects. */
+/** The values of one row by their numbers: its fields, its nested objects, and the texts of the order's columns. */
 export type Cells = Readonly<Record<number, unknown>>;
 
 interface Query extends PromiseLike<Cells[]> {
@@ -19,6 +19,8 @@ export class PlacedRows {
   readonly #fields: readonly Field[];
   /** The keys of a view's nested objects, which only Drizzle can put together. */
   readonly #nested: readonly string[];
+  /** For each column of the order, the number of the cell that has its text. */
+  readonly #places: readonly number[];
   readonly #selection: SelectedFields;
 
   constructor(
@@ -26,11 +28,15 @@ export class PlacedRows {
     chosen: readonly Field[] | undefined,
     private readonly orders: readonly Order[],
   ) {
-    const texts = orders.map(({ field }, index) => sql`${field.sql}::text`.as(`~${index}`));
+    const fields = (this.#fields = chosen ?? table.fields);
     const nested = chosen ? {} : table.nested();
-    this.#fields = chosen ?? table.fields;
     this.#nested = Object.keys(nested);
-    const cells = [...this.#fields.map((field) => field.sql), ...texts, ...Object.values(nested)];
+    const cells = [...fields.map((field) => field.sql), ...Object.values(nested)];
+    this.#places = orders.map(({ field }, index) => {
+      if (field.isItsOwnText && fields.includes(field)) return fields.indexOf(field);
+      cells.push(sql`${field.sql}::text`.as(`~${index}`));
+      return cells.length - 1;
+    });
     this.#selection = Object.fromEntries(cells.entries()) as SelectedFields;
   }
 
@@ -55,12 +61,11 @@ export class PlacedRows {
       const value = cells[index++];
       row[field.key] = isEncoded ? field.decode(value) : value;
     }
-    index += this.orders.length;
     for (const key of this.#nested) row[key] = cells[index++];
     return row;
   }
 
   textsOf(cells: Cells): Texts {
-    return this.orders.map((_, index) => cells[this.#fields.length + index] as string | null);
+    return this.#places.map((place) => (cells[place] === null ? null : textOf(cells[place])));
   }
 }

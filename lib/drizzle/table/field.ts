@@ -49,6 +49,11 @@ export class Field {
     return this.#kind === 'date' && /^timestamp(?! ?\([0-3]\))/.test(this.column?.getSQLType() ?? '');
   }
 
+  /** Whether every driver gives its value as PostgreSQL writes it, or as a number that loses nothing. */
+  get isItsOwnText(): boolean {
+    return /^Pg(Integer|Serial|SmallInt|SmallSerial|Text|Varchar|UUID)$/.test(this.column?.columnType ?? '');
+  }
+
   get isSortable(): boolean {
     return !/^(json|xml|point|line)(?!b)/.test(this.column?.getSQLType() ?? '');
   }
