@@ -14,6 +14,7 @@ export type { ReadMethods, WriteMethods, Writes, WritesById } from './repository
 export type { ByColumn, Queries } from './repository/name-types.js';
 export type { Listed, Lists, LongLists, Slice, Slicing } from './repository/list-types.js';
 export type { Finding, Sort } from './repository/option-types.js';
+export type { ResultIn } from './repository/union-types.js';
 export type { BulkUpserts, LockMethods, Locks } from './repository/method-types.js';
 export { afterCommit, afterRollback } from './database/open-units.js';
 export { rolledBack } from './database/rolled-back.js';

@@ -7,6 +7,9 @@ export type Class<T = object> = AnyConstructor<T> & { readonly prototype: T };
 /** What a class builds. Unlike `InstanceType`, this follows an instantiation such as `Find<User>`. */
 export type Instance<C> = C extends abstract new (...args: never[]) => infer T ? T : never;
 
+export type Same<A, B> =
+  (<T>(value: T) => T extends A ? 1 : 2) extends <T>(value: T) => T extends B ? 1 : 2 ? true : false;
+
 export type Key = string | symbol;
 export type Method = (...args: unknown[]) => unknown;
 

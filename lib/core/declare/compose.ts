@@ -1,4 +1,5 @@
-import { type Class, type Instance, isClass, type Key, prototypeOf, writtenOn } from './classes.js';
+import type { Class, Instance, Key, Same } from './classes.js';
+import { isClass, prototypeOf, writtenOn } from './classes.js';
 import { bodiesOf, declarationOf, declare, familyOf } from './declaration.js';
 
 /** Infers from a parameter position, so the width of a composite costs the compiler no depth. */
@@ -11,7 +12,14 @@ type Intersection<Parts extends readonly unknown[]> = {
 /** A part's `~first` leaves out the methods that give way. So a call means another part's method of that name. */
 type Firsts<Parts extends readonly Class[]> = Parts['length'] extends 1
   ? Parts
-  : { [I in keyof Parts]: '~first' extends keyof Parts[I] ? Parts[I]['~first'] : Parts[I] };
+  : { [I in keyof Parts]: '~first' extends keyof Parts[I] ? First<Parts[I]> : Parts[I] };
+
+/** A subclass inherits `~first`, which lacks its overrides. So that counts only for the type that it was made for. */
+type First<Part> = Part extends { '~first'?: [infer Whole, infer Rest] }
+  ? Same<Whole, Instance<Part>> extends true
+    ? Rest
+    : Part
+  : Part;
 
 /** The base class that `Compose` returns. */
 export type Composed<T, Derives = unknown> = (abstract new () => T) & {

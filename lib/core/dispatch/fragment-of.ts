@@ -1,4 +1,4 @@
-import type { Class, Instance, Members, Method } from '../declare/classes.js';
+import type { Class, Instance, Members, Method, Same } from '../declare/classes.js';
 import { declarationOf } from '../declare/declaration.js';
 import { matching } from '../plan/routing.js';
 import { NO_ARGUMENTS } from './candidates.js';
@@ -6,9 +6,6 @@ import { behind, isFunction } from './deferred.js';
 import type { FragmentSource } from './fragment-source.js';
 import { routeBehind, withoutInterceptors } from './super.js';
 import { sourceIn, type Wiring, wiringOf } from './wiring.js';
-
-type Same<A, B> =
-  (<T>(value: T) => T extends A ? 1 : 2) extends <T>(value: T) => T extends B ? 1 : 2 ? true : false;
 
 /** A generic contract may come with no type arguments. The service knows them. */
 type FragmentOf<Service, C extends Class> =

@@ -48,7 +48,10 @@ export type RepositoryPart<Row, Methods, Optional> = Part<
   Relating<Row> & Methods & LongLists<Row> & Optional
 > & {
   readonly '~extension'?: 'with' | 'stream' | 'findSlice' | 'lockById' | 'upsertAll';
-  readonly '~first'?: Part<Relating<Row> & Methods>;
+  readonly '~first'?: [
+    whole: Relating<Row> & Methods & LongLists<Row> & Optional,
+    first: Part<Relating<Row> & Methods>,
+  ];
 };
 
 /** The class of a repository. */

@@ -1,6 +1,7 @@
 import type { SQL } from 'drizzle-orm';
 import type { Page, Paging, Reads } from './method-types.js';
 import type { Finding, Sort } from './option-types.js';
+import type { ResultIn } from './union-types.js';
 
 // A list method has three signatures:
 //
@@ -59,10 +60,8 @@ type Unsorted = Omit<Paging<never>, 'sort'> & { readonly sort?: undefined };
 // eslint-disable-next-line @typescript-eslint/no-explicit-any
 type AnyRepository = Record<string, any>;
 
-/** What `findAll` takes and gives, for each repository in a union. An override, which has `any` here, may give anything. */
-type PagingOf<Union> = Union extends Reads<infer Row> ? Paging<Row> : never;
-type RowsOf<Union> = 0 extends 1 & Union ? unknown : Union extends Reads<infer Row> ? Row[] : never;
-type PageOf<Union> = 0 extends 1 & Union ? unknown : Union extends Reads<infer Row> ? Page<Row> : never;
+/** The options that the method of each repository in a union takes. */
+type PagingOf<Method> = Method extends (where: never, paging: infer Given) => unknown ? Given : never;
 
 /** `['id']` gives `Pick<Row, 'id'>`. A list that is not written out may have any of its columns, or not. */
 export type Narrowed<Row, Columns extends readonly unknown[]> = [number] extends [Columns['length']]
@@ -94,8 +93,8 @@ export interface Lists<Row, Shown extends Row = Row> extends Reads<Row> {
   findAll<const Columns extends AnyColumns = [], Union extends AnyRepository = never>(
     this: Union,
     where?: SQL,
-    paging?: InStub<Columns, Unsorted, PagingOf<Union>>,
-  ): Promise<RowsOf<Union>>;
+    paging?: InStub<Columns, Unsorted, PagingOf<Union['findAll']>>,
+  ): Promise<ResultIn<Union, 'findAll'>>;
   findAll<const Columns extends AnyColumns = [], Union extends AnyRepository = never>(
     where?: SQL,
     paging?: Paging<Row>,
@@ -109,8 +108,8 @@ export interface Lists<Row, Shown extends Row = Row> extends Reads<Row> {
   findPage<const Columns extends AnyColumns = [], Union extends AnyRepository = never>(
     this: Union,
     where: SQL | undefined,
-    paging: InStub<Columns, Unsorted, PagingOf<Union>> & { readonly limit: number },
-  ): Promise<PageOf<Union>>;
+    paging: InStub<Columns, Unsorted, PagingOf<Union['findPage']>> & { readonly limit: number },
+  ): Promise<ResultIn<Union, 'findPage'>>;
   findPage<const Columns extends AnyColumns = [], Union extends AnyRepository = never>(
     where: SQL | undefined,
     paging: Paging<Row> & { readonly limit: number },

@@ -1,4 +1,5 @@
 import type { Finding } from './option-types.js';
+import type { ResultIn } from './union-types.js';
 
 // Reads the name of a derived method, as `names.ts` does at run time. A reading is a list of steps, each with the
 // parameters that it adds. A name with no reading gives `never`, and one with several gives a union.
@@ -147,13 +148,6 @@ export type CheckedName<Row, Name, Verbs extends Verb> = Name extends `${Verbs}B
 /** In a stub such as `(...args) => real.findByName(...args)`, the options are `unknown`. That alone passes too. */
 type LastArgument<Row, Passed> = Finding<Row> | (unknown extends Passed ? Passed : never);
 
-/** The rows of each repository in a union. An override, which has `any` here, may give anything. */
-type RowsOf<Union> = 0 extends 1 & Union
-  ? unknown
-  : Union extends { findOne(where: never): Promise<infer Row> }
-    ? NonNullable<Row>[]
-    : never;
-
 /* eslint-disable @typescript-eslint/no-unused-vars, @typescript-eslint/unified-signatures, @typescript-eslint/no-explicit-any */
 /**
  * A derived `findBy…`. It has the signatures of a list method, for the reasons in `list-types.ts`. Where its values are a
@@ -168,7 +162,7 @@ export type Finder<Row, Args extends unknown[], Shown = Row> = Args extends [inf
       <Passed = never, Union extends Record<string, any> = never>(
         this: Union,
         value: Value,
-      ): Promise<RowsOf<Union>>;
+      ): Promise<ResultIn<Union, 'findBy'>>;
       <Passed = never, Union extends Record<string, any> = never>(value: Value): Promise<Shown[]>;
     }
   : {
@@ -179,7 +173,7 @@ export type Finder<Row, Args extends unknown[], Shown = Row> = Args extends [inf
       <Passed = never, Union extends Record<string, any> = never>(
         this: Union,
         ...args: Args
-      ): Promise<RowsOf<Union>>;
+      ): Promise<ResultIn<Union, 'findBy'>>;
       <Passed = never, Union extends Record<string, any> = never>(...args: Args): Promise<Shown[]>;
     };
 /* eslint-enable */
