@@ -1,5 +1,3 @@
-import type { Page } from './method-types.js';
-
 type ResultOf<Method> = Method extends (...args: never) => Promise<infer Result> ? Result : never;
 type Gives<Repository, Names> = ResultOf<Repository[keyof Repository & Names]>;
 type Or<Found, Otherwise> = [Found] extends [never] ? Otherwise : Found;
@@ -17,5 +15,5 @@ export type ResultIn<Union, Name extends 'findAll' | 'findPage' | 'findBy'> = 0 
   ? unknown
   : Or<
       Union extends unknown ? (Name extends 'findBy' ? FinderRows<Union> : Gives<Union, Name>) : never,
-      Name extends 'findPage' ? Page<unknown> : unknown[]
+      Name extends 'findPage' ? { rows: unknown[]; total: number } : unknown[]
     >;
