@@ -34,7 +34,8 @@ export async function upsertAll(store: Store, given: unknown, options: object = 
       identity: identityIn(row, target),
     };
   });
-  refuseRepeats(entries, ({ identity }) => identity, target);
+  const identities = entries.map(({ identity }) => identity);
+  refuseRepeats(identities, target);
   if (entries.length === 0) return [];
 
   const bounds = store.bounds.tests(tenant);
@@ -47,8 +48,11 @@ export async function upsertAll(store: Store, given: unknown, options: object = 
       statement.group.entries.forEach(({ index }, place) => (stored[index] = rows[place] as Row));
     }
     // Values that are SQL, or that the column rounds, show only now that they are the same.
-    const identity = [...new Set([...target, ...table.key])];
-    if (statements.length > 1) refuseRepeats(stored, (row) => identityIn(row, identity), target);
+    if (statements.length > 1) {
+      const fields = [...new Set([...target, ...table.key])];
+      const storedIdentities = stored.map((row) => identityIn(row, fields));
+      refuseRepeats(storedIdentities, target);
+    }
     return stored;
   };
   const rows = entries.map(({ row }) => row);
@@ -56,13 +60,9 @@ export async function upsertAll(store: Store, given: unknown, options: object = 
   return changeOrRefuse(store, parents, rows, asOne);
 }
 
-function refuseRepeats<Item>(
-  items: readonly Item[],
-  identityOf: (item: Item) => string | undefined,
-  target: readonly Field[],
-): void {
+function refuseRepeats(identities: readonly (string | undefined)[], target: readonly Field[]): void {
   const seen = new Map<string, number>();
-  for (const [index, identity] of items.map(identityOf).entries()) {
+  for (const [index, identity] of identities.entries()) {
     if (identity === undefined) continue;
     if (seen.has(identity)) refuseRepeat(`rows ${seen.get(identity)} and ${index}`, target);
     seen.set(identity, index);

@@ -7,9 +7,9 @@ import {
   CompositeService,
   Contract,
   Fragment,
+  fragmentOf,
   Intercept,
 } from 'inversify-composite';
-import { fragmentOf } from 'inversify-composite';
 import { ReadRepository, Repository, type Slicing, Transactional } from 'inversify-composite/drizzle';
 import { record, replace, stub } from 'inversify-composite/testing';
 import { collect, everywhere, onPgliteAlone, rejects } from '../engines.js';
