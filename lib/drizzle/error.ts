@@ -43,13 +43,18 @@ export function invalid(reason: string): never {
   throw new Refusal('INVALID_ARGUMENT', reason);
 }
 
-/** Refuses all but an object whose keys are among `known`. `what` is the argument's name. */
-export function checkKeys(what: string, given: unknown, known: readonly string[]): void {
+/** Refuses all but an object whose keys are among `known` or `ignored`. `what` is the argument's name. */
+export function checkKeys(
+  what: string,
+  given: unknown,
+  known: readonly string[],
+  ignored?: ReadonlySet<string>,
+): void {
   if (typeof given !== 'object' || !given || Symbol.iterator in given || given instanceof Promise) {
     invalid(`${what} must be an object.`);
   }
   for (const key of Object.keys(given)) {
-    if (known.includes(key)) continue;
+    if (known.includes(key) || ignored?.has(key)) continue;
     // The key may come from a request.
     const shown = /^\w{1,63}$/.test(key) ? key : 'a key';
     invalid(`${what} has ${shown}, which is none of ${known.join(', ')}.`);

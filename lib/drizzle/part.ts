@@ -2,7 +2,7 @@ import { is, View } from 'drizzle-orm';
 import { PgTable } from 'drizzle-orm/pg-core';
 import { type Class, Contract, extendContract, Fragment } from '../index.js';
 import { connectionOf, injectDatabase } from './database/database.js';
-import { explained } from './database/drivers.js';
+import { explained } from './database/failures.js';
 import { HAS_VISIBLE } from './database/transactional.js';
 import { checkKeys, RepositoryError } from './error.js';
 import { constructRepository } from './relations/composite.js';

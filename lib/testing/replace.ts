@@ -12,6 +12,10 @@ import { fail } from '../core/errors/composite-error.js';
 import { list, nameOf, nameWith, quote } from '../core/errors/wording.js';
 import { assertFragment } from '../core/plan/members.js';
 
+/** The identifier of a provider that wraps its value has this, so that a swap is wrapped too. `Database` does. */
+const WHEN_SWAPPED = Symbol.for('inversify-composite.swap');
+type WhenSwapped = (value: unknown) => Pick<Replacement, 'fragment' | 'stop'>;
+
 interface Target {
   /** The one fragment to stand in for. With no name, it is all the fragments of the contract. */
   readonly name?: string;
@@ -70,5 +74,6 @@ export function swap(given: Id, fragment: unknown, { name }: Target = {}): Repla
   const id = isClass(given) ? fragmentIdOf(given) : given;
   assertFragment(fragment, id as Class, () => `The swap for ${nameOf(id)}`);
   if (isObject(fragment)) acceptAsDouble(fragment);
-  return { id, name, fragment };
+  const prepare = Reflect.get(Object(id) as object, WHEN_SWAPPED) as WhenSwapped | undefined;
+  return { id, name, fragment, ...prepare?.(fragment) };
 }

@@ -6,6 +6,7 @@ export interface Replacement {
   readonly name: string | undefined;
   /** For a provider or a binding, it may be any value. */
   readonly fragment: unknown;
+  readonly stop?: () => Promise<void> | undefined;
 }
 
 /** The little that can change under the composites of a running application. */

@@ -1,9 +1,14 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { PgTransactionConfig } from 'drizzle-orm/pg-core';
-import { begin, type Drizzle, isWorthRetrying } from './drivers.js';
 import { RepositoryError } from '../error.js';
+import { type Drizzle, givesTraits, readerOf } from '../versions.js';
+import { begin } from './begin.js';
+import { sharesItsClient } from './drivers.js';
+import { explain, isWorthRetrying } from './failures.js';
 import { openUnits, runIn } from './open-units.js';
+import { RunningCalls } from './running-calls.js';
 import { Sandbox } from './sandbox.js';
+import { SharedClient } from './shared-client.js';
 import { type Statement, traitsOf, Transaction } from './transaction.js';
 import { Unit, type Work } from './unit.js';
 
@@ -22,52 +27,62 @@ export function configOf(name: string, config: PgTransactionConfig = {}): PgTran
     if (given === undefined || known.includes(given)) return;
     throw new RepositoryError('INVALID_ARGUMENT', `${name}: the ${what} is none of ${known.join(', ')}.`);
   };
-  const { isolationLevel, accessMode, deferrable } = config;
-  check('isolation', isolationLevel, ISOLATIONS);
-  check('access mode', accessMode, ['read only', 'read write']);
-  return (isolationLevel ?? accessMode ?? deferrable) === undefined ? undefined : config;
+  check('isolation', config.isolationLevel, ISOLATIONS);
+  check('access mode', config.accessMode, ['read only', 'read write']);
+  return givesTraits(config) ? config : undefined;
 }
 
 /** One database. It sends each statement to the transaction that its caller is in, if there is one. */
 export class Connection {
+  readonly calls = new RunningCalls();
+  readonly #sharedClient: SharedClient | undefined;
   #sandbox: Sandbox | undefined;
 
-  constructor(readonly root: Drizzle) {}
+  constructor(readonly root: Drizzle) {
+    this.#sandbox = Sandbox.inTransaction(root);
+    this.#sharedClient = sharesItsClient(this.#primary) ? new SharedClient() : undefined;
+  }
 
   get unit(): Unit | undefined {
     return openUnits().get(this);
   }
 
-  /** Under `rolledBack`, it takes all that is in no unit. */
+  /** If there is one, it takes all that is in no unit. */
   get sandbox(): Sandbox | undefined {
     return Sandbox.ofRunningCode(this) ?? this.#sandbox;
   }
 
   /** For a statement that is in no transaction. */
-  sendAlone<T>(statement: Statement<T>, db: Drizzle): PromiseLike<T> {
-    return this.sandbox?.send(statement) ?? statement(db);
+  sendAlone<T>(statement: Statement<T>, db: Drizzle, mayWrite: boolean): PromiseLike<T> {
+    if (mayWrite) this.#sharedClient?.refuseIfTaken();
+    return this.calls.add(this.sandbox?.send(statement) ?? statement(db));
   }
 
   read<T>(statement: Statement<T>): PromiseLike<T> {
-    return this.unit?.send(statement, false) ?? this.sendAlone(statement, this.root);
+    return this.unit?.send(statement, false) ?? this.sendAlone(statement, readerOf(this.root), false);
   }
 
   write<T>(statement: Statement<T>): PromiseLike<T> {
-    return this.unit?.send(statement, true) ?? this.sendAlone(statement, this.#primary);
+    return this.unit?.send(statement, true) ?? this.sendAlone(statement, this.#primary, true);
   }
 
   /** For a read that a write depends on, which a replica may answer too late. */
   readLatest<T>(statement: Statement<T>): PromiseLike<T> {
-    return this.unit?.send(statement, false) ?? this.sendAlone(statement, this.#primary);
+    return this.unit?.send(statement, false) ?? this.sendAlone(statement, this.#primary, false);
+  }
+
+  /** Runs `work` as a part of `unit`. */
+  enter(unit: Unit, work: () => unknown, units = openUnits()): unknown {
+    return runIn(new Map(units).set(this, unit), work);
   }
 
   /** Runs `work` in a new transaction, or in that of `caller`. `name` says who asks. */
   transact(name: string, demands: Demands, work: Work, caller = this.unit): unknown {
     const units = openUnits();
-    const inScope: Work = (unit) => runIn(new Map(units).set(this, unit), () => work(unit));
+    const inScope: Work = (unit) => this.enter(unit, () => work(unit), units);
     // A lazy query that the work returns must start in the transaction too.
-    const toEnd: Work = (unit) => runIn(new Map(units).set(this, unit), async () => await work(unit));
-    if (!caller) return this.#outermost(demands, toEnd);
+    const toEnd: Work = (unit) => this.enter(unit, async () => await work(unit), units);
+    if (!caller) return this.calls.add(this.#outermost(name, demands, toEnd));
 
     const [wanted, open] = [demands.config?.isolationLevel, caller.transaction.traits.isolation];
     if (wanted && ISOLATIONS.indexOf(wanted) > ISOLATIONS.indexOf(open)) {
@@ -81,12 +96,13 @@ export class Connection {
   /** Sends all that `work` and anyone else does meanwhile to one transaction, and then rolls that back. */
   rollBackAfter<T>(work: () => T | PromiseLike<T>): Promise<T> {
     return Sandbox.inTurn(this, this.#primary, async (sandbox) => {
+      const outer = this.#sandbox;
       this.#sandbox = sandbox;
       try {
         return await work();
       } finally {
         await sandbox.end();
-        this.#sandbox = undefined;
+        this.#sandbox = outer;
       }
     });
   }
@@ -95,24 +111,37 @@ export class Connection {
     return this.root.$primary ?? this.root;
   }
 
-  async #outermost({ config, retries = 0 }: Demands, work: Work): Promise<unknown> {
+  async #outermost(name: string, { config, retries = 0 }: Demands, work: Work): Promise<unknown> {
     for (let attempt = 0; ; attempt++) {
       let unit: Unit | undefined;
       const unitOf = (transaction: Transaction): Unit => (unit = new Unit(transaction));
       try {
-        const traits = traitsOf(config);
-        return await (this.sandbox?.transact(traits, work, unitOf) ??
-          unitOf(new Transaction(await begin(this.#primary, config), traits)).complete(work));
+        return await (this.sandbox?.transact(traitsOf(config), work, unitOf) ??
+          this.#attempt(config, work, unitOf));
       } catch (error) {
+        if (!unit) throw explain(error, name);
         // The work may have caught a conflict, and thrown something else.
-        if (!unit || attempt >= retries || ![error, unit.transaction.failure].some(isWorthRetrying)) {
-          throw error;
-        }
+        if (attempt >= retries || ![error, unit.transaction.failure].some(isWorthRetrying)) throw error;
         unit.afterEnd.isDropped = true;
       } finally {
         await unit?.afterEnd.run();
       }
       await sleep(Math.random() * Math.min(10 * 2 ** attempt, 200));
+    }
+  }
+
+  async #attempt(
+    config: Demands['config'],
+    work: Work,
+    unitOf: (transaction: Transaction) => Unit,
+  ): Promise<unknown> {
+    this.#sharedClient?.take();
+    try {
+      return await unitOf(new Transaction(await begin(this.#primary, config), traitsOf(config))).complete(
+        work,
+      );
+    } finally {
+      this.#sharedClient?.giveBack();
     }
   }
 }

@@ -1,78 +1,90 @@
 import type { EventEmitter } from 'node:events';
-import { setImmediate } from 'node:timers/promises';
-import type { PgDatabase, PgQueryResultHKT, PgTransactionConfig } from 'drizzle-orm/pg-core';
-import { invalid, Refusal, RepositoryError } from '../error.js';
+import { types } from 'node:util';
+import { entityKind } from 'drizzle-orm';
+import { invalid } from '../error.js';
+import type { Drizzle } from '../versions.js';
 
-// All that differs between node-postgres, postgres.js and PGlite.
+// What kind of driver a database has, and what follows from that.
 
-/** What `drizzle()` or `withReplicas()` gives, or a transaction of it. */
-export type Drizzle = PgDatabase<PgQueryResultHKT> & {
-  readonly $client?: unknown;
-  readonly $primary?: Drizzle;
-  readonly $replicas?: readonly Drizzle[];
-};
+/** The part of a Drizzle database that holds its client. */
+export interface Session {
+  readonly client?: unknown;
+  transaction: (...args: unknown[]) => Promise<void>;
+}
 
-interface Pool extends EventEmitter {
+/** Of node-postgres, or of a driver that is built on that. */
+export interface Pool extends EventEmitter {
   connect: () => Promise<Client>;
 }
 
-interface Client extends EventEmitter {
-  release: (isBroken?: boolean) => void;
+export interface Client extends EventEmitter {
+  release: (isBroken?: unknown) => void;
 }
 
-export interface ServerError {
-  readonly code: string;
-  readonly message: string;
-  readonly constraint?: string;
-  /** As postgres.js spells it. */
-  readonly constraint_name?: string;
-  /** Where in the statement's text the fault is, in characters from 1. */
-  readonly position?: string;
-  readonly routine?: string;
+/** Behind a Proxy, this may be another for each tenant. A test's double may have none. */
+export function sessionOf(db: Drizzle): Session | undefined {
+  const { session } = Object(db._) as { session?: unknown };
+  return typeof session === 'object' ? (session as Session) : undefined;
 }
 
-const DEEPEST_CAUSE = 8;
-
-/** PostgreSQL's own words, which Drizzle wraps, except for a COMMIT on some drivers. */
-export function serverErrorIn(error: unknown): ServerError | undefined {
-  for (let depth = 0; depth < DEEPEST_CAUSE && error instanceof Error; depth++, error = error.cause) {
-    if ('severity' in error && 'code' in error) return error as ServerError;
-  }
-  return undefined;
+/** Such as `NodePgSession`. Unlike the name of the class, it outlives a minifier. */
+function driverOf(db: Drizzle): string {
+  return String(Reflect.get(sessionOf(db)?.constructor ?? Object, entityKind));
 }
 
-/** A serialization failure or a deadlock. */
-export function isWorthRetrying(error: unknown): boolean {
-  return ['40001', '40P01'].includes(serverErrorIn(error)?.code ?? '');
+export function isOnPostgresJs(db: Drizzle): boolean {
+  return driverOf(db) === 'PostgresJsSession';
 }
 
-/** A refusal or a broken constraint as a `RepositoryError` of `method`, and any other error as it is. */
-export function explain(error: unknown, method: string): unknown {
-  if (error instanceof Refusal) {
-    return new RepositoryError(error.code, `${method}: ${error.message}`, error.details);
-  }
-  const server = error instanceof RepositoryError ? undefined : serverErrorIn(error);
-  const constraint = server?.constraint ?? server?.constraint_name;
-  const broken = (code: 'DUPLICATE' | 'FOREIGN_KEY', kind: string): RepositoryError =>
-    new RepositoryError(code, `${method}: that would break the ${kind} ${constraint ?? 'of a table'}.`, {
-      cause: error,
-      constraint,
-    });
-  if (server?.code === '23505') return broken('DUPLICATE', 'unique constraint');
-  return server?.code === '23503' || server?.code === '23001' ? broken('FOREIGN_KEY', 'foreign key') : error;
+function isOnNodePostgres(db: Drizzle): boolean {
+  return /^(NodePg|Neon|VercelPg)Session$/.test(driverOf(db));
 }
 
-export function explained<T>(method: string, work: () => T): T {
-  try {
-    return work();
-  } catch (error) {
-    throw explain(error, method);
-  }
+export function isTransaction(db: Drizzle): boolean {
+  return !!sessionOf(db) && 'rollback' in db;
 }
 
-export function affectedRows(result: unknown): number {
+export function poolOf(db: Drizzle): Pool | undefined {
+  const client = Object(isOnNodePostgres(db) && sessionOf(db)?.client) as { idleCount?: unknown };
+  return typeof client.idleCount === 'number' ? (client as Pool) : undefined;
+}
+
+/** Drizzle knows a pool by its class. On any other client it sends BEGIN as it would any statement. */
+export function hasClassOfPool(client: unknown): boolean {
+  const prototype = Reflect.getPrototypeOf(Object(client) as object);
+  return !!prototype && (prototype.constructor.name.includes('Pool') || hasClassOfPool(prototype));
+}
+
+/** Whether a transaction would run on the client that all other calls use too. */
+export function sharesItsClient(db: Drizzle): boolean {
+  return isOnNodePostgres(db) && !isTransaction(db) && !poolOf(db) && !hasClassOfPool(sessionOf(db)?.client);
+}
+
+/** How many rows a write has changed, on the drivers that tell it. */
+export function rowCounterOf(db: Drizzle): ((result: unknown) => number) | undefined {
+  const tells = isOnNodePostgres(db) || /^(PostgresJs|Pglite|NeonHttp)Session$/.test(driverOf(db));
+  return tells || !sessionOf(db) ? affectedRows : undefined;
+}
+
+function affectedRows(result: unknown): number {
   const { rowCount, count, affectedRows } = result as Record<string, number | undefined>;
   return rowCount ?? count ?? affectedRows ?? 0;
+}
+
+const borrowed = new WeakMap<Session, Client>();
+
+export function noteClient(tx: Drizzle, client: Client): void {
+  const session = sessionOf(tx);
+  if (session) borrowed.set(session, client);
+}
+
+/**
+ * What a query that is prepared on `db` stays with. A transaction of node-postgres is no more than its client. There is
+ * none if `db` may send the next query elsewhere: to another replica, or to another tenant's database.
+ */
+export function ownerOfPrepared(db: Drizzle): object | undefined {
+  const session = db.$replicas || types.isProxy(db) ? undefined : sessionOf(db);
+  return session && (borrowed.get(session) ?? session);
 }
 
 /** Refuses a database that could not keep transactions apart, and keeps a lost connection from ending the process. */
@@ -81,7 +93,7 @@ export function admit(given: unknown): Drizzle {
   if (typeof db.selectDistinctOn !== 'function') {
     invalid('create must give a Drizzle database for PostgreSQL.');
   }
-  if ('connectionParameters' in Object((db.$primary ?? db).$client)) {
+  if (isOnOneClient(db)) {
     invalid('concurrent calls would share the transaction of one pg.Client. Give drizzle() a Pool or a URL.');
   }
   for (const pool of [db.$primary ?? db, ...(db.$replicas ?? [])].map(poolOf)) {
@@ -91,103 +103,10 @@ export function admit(given: unknown): Drizzle {
   return db;
 }
 
-function poolOf({ $client }: Drizzle): Pool | undefined {
-  return 'idleCount' in Object($client) ? ($client as Pool) : undefined;
+export function isOnOneClient(db: Drizzle): boolean {
+  return 'connectionParameters' in Object((db.$primary ?? db).$client);
 }
 
-/** A transaction or a savepoint that has begun. */
-export interface Begun {
-  readonly db: Drizzle;
-  /** Of the outermost one. It rejects early if postgres.js loses the connection, and nothing may be sent after that. */
-  readonly ending: { promise: Promise<void>; isLost: boolean };
-  commit(): Promise<void>;
-  rollBack(): Promise<void>;
-}
-
-const ROLL_BACK = new Error('Roll back');
-const clients = new WeakMap<Drizzle, Client>();
-
-/** What a query that is prepared on `db` stays with. A transaction of node-postgres is no more than its client. */
-export function ownerOfPrepared(db: Drizzle): object {
-  return clients.get(db) ?? db;
-}
-
-/** Begins a transaction on a database, or a savepoint in `outer`. Drizzle's callback waits until it is told to end. */
-export function begin(db: Drizzle, config?: PgTransactionConfig, outer?: Begun): Promise<Begun> {
-  return new Promise((resolve, reject) => {
-    const ending = outer?.ending ?? { promise: Promise.resolve(), isLost: false };
-    let borrowed: Client | undefined;
-    const hold = (tx: Drizzle): Promise<void> =>
-      new Promise((commit, rollBack) => {
-        const end = (settle: () => void): Promise<void> => {
-          if (!ending.isLost) settle();
-          return Promise.race([promise, ending.promise]);
-        };
-        const client = borrowed ?? (outer && clients.get(outer.db));
-        if (client) clients.set(tx, client);
-        resolve({
-          db: tx,
-          ending,
-          commit: () => end(commit),
-          async rollBack() {
-            // A statement hears of a lost connection a moment before its transaction does.
-            await setImmediate();
-            await end(() => {
-              rollBack(ROLL_BACK);
-            }).catch(unlessRolledBack);
-          },
-        });
-      });
-    const promise = withClient(
-      poolOf(db),
-      () => db.transaction(hold, config),
-      (client) => (borrowed = client),
-    );
-    if (!outer) ending.promise = promise;
-    promise.catch(() => (ending.isLost ||= !outer));
-    promise.catch(reject);
-  });
-}
-
-function unlessRolledBack(error: unknown): void {
-  if (error !== ROLL_BACK) throw error;
-}
-
-/**
- * Looks after the client that `transaction` takes from a node-postgres pool. Drizzle does not listen to its errors,
- * keeps it for good if BEGIN fails, and hands it on in mid-transaction if ROLLBACK does.
- */
-async function withClient(
-  pool: Pool | undefined,
-  transaction: () => Promise<void>,
-  onClient: (client: Client) => void,
-): Promise<void> {
-  if (!pool) return transaction();
-  let release: Client['release'] = ignore;
-  const { connect } = pool;
-  pool.connect = async () => {
-    const client = (await connect.call(pool)).on('error', ignore);
-    onClient(client);
-    const giveBack = client.release;
-    client.release = ignore;
-    release = (isBroken) => {
-      giveBack(isBroken);
-      if (!isBroken) client.off('error', ignore);
-    };
-    return client;
-  };
-  const done = (async () => transaction())();
-  pool.connect = connect;
-  try {
-    await done;
-    release();
-  } catch (error) {
-    // A COMMIT may be refused for a constraint or a conflict, and the connection is none the worse.
-    release(error !== ROLL_BACK && !/^(23|40)/.test(serverErrorIn(error)?.code ?? ''));
-    throw error;
-  }
-}
-
-function ignore(): void {
+export function ignore(): void {
   // Whoever uses the connection gets the error from a statement.
 }

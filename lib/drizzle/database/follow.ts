@@ -1,6 +1,7 @@
 import type { PgTransactionConfig } from 'drizzle-orm/pg-core';
+import { type Drizzle, readerOf, REPLICA, WRITES } from '../versions.js';
+import type { Configurable } from './begin.js';
 import { configOf, type Connection } from './connection.js';
-import type { Drizzle } from './drivers.js';
 import { renderingFor } from './rendering.js';
 import type { Unit } from './unit.js';
 
@@ -21,7 +22,6 @@ interface Origin {
 }
 
 const READS = ['select', 'selectDistinct', 'selectDistinctOn', '$count'];
-const WRITES = ['insert', 'update', 'delete', 'execute', 'with', 'refreshMaterializedView'];
 
 /** The members of a Drizzle database, made to follow the open transaction. With `own`, those of its `tx`. */
 export function followingMembers(connection: Connection, root: Drizzle, own?: Unit): PropertyDescriptorMap {
@@ -42,20 +42,30 @@ export function followingMembers(connection: Connection, root: Drizzle, own?: Un
       return await connection.transact('db.transaction', demands, withTx, unitFor(connection, own));
     },
   };
-  for (const name of [...READS, ...WRITES]) {
+  for (const name of [...READS, ...WRITES].filter((each) => Reflect.get(root, each))) {
     members[name] = (...args: unknown[]) => start(WRITES.includes(name), (db) => db[name]?.(...args));
   }
   if (own) {
     members.setTransaction = (given: PgTransactionConfig) => {
       // A sandbox's transactions are savepoints, which take only an access mode.
       const config = connection.sandbox ? { accessMode: given.accessMode ?? accessModeOf(own) } : given;
-      return own.send((db) => (db as unknown as Builder).setTransaction?.(config) as Promise<void>, false);
+      return own.send((db) => (db as unknown as Configurable).setTransaction(config), false);
     };
   } else if (root.$primary) {
-    members.$primary = Object.create(root.$primary, followingMembers(connection, root.$primary));
+    members.$primary = following(connection, root.$primary);
   }
   const describe = (value: unknown): PropertyDescriptor => ({ value, writable: true, configurable: true });
-  return Object.fromEntries(Object.entries(members).map(([name, value]) => [name, describe(value)]));
+  const descriptors = Object.fromEntries(
+    Object.entries(members).map(([name, value]) => [name, describe(value)]),
+  );
+  if (!own && REPLICA in root) {
+    descriptors[REPLICA] = { get: () => following(connection, readerOf(root)), configurable: true };
+  }
+  return descriptors;
+}
+
+function following(connection: Connection, db: Drizzle): object {
+  return Object.create(db, followingMembers(connection, db)) as object;
 }
 
 function accessModeOf({ transaction }: Unit): PgTransactionConfig['accessMode'] {
@@ -80,7 +90,7 @@ function follow(origin: Origin, make: (db: Drizzle) => Builder, built: Builder):
   const run = async (start: (query: Builder) => unknown): Promise<unknown> => {
     const statement = (db: Drizzle): PromiseLike<unknown> => start(buildOn(db)) as PromiseLike<unknown>;
     return await (unitFor(origin.connection, origin.unit)?.send(statement, origin.mayWrite) ??
-      origin.connection.sendAlone(statement, origin.root));
+      origin.connection.sendAlone(statement, origin.root, origin.mayWrite));
   };
   const call = (key: string | symbol, args: unknown[]): unknown => {
     const invoke = (query: Builder): Builder => query[key]?.(...args) as Builder;

@@ -1,6 +1,7 @@
 import { AsyncResource } from 'node:async_hooks';
 import { createScope, type ScopeHandle } from '../../node/index.js';
 import { RepositoryError } from '../error.js';
+import { warnOfFailure } from './failures.js';
 import type { Unit } from './unit.js';
 
 /** For each database that is in a transaction, the unit that the running code belongs to. The outermost comes first. */
@@ -62,8 +63,7 @@ function afterEnd(name: string, fn: () => unknown, isWanted: (isUndone: boolean)
     try {
       await (units.length > 0 ? runIn(NONE, async () => await fn()) : fn());
     } catch (cause) {
-      const reason = cause instanceof Error ? cause.message : 'it threw no Error';
-      process.emitWarning(new Error(`An ${name} callback failed: ${reason}`, { cause }));
+      warnOfFailure(`An ${name} callback failed`, cause);
     }
   });
   if (units[0]) units[0].afterEnd.add(run);

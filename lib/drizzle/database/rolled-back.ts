@@ -1,7 +1,7 @@
 import type { Application } from '../../index.js';
 import { checkKeys, invalid } from '../error.js';
 import { connectionOf, Database } from './database.js';
-import { explained } from './drivers.js';
+import { explained } from './failures.js';
 
 /**
  * For tests. While `work` runs, all that the application does on the database, in any request, is in one transaction,

@@ -1,7 +1,10 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { sql } from 'drizzle-orm';
 import { RepositoryError } from '../error.js';
-import { begin, type Begun, type Drizzle } from './drivers.js';
+import type { Drizzle } from '../versions.js';
+import { begin, beginSavepoint, type Begun, Line } from './begin.js';
+import { isTransaction } from './drivers.js';
+import { explain } from './failures.js';
 import { type Patience, type Statement, type Traits, Transaction, traitsOf } from './transaction.js';
 import { Turns } from './turns.js';
 import { Unit, type Work } from './unit.js';
@@ -9,8 +12,9 @@ import { Unit, type Work } from './unit.js';
 const PATIENCE: Patience = {
   ms: 2500,
   reason:
-    'Under rolledBack transactions take turns, and a call was waiting for one that may be waiting for the call.\n' +
-    'Run them one after the other, or test this without rolledBack.',
+    'Under rolledBack, or on a Database that is a transaction, transactions take turns. ' +
+    'A call was waiting for one that may be waiting for the call.\n' +
+    'Run them one after the other, or test this on a pool and without rolledBack.',
 };
 
 /** The sandboxes whose work has started the running code. They may have ended since. */
@@ -18,16 +22,27 @@ const starters = new AsyncLocalStorage<readonly Sandbox[]>();
 /** By the pool or the client, which the applications of several tests may share. */
 const queues = new WeakMap<object, Turns>();
 
-/** The transaction of `rolledBack`. Whatever would have been a transaction or a lone statement is a savepoint in it. */
+/**
+ * A transaction around all that an application does: that of `rolledBack`, or one that was given as the database.
+ * Whatever would have been a transaction or a lone statement is a savepoint in it.
+ */
 export class Sandbox {
   readonly #transaction: Transaction;
 
   private constructor(
-    private readonly connection: object,
-    private readonly queue: Turns,
     begun: Begun,
+    private readonly savepointIn: (parent: Transaction) => Promise<Begun>,
+    /** Of `rolledBack`. */
+    private readonly turn?: { readonly connection: object; readonly queue: Turns },
   ) {
     this.#transaction = new Transaction(begun, traitsOf());
+  }
+
+  /** If `db` is a transaction, which its owner will end. */
+  static inTransaction(db: Drizzle): Sandbox | undefined {
+    if (!isTransaction(db)) return undefined;
+    const leave = (): Promise<void> => Promise.resolve();
+    return new Sandbox({ db, line: new Line(db), commit: leave, rollBack: leave }, shieldedSavepointIn);
   }
 
   /** Runs `work` with a sandbox for `connection`, when no other is open on `db`. The work must `end` it. */
@@ -40,20 +55,23 @@ export class Sandbox {
     const queue = queues.get(client) ?? new Turns();
     queues.set(client, queue);
     const around = starters.getStore()?.filter((sandbox) => !sandbox.#transaction.isClosed) ?? [];
-    if (around.some((sandbox) => sandbox.queue === queue)) {
+    if (around.some((sandbox) => sandbox.turn?.queue === queue)) {
       const what =
         'rolledBack: it is called inside another on the same database, and would wait for that for ever.';
       throw new RepositoryError('INVALID_ARGUMENT', `${what}\nCall it once in each test.`);
     }
     return queue.take(async () => {
-      const sandbox = new Sandbox(connection, queue, await begin(db));
+      const begun = await begin(db).catch((error: unknown) => {
+        throw explain(error, 'rolledBack');
+      });
+      const sandbox = new Sandbox(begun, savepointIn, { connection, queue });
       return starters.run([...around, sandbox], work, sandbox);
     });
   }
 
   /** What a test has left running stays with its sandbox. Or it would be committed, or be seen by the next test. */
   static ofRunningCode(connection: object): Sandbox | undefined {
-    return starters.getStore()?.find((sandbox) => sandbox.connection === connection);
+    return starters.getStore()?.find((sandbox) => sandbox.turn?.connection === connection);
   }
 
   /** A failure undoes that statement alone, as it does outside any transaction. */
@@ -67,7 +85,7 @@ export class Sandbox {
     const parent = this.#transaction;
     if (parent.isClosed) throw outlived();
     return parent.holdFor(async (interruption) => {
-      const begun = await savepointIn(parent);
+      const begun = await this.savepointIn(parent);
       return unitOf(new Transaction(begun, traits, parent)).complete(async (unit) => {
         if (traits.isReadOnly) await unit.send((db) => db.execute(sql`set transaction read only`), false);
         return Promise.race([work(unit), interruption]);
@@ -92,6 +110,17 @@ async function savepointIn(parent: Transaction): Promise<Begun> {
   };
   await send('savepoint');
   return { ...parent.begun, commit: () => send('release'), rollBack: () => send('rollback to', 'release') };
+}
+
+/** With the driver's savepoint inside. Or postgres.js would refuse to commit after a statement has failed. */
+async function shieldedSavepointIn(parent: Transaction): Promise<Begun> {
+  const outer = await savepointIn(parent);
+  const inner = await parent.control(() => beginSavepoint(parent.begun));
+  return {
+    ...inner,
+    commit: () => inner.commit().then(() => outer.commit()),
+    rollBack: () => inner.rollBack().then(() => outer.commit()),
+  };
 }
 
 function outlived(): RepositoryError {

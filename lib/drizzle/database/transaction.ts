@@ -1,7 +1,8 @@
 import { setImmediate } from 'node:timers/promises';
 import type { PgTransactionConfig } from 'drizzle-orm/pg-core';
-import type { Begun, Drizzle } from './drivers.js';
 import { RepositoryError } from '../error.js';
+import type { Drizzle } from '../versions.js';
+import type { Begun } from './begin.js';
 import { Turns } from './turns.js';
 
 export type Statement<T> = (db: Drizzle) => PromiseLike<T>;
@@ -76,13 +77,18 @@ export class Transaction {
     );
   }
 
-  send<T>(statement: Statement<T>): Promise<T> {
-    return this.#turns.take(() => this.#run(statement));
+  async send<T>(statement: Statement<T>): Promise<T> {
+    this.begun.line.refuseOtherDatabase();
+    return await this.#turns.take(() => this.#run(statement));
   }
 
   /** A savepoint has one long turn, or its rollback would undo the statements beside it too. */
-  holdFor<T>(savepoint: (interruption: Promise<never>) => Promise<T>, { ms, reason } = PATIENCE): Promise<T> {
-    return this.#turns.take(async () => {
+  async holdFor<T>(
+    savepoint: (interruption: Promise<never>) => Promise<T>,
+    { ms, reason } = PATIENCE,
+  ): Promise<T> {
+    this.begun.line.refuseOtherDatabase();
+    return await this.#turns.take(async () => {
       if (this.isClosed) throw ended();
       const interruption = new Promise<never>((_, reject) => (this.#interruptSavepoint = reject));
       interruption.catch(() => undefined);
@@ -107,16 +113,16 @@ export class Transaction {
     return this.#run(statement);
   }
 
-  /** Takes no more statements, and waits for those that it has taken. */
+  /** Takes no more statements, and waits for those that it has taken. A rollback comes next, so this never fails. */
   async close(): Promise<void> {
     this.#isClosed = true;
     this.#interruptSavepoint?.(ended());
-    await this.#turns.take(() => undefined);
+    await this.#turns.finish();
   }
 
   async #run<T>(statement: Statement<T>): Promise<T> {
-    const { db, ending } = this.begun;
-    if (ending.isLost) await ending.promise;
+    const { db, line } = this.begun;
+    if (line.isLost) await line.ending;
     // In `Promise.all`, the failure that has doomed it must come out first.
     if (this.#failure) throw await setImmediate(this.#failure);
     this.#statements.sent++;

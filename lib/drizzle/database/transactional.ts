@@ -1,7 +1,8 @@
 import { type Call, type Class, Intercept, type Interceptor, withOptions } from '../../index.js';
 import { configOf, type Connection, type Demands } from './connection.js';
 import { connectionOf, injectDatabase } from './database.js';
-import { explained } from './drivers.js';
+import { explained } from './failures.js';
+import { refuseGeneratorMethod, stepwise, unlessGenerator } from './generators.js';
 import { checkCount, checkKeys, invalid } from '../error.js';
 
 /** All but `savepoint` and `database` are for the outermost call: a call inside it joins it as it is. */
@@ -71,7 +72,15 @@ function interceptorFor(database: string | undefined): Class<Interceptor<Demands
 
     intercept(call: Call<Demands>): unknown {
       if (isVisible(call)) return call.proceed();
-      return this.#connection.transact(String(call.member), call.options ?? {}, () => call.proceed());
+      const { member, options: demands = {} } = call;
+      const connection = this.#connection;
+      if (connection.unit && !demands.savepoint) {
+        return connection.transact(String(member), demands, (unit) =>
+          stepwise(call.proceed(), (step) => unit.attempt(() => connection.enter(unit, step))),
+        );
+      }
+      refuseGeneratorMethod(call.target, member);
+      return connection.transact(String(member), demands, () => unlessGenerator(call.proceed(), member));
     }
   }
   // A bundler renames a class that shadows an export, and errors and the plan show this name.

@@ -1,6 +1,7 @@
 interface Waiter {
-  resolve(): void;
-  reject(error: Error): void;
+  readonly resolve: () => void;
+  /** One that has none is never turned away. */
+  readonly reject?: (error: Error) => void;
 }
 
 /** Lets one piece of work run at a time, in the order in which they came. */
@@ -14,14 +15,29 @@ export class Turns {
     try {
       return await work();
     } finally {
-      const [next] = this.#waiting;
-      this.#isTaken = !!next && this.#waiting.delete(next);
-      next?.resolve();
+      this.#passOn();
     }
   }
 
+  /** Waits for all the work that has come so far. It cannot fail. */
+  async finish(): Promise<void> {
+    if (!this.#isTaken) return;
+    await new Promise<void>((resolve) => this.#waiting.add({ resolve }));
+    this.#passOn();
+  }
+
+  /** Fails the work that is waiting for its turn. */
   turnAway(error: Error): void {
-    for (const waiter of this.#waiting) waiter.reject(error);
-    this.#waiting.clear();
+    for (const waiter of this.#waiting) {
+      if (!waiter.reject) continue;
+      this.#waiting.delete(waiter);
+      waiter.reject(error);
+    }
+  }
+
+  #passOn(): void {
+    const [next] = this.#waiting;
+    this.#isTaken = !!next && this.#waiting.delete(next);
+    next?.resolve();
   }
 }

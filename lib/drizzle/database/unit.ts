@@ -1,5 +1,5 @@
-import { setImmediate } from 'node:timers/promises';
-import { begin, explain } from './drivers.js';
+import { beginSavepoint, socketsHaveClosed } from './begin.js';
+import { explain } from './failures.js';
 import { ended, type Statement, Transaction } from './transaction.js';
 
 export type Work = (unit: Unit) => unknown;
@@ -52,20 +52,24 @@ export class Unit {
 
   /** Runs `work` in the same transaction. What is synchronous stays so. */
   join(work: Work): unknown {
-    const unit = new Unit(this.transaction, this);
+    return new Unit(this.transaction, this).attempt(work);
+  }
+
+  /** For a unit that has joined: runs its work, or a further part of that. */
+  attempt(work: Work): unknown {
     const fail = (cause: unknown): never => {
-      unit.#hasFailed = true;
-      if (unit.#hasWritten) {
+      this.#hasFailed = true;
+      if (this.#hasWritten) {
         const fix = 'To undo that call alone, give it { savepoint: true }.';
         this.transaction.doom(`a call that had joined it has failed after a write.\n${fix}`, { cause });
       }
       throw cause;
     };
     try {
-      const result = work(unit);
+      const result = work(this);
       if (!(result instanceof Promise)) return result;
-      this.#joined.add(unit);
-      return result.catch(fail).finally(() => this.#joined.delete(unit));
+      this.#joined.add(this);
+      return result.catch(fail).finally(() => this.#joined.delete(this));
     } catch (error) {
       return fail(error);
     }
@@ -76,7 +80,7 @@ export class Unit {
     const parent = this.transaction;
     if (this.isUndone || parent.isClosed) throw ended();
     return parent.holdFor(async (interruption) => {
-      const begun = await parent.control((db) => begin(db, undefined, parent.begun));
+      const begun = await parent.control(() => beginSavepoint(parent.begun));
       const unit = new Unit(new Transaction(begun, parent.traits, parent), this);
       return unit.complete(() => Promise.race([work(unit), interruption]));
     });
@@ -117,7 +121,7 @@ export class Unit {
 
   /** A call that nobody has awaited may be about to return, or may have done half of its writes. */
   async #refuseHalfDone(): Promise<void> {
-    await setImmediate();
+    await socketsHaveClosed();
     if (![...this.#joined].some((unit) => unit.#hasWritten)) return;
     this.transaction.doom('a call that had joined it has written, and is still running.\nAwait that call.');
   }

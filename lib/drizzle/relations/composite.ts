@@ -1,5 +1,5 @@
 import type { Surroundings } from '../../index.js';
-import { explained } from '../database/drivers.js';
+import { explained } from '../database/failures.js';
 import { demandsAmong } from '../database/transactional.js';
 import { invalid } from '../error.js';
 import { type Blueprint, type Store, stores } from '../repository/store.js';

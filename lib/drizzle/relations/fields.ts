@@ -1,5 +1,5 @@
 import { CompositeError, type Surroundings } from '../../index.js';
-import { explained } from '../database/drivers.js';
+import { explained } from '../database/failures.js';
 import { invalid, mapOrRefuse } from '../error.js';
 import type { Blueprint } from '../repository/store.js';
 import type { Parent } from '../table/bounds.js';

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { explain, explained } from '../database/drivers.js';
+import { explain, explained } from '../database/failures.js';
 import { checkKeys, invalid } from '../error.js';
 import type { Slice } from '../repository/list-types.js';
 import { chosenFields, ordersOf } from '../repository/paging.js';
@@ -51,7 +51,8 @@ function readingOf(service: Sliced, where: unknown, options: object): Reading {
   return async (after) => {
     refuseOtherTenants(tenantsOf(bounds), madeFor);
     const { result, proof } = watch(() => service.findSlice?.(where, { ...slicing, after }));
-    const { rows, next } = (await result) ?? invalid('it reads through findSlice, which has given no slice.');
+    const { rows, next } = Object(await result) as Partial<Slice<Row>>;
+    if (!Array.isArray(rows)) invalid('it reads through findSlice, which has given no slice.');
     return { rows: narrowsLater ? await withRelations({ rows, proof }, [], fields) : rows, proof, next };
   };
 }

@@ -1,4 +1,4 @@
-import { explain } from '../database/drivers.js';
+import { explain } from '../database/failures.js';
 import { invalid } from '../error.js';
 import { chosenFields } from '../repository/paging.js';
 import { watch } from '../repository/proof.js';

@@ -1,5 +1,5 @@
 import { SQL, sql, type SQLWrapper, type Subquery } from 'drizzle-orm';
-import type { Drizzle } from '../database/drivers.js';
+import type { Drizzle } from '../versions.js';
 import type { Bounds } from '../table/bounds.js';
 import {
   columnsOf,

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { type SQL, sql } from 'drizzle-orm';
-import { serverErrorIn } from '../database/drivers.js';
+import { serverErrorIn } from '../database/failures.js';
 import { Refusal } from '../error.js';
 import type { Table } from '../table/table.js';
 import { hasNullsFirst, isDescending, type Order } from './paging.js';

@@ -1,11 +1,12 @@
 import { checkKeys, invalid } from '../error.js';
 import type { Table } from '../table/table.js';
+import { dropsIdentity } from '../versions.js';
 import { checkAfterwards, isOwnTable, ParentCheck, parentsOfNew } from './parent-check.js';
 import { insertOrRefuse } from './parent-lookup.js';
 import type { Methods } from './reads.js';
 import type { Row } from './selects.js';
 import type { Store } from './store.js';
-import { valuesOf } from './writes.js';
+import { valuesOf } from './values.js';
 
 /** PostgreSQL takes 65,535 in one statement, and PGlite half as many. */
 const PARAMETERS_AT_ONCE = 30_000;
@@ -15,7 +16,9 @@ export function rowsAtOnce({ fields }: Table): number {
 }
 
 /** A user's values as a new row, with what the repository fills in. */
-export function completed({ tenant: field, version }: Table, values: Row, tenant: unknown): Row {
+export function completed({ fields, tenant: field, version }: Table, values: Row, tenant: unknown): Row {
+  const dropped = fields.find(({ key, column }) => column && dropsIdentity(column) && key in values);
+  if (dropped) invalid(`${dropped.key} is an identity, which only the database sets. Leave it out.`);
   const row = { ...values };
   if (field) row[field.key] = tenant;
   if (version && !version.column?.hasDefault) row[version.key] ??= 1;

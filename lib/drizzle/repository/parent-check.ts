@@ -1,6 +1,7 @@
 import { type SQL, sql } from 'drizzle-orm';
 import type { SelectedFieldsFlat } from 'drizzle-orm/pg-core';
-import { type Drizzle, serverErrorIn } from '../database/drivers.js';
+import type { Drizzle } from '../versions.js';
+import { serverErrorIn } from '../database/failures.js';
 import { Refusal } from '../error.js';
 import { hasVisible, type Parent } from '../table/bounds.js';
 import { columnsOf, isAmong, PLAIN, within } from '../table/conditions.js';
@@ -53,7 +54,7 @@ export function isOwnTable({ key }: Parent): boolean {
 }
 
 /** A write, up to its RETURNING. */
-interface Write {
+export interface Write {
   returning(fields?: SelectedFieldsFlat): PromiseLike<Row[]>;
 }
 

@@ -1,5 +1,5 @@
 import { countDistinct, isSQLWrapper, sql } from 'drizzle-orm';
-import { serverErrorIn } from '../database/drivers.js';
+import { serverErrorIn } from '../database/failures.js';
 import { Refusal } from '../error.js';
 import type { Parent } from '../table/bounds.js';
 import { columnsOf, within } from '../table/conditions.js';

@@ -1,6 +1,6 @@
 import { type SQL, sql } from 'drizzle-orm';
 import type { SelectedFields } from 'drizzle-orm/pg-core';
-import type { Drizzle } from '../database/drivers.js';
+import { type Drizzle, executeForArrays } from '../versions.js';
 import { type Field, textOf } from '../table/field.js';
 import type { Table } from '../table/table.js';
 import type { Texts } from './cursor.js';
@@ -9,10 +9,6 @@ import { ranged, type Row } from './selects.js';
 
 /** The values of one row by their numbers: its fields, its nested objects, and the texts of the order's columns. */
 export type Cells = Readonly<Record<number, unknown>>;
-
-interface Query extends PromiseLike<Cells[]> {
-  _prepare?(): { customResultMapper?: unknown; execute(): Promise<Cells[]> };
-}
 
 /** Reads rows together with their places in an order. */
 export class PlacedRows {
@@ -42,15 +38,12 @@ export class PlacedRows {
 
   /**
    * To make an object of each row takes Drizzle half as long as the database takes to send it, which a stream would
-   * feel. So this asks for the driver's arrays, as `db.query` does. If Drizzle gives objects all the same, those serve.
+   * feel. So this asks for the driver's arrays. If Drizzle gives objects all the same, those serve.
    */
   read(db: Drizzle, where: SQL | undefined, part: Pick<Range, 'limit' | 'offset'>): PromiseLike<Cells[]> {
     const select = db.select(this.#selection).from(this.table.source).where(where).$dynamic();
-    const query: Query = ranged(select, { ...part, orders: this.orders });
-    const prepared = this.#nested.length === 0 && query._prepare?.();
-    return prepared
-      ? Object.assign(prepared, { customResultMapper: (arrays: unknown) => arrays }).execute()
-      : query;
+    const query = ranged(select, { ...part, orders: this.orders });
+    return this.#nested.length === 0 ? executeForArrays(query) : query;
   }
 
   rowOf(cells: Cells): Row {

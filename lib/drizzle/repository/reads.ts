@@ -98,6 +98,7 @@ export function readsOf(store: Store): Methods {
 }
 
 function distinct(ids: Test[][]): Test[][] {
-  const textsOf = (tests: Test[]): string => JSON.stringify(tests.map(({ values }) => values.map(textOf)));
+  const textsOf = (tests: Test[]): string =>
+    JSON.stringify(tests.map(({ values }) => values.map((value) => (value === null ? null : textOf(value)))));
   return [...new Map(ids.map((tests) => [textsOf(tests), tests])).values()];
 }

@@ -1,21 +1,18 @@
 import { count, is, SQL, sql, type SQLWrapper } from 'drizzle-orm';
 import type { PgSelect, PgTable, SelectedFields } from 'drizzle-orm/pg-core';
-import { type Drizzle, ownerOfPrepared } from '../database/drivers.js';
+import { ownerOfPrepared } from '../database/drivers.js';
 import { Refusal } from '../error.js';
-import { conditionOf, type Filter, PLAIN, type Test } from '../table/conditions.js';
+import { conditionOf, type Filter, PLAIN, type Style, type Test } from '../table/conditions.js';
 import type { Field } from '../table/field.js';
+import { type Drizzle, type Prepared, prepareUnnamed } from '../versions.js';
 import type { Order, Range } from './paging.js';
 import type { Store } from './store.js';
 
 export type Row = Record<string, unknown>;
 
-interface Prepared {
-  execute(values: Row): Promise<Row[]>;
-}
-
 /** One kind of read: its statement, and what it makes of the rows. */
 export interface Select<Result = unknown> {
-  build(db: Drizzle, where: SQL | undefined): PromiseLike<Row[]> & { prepare(name: string): Prepared };
+  build(db: Drizzle, where: SQL | undefined): PromiseLike<Row[]>;
   finish(rows: Row[]): Result;
 }
 
@@ -103,13 +100,11 @@ export type KeptRead<Result> = (filter: Filter, bounds?: readonly Test[]) => Pro
  * client. A prepared query stays with the database or the transaction that made it, so each keeps its own.
  */
 export function keptRead<Result>(store: Store, select: Select<Result>): KeptRead<Result> {
-  const kept = new WeakMap<object, Map<string, Prepared>>();
-  const preparedOn = (db: Drizzle, shape: string, where: () => SQL): Prepared => {
-    const owner = ownerOfPrepared(db);
+  const kept = new WeakMap<object, Map<string, Prepared<Row[]>>>();
+  const preparedOn = (owner: object, shape: string, build: () => PromiseLike<Row[]>): Prepared<Row[]> => {
     const known = kept.get(owner)?.get(shape);
     if (known) return known;
-    // With a name, the server would keep a statement for each connection.
-    const prepared = select.build(db, where()).prepare('');
+    const prepared = prepareUnnamed(build());
     kept.set(owner, new Map(kept.get(owner)).set(shape, prepared));
     return prepared;
   };
@@ -123,14 +118,18 @@ export function keptRead<Result>(store: Store, select: Select<Result>): KeptRead
       }
     }
     const rows = store.connection.read((db) => {
-      // A prepared query would always go to the same replica.
-      if (db.$replicas || values.some((value) => is(value, SQL))) {
+      const owner = ownerOfPrepared(db);
+      if (!owner || values.some((value) => is(value, SQL))) {
         return select.build(db, conditionOf(bounds, filter));
       }
       let next = 0;
-      const where = (): SQL =>
-        conditionOf(bounds, filter, { ...PLAIN, value: () => sql.placeholder(String(next++)) });
-      return preparedOn(db, shape, where).execute(values as unknown as Row);
+      const style: Style = {
+        ...PLAIN,
+        value: (_, field) => PLAIN.value(sql.placeholder(String(next++)), field),
+      };
+      return preparedOn(owner, shape, () => select.build(db, conditionOf(bounds, filter, style))).execute(
+        values,
+      );
     });
     return rows.then((found) => select.finish(found));
   };

@@ -1,6 +1,6 @@
 import { type SQL, sql } from 'drizzle-orm';
 import { alias } from 'drizzle-orm/pg-core';
-import { serverErrorIn } from '../database/drivers.js';
+import { serverErrorIn } from '../database/failures.js';
 import { invalid, Refusal } from '../error.js';
 import type { Parent } from '../table/bounds.js';
 import { conditionOf, type Test, within } from '../table/conditions.js';
@@ -11,10 +11,11 @@ import { completed } from './inserts.js';
 import { checkAfterwards, isOwnTable, ParentCheck, parentsOfChanged, parentsOfNew } from './parent-check.js';
 import { changeOrRefuse } from './parent-lookup.js';
 import type { Row } from './selects.js';
+import { withoutOldStamps } from './stamps.js';
 import type { Store } from './store.js';
 import { type Entry, type Group, groupsOf } from './upsert-groups.js';
-import { type Conflict, conflictOf, hiddenRival, staleOrHidden, targetOf } from './upsert.js';
-import { valuesOf, withoutRelations } from './writes.js';
+import { type Conflict, conflictOf, hiddenRival, rivalsOf, staleOrHidden } from './upsert.js';
+import { targetOf, upsertedValuesOf } from './upsert.js';
 
 /** Two calls can still deadlock if they sort the same rows into other groups. */
 const RETRIES = 3;
@@ -24,28 +25,27 @@ export async function upsertAll(store: Store, given: unknown, options: object = 
   if (!Array.isArray(given)) invalid('the rows must be an array.');
   const target = targetOf(table, options);
   const tenant = table.currentTenant();
-  const entries = Array.from(given, (each, index): Entry => {
-    const values = valuesOf(table, `row ${index}`, withoutRelations(store, each), tenant);
-    const row = completed(table, values, tenant);
-    return {
-      index,
-      row,
-      given: table.keys.filter((key) => key in values),
-      identity: identityIn(row, target),
-    };
-  });
-  const identities = entries.map(({ identity }) => identity);
+  const wholes = Array.from(given, (each, index) =>
+    upsertedValuesOf(store, target, `row ${index}`, each, tenant),
+  );
+  const rows = wholes.map((values) => completed(table, values, tenant));
+  const identities = rows.map((row) => identityIn(row, target));
   refuseRepeats(identities, target);
-  if (entries.length === 0) return [];
+  if (rows.length === 0) return [];
 
   const bounds = store.bounds.tests(tenant);
+  const moving = withoutOldStamps(table, wholes, () => rivalsOf(store, target, bounds, rows));
+  const entries = ('then' in moving ? await moving : moving).map((values, index): Entry => {
+    const keys = table.keys.filter((key) => key in values);
+    return { index, row: rows[index] as Row, given: keys, identity: identities[index] };
+  });
   const statements = groupsOf(store, entries).map((group) => new Statement(store, target, bounds, group));
   const parents = [...new Set(statements.flatMap((statement) => statement.parents))];
   const sendAll = async (): Promise<Row[]> => {
     const stored = new Array<Row>(entries.length);
     for (const statement of statements) {
-      const rows = await statement.send();
-      statement.group.entries.forEach(({ index }, place) => (stored[index] = rows[place] as Row));
+      const written = await statement.send();
+      statement.group.entries.forEach(({ index }, place) => (stored[index] = written[place] as Row));
     }
     // Values that are SQL, or that the column rounds, show only now that they are the same.
     if (statements.length > 1) {
@@ -55,7 +55,6 @@ export async function upsertAll(store: Store, given: unknown, options: object = 
     }
     return stored;
   };
-  const rows = entries.map(({ row }) => row);
   const asOne = () => connection.transact('upsertAll', { retries: RETRIES }, sendAll) as Promise<Row[]>;
   return changeOrRefuse(store, parents, rows, asOne);
 }
@@ -90,8 +89,9 @@ class Statement {
     const { table } = store;
     const { version } = table;
     const excluded = alias(table.source, 'excluded') as unknown as Row;
-    const values = Object.fromEntries(group.given.map((key) => [key, sql`${excluded[key]}`]));
-    const isCurrent = version && values[version.key] && sql`${version.sql} = ${values[version.key]}`;
+    const values = Object.fromEntries(group.given.map((key) => [key, excluded[key]]));
+    const isCurrent =
+      version && version.key in values ? sql`${version.sql} = ${values[version.key]}` : undefined;
     this.#hasVersion = !!isCurrent;
     this.#rows = group.entries.map(({ row }) => row);
     this.#conflict = { ...conflictOf(table, target, values), setWhere: within(bounds, isCurrent) };

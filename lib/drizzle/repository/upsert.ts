@@ -1,16 +1,20 @@
 import { type SQL, sql } from 'drizzle-orm';
 import type { PgColumn } from 'drizzle-orm/pg-core';
 import { checkKeys, invalid, Refusal } from '../error.js';
-import { conditionOf } from '../table/conditions.js';
-import type { Field } from '../table/field.js';
-import { equal } from '../table/operators.js';
+import { conditionOf, type Test } from '../table/conditions.js';
+import { type Field, identityIn } from '../table/field.js';
+import { equal, oneOf } from '../table/operators.js';
 import type { Table } from '../table/table.js';
+import { termOf } from '../table/terms.js';
+import { assignmentsOf } from './assignments.js';
 import { completed } from './inserts.js';
 import { ParentCheck, parentsOfChanged, parentsOfNew } from './parent-check.js';
 import { changeOrRefuse } from './parent-lookup.js';
 import { type Row, selectExists } from './selects.js';
+import { withoutOldStamps } from './stamps.js';
 import type { Store } from './store.js';
-import { assignmentsOf, stale, valuesOf, withoutRelations } from './writes.js';
+import { valuesOf } from './values.js';
+import { stale } from './writes.js';
 
 /** What Drizzle's `onConflictDoUpdate` takes, but for the rows that may be changed. */
 export interface Conflict {
@@ -24,8 +28,10 @@ export async function upsert(store: Store, given: unknown, options: object = {})
   const { source, version } = table;
   const target = targetOf(table, options);
   const tenant = table.currentTenant();
-  const values = valuesOf(table, 'the row', withoutRelations(store, given), tenant);
-  const [row, bounds] = [completed(table, values, tenant), store.bounds.tests(tenant)];
+  const whole = upsertedValuesOf(store, target, 'the row', given, tenant);
+  const [row, bounds] = [completed(table, whole, tenant), store.bounds.tests(tenant)];
+  const moving = withoutOldStamps(table, [whole], () => rivalsOf(store, target, bounds, [row]));
+  const [values = whole] = 'then' in moving ? await moving : moving;
   const expected = version && version.key in values ? [equal(version, values[version.key])] : [];
   const conflict = { ...conflictOf(table, target, values), setWhere: conditionOf(bounds, [expected]) };
   const parents = new Set([...parentsOfNew(store, [row]), ...parentsOfChanged(store, conflict.set)]);
@@ -37,6 +43,38 @@ export async function upsert(store: Store, given: unknown, options: object = {})
     const same = target.filter(({ key }) => key in row).map((field) => equal(field, row[field.key]));
     throw await staleOrHidden(store, target, conditionOf(bounds, [same]));
   });
+}
+
+/** A row that is given back has its identity, which it keeps, and which no insert may name. */
+export function upsertedValuesOf(
+  { table, relations }: Store,
+  target: readonly Field[],
+  what: string,
+  given: unknown,
+  tenant: unknown,
+): Row {
+  const values = valuesOf(table, what, given, tenant, relations);
+  for (const field of table.fields) {
+    if (field.isIdentity && !target.includes(field)) Reflect.deleteProperty(values, field.key);
+  }
+  return values;
+}
+
+/** For each of these rows, the visible one that it would meet. */
+export async function rivalsOf(
+  { table, connection }: Store,
+  target: readonly Field[],
+  bounds: readonly Test[],
+  rows: readonly Row[],
+): Promise<(Row | undefined)[]> {
+  const keys = rows
+    .filter((row) => identityIn(row, target) !== undefined)
+    .map((row) => target.map((field) => termOf(field, row[field.key]).value))
+    .filter((key) => !key.includes(null));
+  const where = conditionOf(bounds, [[oneOf(table, target, keys)]]);
+  const found = await connection.readLatest((db) => db.select().from(table.source).where(where));
+  const byIdentity = new Map(found.map((row) => [identityIn(row, target), row]));
+  return rows.map((row) => byIdentity.get(identityIn(row, target)));
 }
 
 /** The columns of the conflict. One that is unique within a tenant is so together with the tenant's. */

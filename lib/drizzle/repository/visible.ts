@@ -1,5 +1,5 @@
 import { Column, getTableName, is, isSQLWrapper, SQL, sql } from 'drizzle-orm';
-import { explained } from '../database/drivers.js';
+import { explained } from '../database/failures.js';
 import { invalid } from '../error.js';
 import { piecesOf, within } from '../table/conditions.js';
 import { isColumnOf, portableStyle, tableOf } from '../table/portable.js';

@@ -5,6 +5,7 @@ import type { Field } from './field.js';
 import type { ForeignKey } from './foreign-keys.js';
 import { OPERATORS } from './operators.js';
 import type { Table } from './table.js';
+import { termOf } from './terms.js';
 
 /** What a `belongsTo` declares. */
 export interface Parent {
@@ -116,11 +117,12 @@ function opaque(test: Test): Test {
 }
 
 function hasTenant(table: Table, field: Field, tenant: unknown): Test {
-  const value = field.encode(tenant);
+  const { value } = termOf(field, tenant);
   return {
     form: 'tenant',
     values: [value],
-    toSql: (style) => sql`${style.column(field)} = ${style.tenant?.(table, tenant) ?? style.value(value)}`,
+    toSql: (style) =>
+      sql`${style.column(field)} = ${style.tenant?.(table, tenant) ?? style.value(value, field)}`,
   };
 }
 

@@ -6,21 +6,22 @@ import type { Table } from './table.js';
 /** What stands in the SQL for a column and for a value. */
 export interface Style {
   column(field: Field): SQLWrapper;
-  value(value: unknown): SQLWrapper;
+  /** With a field, it is a value that the field has encoded. Without, it is ready for the driver. */
+  value(value: unknown, field?: Field): SQLWrapper;
   /** For the tenant of `table`, if that is not written like any other value. */
   tenant?(table: Table, tenant: unknown): SQLWrapper;
 }
 
 export const PLAIN: Style = {
   column: (field) => field.sql,
-  value: (value) => (is(value, SQL) ? value : sql.param(value)),
+  value: (value, field) => (is(value, SQL) ? value : sql.param(value, field?.encoder)),
 };
 
 /** One thing that a row must meet. */
 export interface Test {
   /** A query whose tests have the same forms has the same text, whatever its values. */
   readonly form: string;
-  /** Ready for the driver, in the order in which `toSql` uses them. */
+  /** Encoded, in the order in which `toSql` uses them. */
   readonly values: readonly unknown[];
   toSql(style: Style): SQL;
 }

@@ -1,5 +1,7 @@
-import { Column, type DriverValueDecoder, is, isSQLWrapper, SQL } from 'drizzle-orm';
+import { Column, type DriverValueDecoder, type DriverValueEncoder, is, isSQLWrapper, SQL } from 'drizzle-orm';
 import { invalid } from '../error.js';
+import { type ColumnType, keepsJsonRaw, secondStepOf, typeOf } from '../versions.js';
+import { bitsOf, ruleFor } from './possible.js';
 
 /** The kinds of column whose values are never objects. */
 const PRIMITIVES = ['string', 'number', 'bigint', 'boolean'];
@@ -13,13 +15,30 @@ const SPELLINGS: readonly [RegExp, (text: string) => string][] = [
 
 type Decoder = DriverValueDecoder<unknown, unknown>;
 
+/** Of an expression in a view, about which nothing is known. */
+const UNKNOWN: ColumnType = {
+  kind: 'custom',
+  name: '',
+  isArray: false,
+  labels: undefined,
+  isVerbatim: false,
+  encodeItem: (value) => value,
+};
+
 /** A column of a table, or a field of a view. */
 export class Field {
   /** Nothing, for an expression in a view. */
   readonly column: Column | undefined;
+  readonly type: ColumnType;
+  /** Its size, if it is an integer. */
+  readonly bits: number | undefined;
+  /** Whether the database may hold microseconds in it, which a `Date` has not. */
+  readonly hasMicroseconds: boolean;
+  /** Whether a row could have the value, or the item, that has this text. */
+  readonly canHold: (text: string) => boolean;
+  /** For a parameter that has come from `encode`. */
+  readonly encoder: DriverValueEncoder<unknown, unknown> | undefined;
   readonly #decoder: Decoder;
-  readonly #kind: string;
-  readonly #isPrimitive: boolean;
   readonly #normalise: (text: string) => string;
 
   constructor(
@@ -27,43 +46,54 @@ export class Field {
     readonly key: string,
     readonly sql: Column | SQL.Aliased | SQL,
   ) {
-    this.column = is(sql, Column) ? sql : undefined;
-    this.#decoder = is(sql, Column) ? sql : (Reflect.get(sql.getSQL(), 'decoder') as Decoder);
-    this.#kind = this.column?.dataType ?? 'custom';
-    this.#isPrimitive = PRIMITIVES.some((kind) => this.#kind.startsWith(kind));
-    const type = this.column?.getSQLType() ?? '';
-    this.#normalise = SPELLINGS.find(([pattern]) => pattern.test(type))?.[1] ?? String;
+    const column = (this.column = is(sql, Column) ? sql : undefined);
+    const type = (this.type = column ? typeOf(column) : UNKNOWN);
+    this.bits = type.isArray ? undefined : bitsOf(type);
+    this.hasMicroseconds = /^timestamp(?!(tz)? ?\([0-3]\))[^[]*$/.test(type.name);
+    this.canHold = ruleFor(type);
+    this.encoder = column && secondStepOf(column);
+    this.#decoder = column ?? (Reflect.get(sql.getSQL(), 'decoder') as Decoder);
+    this.#normalise = SPELLINGS.find(([pattern]) => pattern.test(type.name))?.[1] ?? String;
   }
 
   /** For a custom type or JSON, only the compiler can tell. */
   get isText(): boolean {
-    return /^(string|custom|json)/.test(this.#kind);
+    return !this.type.isArray && ['string', 'custom', 'json'].includes(this.type.kind);
   }
 
-  get isArray(): boolean {
-    return this.#kind.startsWith('array');
+  /** Whether only the database gives it a value. */
+  get isIdentity(): boolean {
+    return this.column?.generatedIdentity?.type === 'always';
   }
 
-  /** Whether the database may hold microseconds, which a `Date` has not. */
+  /** Whether its rows have a `Date` that may lack a part of what is stored. */
   get isRounded(): boolean {
-    return this.#kind === 'date' && /^timestamp(?! ?\([0-3]\))/.test(this.column?.getSQLType() ?? '');
+    return this.type.kind === 'date' && this.hasMicroseconds;
   }
 
   /** Whether every driver gives its value as PostgreSQL writes it, or as a number that loses nothing. */
   get isItsOwnText(): boolean {
-    return /^Pg(Integer|Serial|SmallInt|SmallSerial|Text|Varchar|UUID)$/.test(this.column?.columnType ?? '');
+    return (
+      !this.type.isArray &&
+      /^Pg(Integer|Serial|SmallInt|SmallSerial|Text|Varchar|UUID)$/.test(this.column?.columnType ?? '')
+    );
   }
 
   get isSortable(): boolean {
-    return !/^(json|xml|point|line)(?!b)/.test(this.column?.getSQLType() ?? '');
+    return !/^(json|xml|point|line)(?!b)/.test(this.type.name);
   }
 
-  /** A value as the driver takes it. A custom type may make SQL of it. */
+  /** A value as its column hands it on. A custom type may make SQL of it. */
   encode(value: unknown): unknown {
     if (value === undefined || value === null) invalid(`the value for ${this.key} is ${String(value)}.`);
-    if (!this.#fits(value)) invalid(`the value for ${this.key} is no ${this.#kind}.`);
+    if (!this.#fits(value)) invalid(`the value for ${this.key} is no ${this.#wanted}.`);
     const encoded = this.column ? this.column.mapToDriverValue(value) : value;
     return encoded instanceof Date ? encoded.toISOString() : encoded;
+  }
+
+  /** An encoded value as PostgreSQL reads it from text. */
+  textOf(encoded: unknown): string {
+    return this.column && keepsJsonRaw(this.column) ? JSON.stringify(encoded) : textOf(encoded);
   }
 
   /** What a row has for a value from the driver. */
@@ -79,15 +109,21 @@ export class Field {
   /** Text that two values of a key share if, and only if, the database takes them for equal. */
   identityOf(value: unknown): string {
     // A load asks this for each row, and most keys are such.
-    if (this.#kind === 'number' && Number.isSafeInteger(value)) return String(value);
+    if (this.type.kind === 'number' && Number.isSafeInteger(value)) return String(value);
     const encoded = this.encode(value);
     return this.#normalise(textOf(is(encoded, SQL) ? value : encoded));
   }
 
   #fits(value: unknown): boolean {
-    if (this.#isPrimitive) return PRIMITIVES.includes(typeof value) && !Number.isNaN(value);
-    if (this.#kind === 'date') return value instanceof Date && !Number.isNaN(value.getTime());
-    return !this.isArray || Array.isArray(value);
+    const { kind, isArray } = this.type;
+    if (isArray) return Array.isArray(value);
+    if (PRIMITIVES.includes(kind)) return PRIMITIVES.includes(typeof value) && !Number.isNaN(value);
+    if (kind === 'date') return value instanceof Date && !Number.isNaN(value.getTime());
+    return kind !== 'other' || typeof value === 'object';
+  }
+
+  get #wanted(): string {
+    return this.type.isArray ? 'array' : this.type.kind.replace('other', this.type.name);
   }
 }
 
@@ -99,7 +135,7 @@ export function identityIn(row: Record<string, unknown>, fields: readonly Field[
   return identities.length === 1 ? identities[0] : JSON.stringify(identities);
 }
 
-/** An encoded value as PostgreSQL reads it from text. */
+/** A value from or for the driver, as text. */
 export function textOf(encoded: unknown): string {
   if (encoded instanceof Uint8Array) return `\\x${Buffer.from(encoded).toString('hex')}`;
   return typeof encoded === 'object' ? JSON.stringify(encoded) : `${encoded as number}`;

@@ -1,8 +1,11 @@
 import { is, SQL, sql, type SQLWrapper } from 'drizzle-orm';
 import { invalid } from '../error.js';
-import { columnsOf, listed, PLAIN, type Test } from './conditions.js';
-import { type Field, textOf } from './field.js';
+import { columnsOf, listed, PLAIN, type Style, type Test } from './conditions.js';
+import type { Field } from './field.js';
 import type { Table } from './table.js';
+import { type Term, termOf } from './terms.js';
+
+const TIMES_APART = 50;
 
 /** The SQL of each test of one field. */
 const FORMS = {
@@ -13,12 +16,13 @@ const FORMS = {
   greater: (column, value) => sql`${column} > ${value}`,
   atLeast: (column, value) => sql`${column} >= ${value}`,
   between: (column, low, high) => sql`${column} between ${low} and ${high}`,
+  outside: (column, low, high) => sql`${column} not between ${low} and ${high}`,
   null: (column) => sql`${column} is null`,
   notNull: (column) => sql`${column} is not null`,
   among: (column, list) => sql`${column} = any(${list})`,
-  amongOrNull: (column, list) => sql`(${column} = any(${list}) or ${column} is null)`,
   notAmong: (column, list) => sql`${column} <> all(${list})`,
-  notAmongNorNull: (column, list) => sql`(${column} <> all(${list}) and ${column} is not null)`,
+  cutAmong: (column, list) => sql`date_trunc('milliseconds', ${column}) = any(${list})`,
+  cutNotAmong: (column, list) => sql`date_trunc('milliseconds', ${column}) <> all(${list})`,
   // An enum or a uuid is text to the compiler, but has no LIKE.
   like: (column, pattern) => sql`${column}::text like ${pattern}`,
   likeAnyCase: (column, pattern) => sql`${column}::text ilike ${pattern}`,
@@ -28,36 +32,69 @@ const FORMS = {
 /** Its parameters after the field are those that the operator adds to a method. */
 type Make = (field: Field, ...args: unknown[]) => Test;
 
-function test(field: Field, form: keyof typeof FORMS, ...values: unknown[]): Test {
+type Form = keyof typeof FORMS;
+
+/** A test with values that are ready for the driver: patterns and lists. */
+function test(field: Field, form: Form, ...values: unknown[]): Test {
+  return testOf(field, form, values, (style, index) => style.value(values[index]));
+}
+
+/** A test with values of the field. */
+function comparison(field: Field, form: Form, values: readonly unknown[], cast?: Term['cast']): Test {
+  const made = testOf(field, form, values, (style, index) => castTo(cast, style.value(values[index], field)));
+  return cast ? { ...made, form: `${form}::${cast}` } : made;
+}
+
+function testOf(
+  field: Field,
+  form: Form,
+  values: readonly unknown[],
+  operand: (style: Style, index: number) => SQLWrapper,
+): Test {
   const make: (column: SQLWrapper, ...values: SQLWrapper[]) => SQL = FORMS[form];
   return {
     form,
     values,
-    toSql: (style) => make(style.column(field), ...values.map((value) => style.value(value))),
+    toSql: (style) => make(style.column(field), ...values.map((_, index) => operand(style, index))),
+  };
+}
+
+function castTo(type: string | undefined, value: SQLWrapper): SQLWrapper {
+  return type ? sql`(${value})::${sql.raw(type)}` : value;
+}
+
+function joined(operator: 'and' | 'or', tests: readonly Test[]): Test {
+  return {
+    form: `${operator}(${tests.map(({ form }) => form).join()})`,
+    values: tests.flatMap(({ values }) => values),
+    toSql: (style) =>
+      sql`(${sql.join(
+        tests.map((each) => each.toSql(style)),
+        sql.raw(` ${operator} `),
+      )})`,
   };
 }
 
 export const TEXT_OPERATORS = {
-  Containing: (field, text) => test(field, 'like', `%${literally(field, text)}%`),
-  StartingWith: (field, text) => test(field, 'like', `${literally(field, text)}%`),
-  EndingWith: (field, text) => test(field, 'like', `%${literally(field, text)}`),
+  Containing: (field, text) => test(field, 'like', patternOf(field, '%', text, '%')),
+  StartingWith: (field, text) => test(field, 'like', patternOf(field, '', text, '%')),
+  EndingWith: (field, text) => test(field, 'like', patternOf(field, '%', text, '')),
   IgnoreCase: (field, text) =>
     text === null ? test(field, 'null') : test(field, 'equalAnyCase', checkedText(field, text)),
-  ContainingIgnoreCase: (field, text) => test(field, 'likeAnyCase', `%${literally(field, text)}%`),
+  ContainingIgnoreCase: (field, text) => test(field, 'likeAnyCase', patternOf(field, '%', text, '%')),
 } satisfies Record<string, Make>;
 
 export const OPERATORS = {
   '': equal,
-  Not: (field, value) =>
-    value === null ? test(field, 'notNull') : test(field, 'unequal', field.encode(value)),
-  In: (field, list) => test(field, hasNull(field, list) ? 'amongOrNull' : 'among', listOf(field, list)),
-  NotIn: (field, list) =>
-    test(field, hasNull(field, list) ? 'notAmongNorNull' : 'notAmong', listOf(field, list)),
-  LessThan: (field, value) => test(field, 'less', field.encode(value)),
-  LessThanEqual: (field, value) => test(field, 'atMost', field.encode(value)),
-  GreaterThan: (field, value) => test(field, 'greater', field.encode(value)),
-  GreaterThanEqual: (field, value) => test(field, 'atLeast', field.encode(value)),
-  Between: (field, low, high) => test(field, 'between', field.encode(low), field.encode(high)),
+  Not: unequal,
+  In: among,
+  NotIn: notAmong,
+  LessThan: (field, value) => bound(field, 'less', value, 'first'),
+  LessThanEqual: (field, value) => bound(field, 'atMost', value, 'last'),
+  GreaterThan: (field, value) => bound(field, 'greater', value, 'last'),
+  GreaterThanEqual: (field, value) => bound(field, 'atLeast', value, 'first'),
+  Between: (field, low, high) =>
+    joined('and', [bound(field, 'atLeast', low, 'first'), bound(field, 'atMost', high, 'last')]),
   IsNull: (field) => test(field, 'null'),
   IsNotNull: (field) => test(field, 'notNull'),
   ...TEXT_OPERATORS,
@@ -66,7 +103,79 @@ export const OPERATORS = {
 export type Operator = keyof typeof OPERATORS;
 
 export function equal(field: Field, value: unknown): Test {
-  return value === null ? test(field, 'null') : test(field, 'equal', field.encode(value));
+  return value === null ? test(field, 'null') : hasTerm(field, termOf(field, value));
+}
+
+function hasTerm(field: Field, { value, first, last, cast }: Term): Test {
+  if (first !== last) return comparison(field, 'between', [first, last]);
+  return comparison(field, 'equal', [value], value === null ? undefined : cast);
+}
+
+function unequal(field: Field, given: unknown): Test {
+  const term = given === null ? undefined : termOf(field, given);
+  if (!term || term.value === null) return test(field, 'notNull');
+  const { value, first, last, cast } = term;
+  return first === last
+    ? comparison(field, 'unequal', [value], cast)
+    : comparison(field, 'outside', [first, last]);
+}
+
+function bound(field: Field, form: Form, value: unknown, end: 'first' | 'last'): Test {
+  const term = termOf(field, value);
+  return comparison(field, form, [term[end]], term.cast);
+}
+
+function among(field: Field, list: unknown): Test {
+  const { terms, hasNull } = termsIn(field, list);
+  const isOne = terms.some(isSpan) ? amongTimes(field, terms) : listTest(field, 'among', terms);
+  return hasNull ? joined('or', [isOne, test(field, 'null')]) : isOne;
+}
+
+/** An index finds each of a few times by itself. For many, it finds the stretch in which they all are. */
+function amongTimes(field: Field, terms: readonly Term[]): Test {
+  if (terms.length <= TIMES_APART)
+    return joined(
+      'or',
+      terms.map((term) => hasTerm(field, term)),
+    );
+  const isOne = listTest(field, 'cutAmong', terms);
+  const timeOf = ({ value }: Term): number => Date.parse(value as string);
+  if (terms.some((term) => Number.isNaN(timeOf(term)))) return isOne;
+  const sorted = terms.toSorted((one, other) => timeOf(one) - timeOf(other));
+  return joined('and', [comparison(field, 'between', [sorted[0]?.first, sorted.at(-1)?.last]), isOne]);
+}
+
+/** As in SQL, only an empty list lets the rows through that are null. */
+function notAmong(field: Field, list: unknown): Test {
+  const { terms } = termsIn(field, list);
+  const isNone = listTest(field, terms.some(isSpan) ? 'cutNotAmong' : 'notAmong', terms);
+  return terms.length < (list as unknown[]).length ? joined('and', [isNone, test(field, 'notNull')]) : isNone;
+}
+
+function isSpan({ first, last }: Term): boolean {
+  return first !== last;
+}
+
+/** Those that a row can have. */
+function termsIn(field: Field, list: unknown): { terms: Term[]; hasNull: boolean } {
+  if (!Array.isArray(list)) invalid(`the values for ${field.key} must be an array.`);
+  // Spreading turns a hole into `undefined`, which is refused.
+  const terms = [...(list as unknown[])]
+    .filter((value) => value !== null)
+    .map((value) => termOf(field, value));
+  return { terms: terms.filter(({ value }) => value !== null), hasNull: list.includes(null) };
+}
+
+function listTest(field: Field, form: Form, terms: readonly Term[]): Test {
+  const list = arrayOf(
+    field,
+    terms.map(({ value }) => value),
+  );
+  if (!terms.some(({ cast }) => cast)) return test(field, form, list);
+  return {
+    ...testOf(field, form, [list], (style) => castTo('bigint[]', style.value(list))),
+    form: `${form}::bigint`,
+  };
 }
 
 export function hasId(table: Table, id: unknown): Test[] {
@@ -97,38 +206,28 @@ export function oneOf({ source }: Table, fields: readonly Field[], tuples: reado
   };
 }
 
-function hasNull(field: Field, list: unknown): boolean {
-  return Array.isArray(list) ? list.includes(null) : invalid(`the values for ${field.key} must be an array.`);
-}
-
-function listOf(field: Field, list: unknown): unknown {
-  // Spreading turns a hole into `undefined`, which is refused.
-  const values = [...(list as unknown[])].filter((value) => value !== null);
-  return arrayOf(
-    field,
-    values.map((value) => field.encode(value)),
-  );
-}
-
 /** One parameter, an array literal, however many values there are. A statement takes at most 65,535 parameters. */
 function arrayOf(field: Field, values: readonly unknown[]): unknown {
-  if (!field.isArray && !values.some((value) => is(value, SQL))) {
-    return `{${values.map(elementOf).join()}}`;
+  if (!field.type.isArray && !values.some((value) => is(value, SQL))) {
+    return `{${values.map((value) => elementOf(field, value)).join()}}`;
   }
   // No literal holds SQL, or arrays as values. These are the rows of a subquery, whose first branch gives their type.
-  const rows = values.map((value) => sql` union all select ${PLAIN.value(value)}`);
+  const rows = values.map((value) => sql` union all select ${PLAIN.value(value, field)}`);
   return sql`select ${field.sql} where false${sql.join(rows)}`;
 }
 
-function elementOf(value: unknown): unknown {
-  return typeof value === 'number' ? value : `"${textOf(value).replace(/["\\]/g, '\\$&')}"`;
+function elementOf(field: Field, value: unknown): unknown {
+  return typeof value === 'number' ? value : `"${field.textOf(value).replace(/["\\]/g, '\\$&')}"`;
 }
 
-function checkedText(field: Field, text: unknown): string {
-  return typeof text === 'string' ? text : invalid(`the value for ${field.key} is no text.`);
+/** PostgreSQL's text has no NUL, so text with one is null, and finds nothing. */
+function checkedText(field: Field, text: unknown): string | null {
+  if (typeof text !== 'string') invalid(`the value for ${field.key} is no text.`);
+  return text.includes('\0') ? null : text;
 }
 
-/** Text in which nothing is a wildcard. */
-function literally(field: Field, text: unknown): string {
-  return checkedText(field, text).replace(/[\\%_]/g, '\\$&');
+/** Nothing in `text` is a wildcard. */
+function patternOf(field: Field, before: string, text: unknown, after: string): string | null {
+  const literal = checkedText(field, text)?.replace(/[\\%_]/g, '\\$&');
+  return literal === undefined ? null : before + literal + after;
 }

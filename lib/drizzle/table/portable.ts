@@ -1,10 +1,12 @@
 import { Column, getTableName, is, SQL, sql, type SQLWrapper } from 'drizzle-orm';
-import { type Drizzle, explained } from '../database/drivers.js';
+import type { Drizzle } from '../versions.js';
+import { explained } from '../database/failures.js';
 import { currentRendering } from '../database/rendering.js';
 import { invalid } from '../error.js';
 import { PLAIN, sealed, type Style } from './conditions.js';
 import type { Field } from './field.js';
 import type { Table } from './table.js';
+import { termOf } from './terms.js';
 
 // `visible` and `some` hand a condition to the user, who may put it into any query, and run that at any time.
 // This is how such a condition writes its columns and its tenant, so that it still means the same there.
@@ -85,12 +87,12 @@ function bareNameOf(column: Column, db: Drizzle | undefined): SQL {
 /** A query that `Database` prepares reads the tenant each time that it runs. Any other runs only for `madeFor`. */
 function tenantFor(method: string, table: Table, madeFor: unknown): SQL {
   const field = table.tenant as Field;
-  const [value, rendering] = [field.encode(madeFor), currentRendering()];
+  const [value, rendering] = [termOf(field, madeFor).value, currentRendering()];
   if (rendering?.purpose === 'toSQL') return sql`${PLAIN.value(value)}`;
   const isItsOwn = (tenant: unknown): boolean => field.identityOf(tenant) === field.identityOf(madeFor);
   if (rendering && !rendering.tenants.has(table)) rendering.tenants.set(table, findTenant(table) ?? madeFor);
   if (rendering && !is(value, SQL) && isItsOwn(rendering.tenants.get(table))) {
-    return sql`${whenRun(method, () => field.encode(table.currentTenant()))}`;
+    return sql`${whenRun(method, () => termOf(field, table.currentTenant()).value)}`;
   }
   // A lazy query that has left its scope is rendered and run with no tenant. A prepared one was rendered with one.
   const hasLeftScope = !rendering && findTenant(table) === undefined;

@@ -17,6 +17,8 @@ export interface TableOptions {
 interface Constraints {
   readonly primary?: readonly Field[] | undefined;
   readonly unique: readonly Field[][];
+  /** Those of `unique` that hold for all rows, and for the columns as they are. */
+  readonly strict: readonly Field[][];
 }
 
 export function nameOf(source: PgTable | View): string {
@@ -103,6 +105,12 @@ export class Table {
     return this.#constraints.unique;
   }
 
+  /** Whether the schema says that no two rows of one tenant have the same key. */
+  get hasUniqueKey(): boolean {
+    const isInKey = (field: Field): boolean => field === this.tenant || this.key.includes(field);
+    return this.#constraints.strict.some((fields) => fields.every(isInKey));
+  }
+
   /** Fields in which no two rows are alike, to break the ties of an order. */
   tieBreakers(): readonly Field[] {
     if (this.key.length > 0) return this.key;
@@ -135,7 +143,7 @@ export class Table {
 
   /** Drizzle builds every index and constraint anew each time that it is asked. */
   get #constraints(): Constraints {
-    return (this.#known ??= is(this.source, PgTable) ? this.#readConstraints() : { unique: [] });
+    return (this.#known ??= is(this.source, PgTable) ? this.#readConstraints() : { unique: [], strict: [] });
   }
 
   #readConstraints(): Constraints {
@@ -149,16 +157,26 @@ export class Table {
     const others = [
       ...columns.filter(({ isUnique }) => isUnique).map((column) => [column]),
       ...uniqueConstraints.map((unique) => unique.columns),
-      ...indexes.filter(({ config }) => config.unique).map(({ config }) => config.columns),
     ].map(fieldsIn);
-    return { primary: primary[0], unique: [...primary, ...others] };
+    const indexed = indexes.map(({ config }) => config).filter(({ unique }) => unique);
+    const whole = indexed.filter(
+      ({ where, columns }) => !where && fieldsIn(columns).length === columns.length,
+    );
+    const declared = [...primary, ...others];
+    return {
+      primary: primary[0],
+      unique: [...declared, ...indexed.map(({ columns }) => fieldsIn(columns))],
+      strict: [...declared, ...whole.map(({ columns }) => fieldsIn(columns))],
+    };
   }
 
   #special(option: string, key: string | undefined, type: RegExp, kind: string): Field | undefined {
     if (key === undefined) return undefined;
     const field = this.field(key, option);
     const { column } = field;
-    const fits = !column || (type.test(column.getSQLType()) && column.notNull === (option === 'version'));
+    const fits =
+      !column ||
+      (type.test(field.type.name) && !field.type.isArray && column.notNull === (option === 'version'));
     return fits ? field : invalid(`${option} names ${key}, which is no ${kind}.`);
   }
 }

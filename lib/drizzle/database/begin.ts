@@ -1,0 +1,154 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { PgTransactionConfig } from 'drizzle-orm/pg-core';
+import { Refusal, RepositoryError } from '../error.js';
+import { type Drizzle, watchFailures } from '../versions.js';
+import { CacheBypass } from './cache.js';
+import { isOnPostgresJs, noteClient, poolOf, type Session, sessionOf } from './drivers.js';
+import { serverErrorIn } from './failures.js';
+import { Loan } from './loan.js';
+
+// Drizzle runs a transaction around a callback. Here that callback waits until it is told how to end.
+
+/** A transaction or a savepoint that has begun. */
+export interface Begun {
+  readonly db: Drizzle;
+  readonly line: Line;
+  commit(): Promise<void>;
+  rollBack(): Promise<void>;
+}
+
+/** The connection of a transaction, which its savepoints share. */
+export class Line {
+  readonly loan: Loan | undefined;
+  readonly bypass: CacheBypass | undefined;
+  /** Of the outermost transaction. It rejects early if postgres.js loses the connection. */
+  ending: Promise<void> = new Promise(() => undefined);
+  /** Nothing may be sent after that: postgres.js would throw where nobody can catch it, or never connect again. */
+  isLost = false;
+  readonly #session: Session | undefined;
+
+  constructor(private readonly root: Drizzle) {
+    const [pool, session] = [poolOf(root), sessionOf(root)];
+    this.loan = pool && new Loan(pool);
+    this.bypass = CacheBypass.of(root);
+    // A Proxy that traces may give a new object each time.
+    this.#session = session === sessionOf(root) ? session : undefined;
+  }
+
+  /** Prepares a transaction or a savepoint on this connection for its work. */
+  adopt(tx: Drizzle): void {
+    if (this.loan?.client) noteClient(tx, this.loan.client);
+    if (sessionOf(tx) !== this.#session) this.bypass?.install(tx);
+  }
+
+  /** Behind a Proxy, the running code may mean another tenant's database by now. */
+  refuseOtherDatabase(): void {
+    if (!this.#session || this.#currentSession() === this.#session) return;
+    throw new RepositoryError(
+      'INVALID_ARGUMENT',
+      'The Proxy that provideDatabase was given has picked another database than that of the open transaction.\n' +
+        "Choose the tenant before the transaction begins. Put another tenant's work into afterCommit.",
+    );
+  }
+
+  #currentSession(): Session | undefined {
+    try {
+      return sessionOf(this.root);
+    } catch {
+      // With no tenant it picks none, and so no other.
+      return this.#session;
+    }
+  }
+}
+
+type Run = (callback: (tx: Drizzle) => Promise<void>) => Promise<void>;
+
+const ROLL_BACK = new Error('Roll back');
+
+export async function begin(db: Drizzle, config?: PgTransactionConfig): Promise<Begun> {
+  const line = new Line(db);
+  // If Drizzle sent the config and lost the connection on that, postgres.js would go on to send ROLLBACK.
+  const late = isOnPostgresJs(db) ? config : undefined;
+  const begun = await hold(line, (callback) => {
+    line.ending = runOutermost(db, line, () => db.transaction(callback, late ? undefined : config));
+    line.ending.catch(() => (line.isLost = true));
+    return line.ending;
+  }).catch(refuseIfUnsupported);
+  if (late) await configure(begun, late);
+  return { ...begun, commit: () => begun.commit().finally(() => line.bypass?.afterCommit()) };
+}
+
+export async function beginSavepoint({ db, line }: Pick<Begun, 'db' | 'line'>): Promise<Begun> {
+  const begun = await hold(line, (callback) => db.transaction(callback));
+  const rollBack = (): Promise<void> =>
+    new Promise((resolve, reject) => {
+      watchFailures(begun.db, reject);
+      begun.rollBack().then(resolve, reject);
+    });
+  return { ...begun, rollBack };
+}
+
+function hold(line: Line, run: Run): Promise<Begun> {
+  return new Promise((resolve, reject) => {
+    const ended = run((tx) => {
+      line.adopt(tx);
+      return new Promise((commit, fail) => {
+        const end = (settle: () => void): Promise<void> => {
+          if (!line.isLost) settle();
+          return Promise.race([ended, line.ending]);
+        };
+        const rollBack = async (): Promise<void> => {
+          if (isOnPostgresJs(tx)) await socketsHaveClosed();
+          await end(fail.bind(undefined, ROLL_BACK)).catch(unlessRolledBack);
+        };
+        resolve({ db: tx, line, commit: () => end(commit), rollBack });
+      });
+    });
+    ended.catch(reject);
+  });
+}
+
+/**
+ * A statement fails when its socket does, but postgres.js knows that the connection is lost only when the socket has
+ * closed. Node tells it that after the callbacks of `setImmediate`, and before those of the next timer.
+ */
+export function socketsHaveClosed(): Promise<void> {
+  return sleep(0);
+}
+
+async function runOutermost(db: Drizzle, { loan }: Line, start: () => Promise<void>): Promise<void> {
+  try {
+    await (loan?.during(db, start) ?? start());
+  } catch (error) {
+    // A COMMIT may be refused for a constraint or a conflict, and the connection is none the worse.
+    loan?.end(error !== ROLL_BACK && !/^(23|40)/.test(serverErrorIn(error)?.code ?? ''));
+    throw error;
+  }
+  loan?.end(false);
+}
+
+async function configure(begun: Begun, config: PgTransactionConfig): Promise<void> {
+  try {
+    await (begun.db as unknown as Configurable).setTransaction(config);
+  } catch (error) {
+    await begun.rollBack().catch(() => undefined);
+    throw error;
+  }
+}
+
+export interface Configurable {
+  setTransaction(config: PgTransactionConfig): Promise<void>;
+}
+
+function unlessRolledBack(error: unknown): void {
+  if (error !== ROLL_BACK) throw error;
+}
+
+/** Such a driver says so in an `Error` with no code. */
+function refuseIfUnsupported(cause: unknown): never {
+  const message = cause instanceof Error && !serverErrorIn(cause) ? cause.message : '';
+  if (!/^No transactions support|^Transactions are not supported/.test(message)) throw cause;
+  const fix = 'Use a driver that keeps a connection, such as node-postgres, postgres.js or neon-serverless.';
+  const reason = `it needs a transaction, and the driver has none. It says: ${message}.\n${fix}`;
+  throw new Refusal('INVALID_ARGUMENT', reason, { cause });
+}

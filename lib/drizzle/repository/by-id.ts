@@ -1,0 +1,117 @@
+import { isSQLWrapper, type SQL, sql } from 'drizzle-orm';
+import { invalid, Refusal } from '../error.js';
+import { conditionOf, type Test } from '../table/conditions.js';
+import type { Field } from '../table/field.js';
+import { equal, hasId } from '../table/operators.js';
+import type { Table } from '../table/table.js';
+import type { Methods } from './reads.js';
+import { type Row, selectRows } from './selects.js';
+import { withoutOldStamps } from './stamps.js';
+import type { Store } from './store.js';
+import { valuesOf } from './values.js';
+import { deleteWhere, isEmpty, stale, updateOne, updateWhere } from './writes.js';
+
+/** The row that a write by id is for. If two rows have the id, it is neither. */
+class Addressee {
+  readonly #isIt: readonly Test[];
+  /** Whether the schema leaves it open that two rows have this id. */
+  readonly mayBeTwo: boolean;
+
+  constructor(
+    private readonly store: Store,
+    private readonly bounds: readonly Test[],
+    id: unknown,
+  ) {
+    const { table } = store;
+    this.#isIt = hasId(table, id);
+    // Any number of rows may have null, or times within one millisecond.
+    this.mayBeTwo = !table.hasUniqueKey || this.#isIt.some(({ form }) => !form.startsWith('equal'));
+  }
+
+  /** The condition for that row, if it passes `tests` too. */
+  where(tests: readonly Test[] = []): SQL {
+    const where = conditionOf(this.bounds, [[...this.#isIt, ...tests]]);
+    if (!this.mayBeTwo) return where;
+    return sql`${where} and not exists (select from ${this.store.table.source} where ${this.#hasId} offset 1)`;
+  }
+
+  async read(): Promise<Row | undefined> {
+    const { table, connection } = this.store;
+    const select = selectRows(table.source, { limit: 2 });
+    const [row, other] = await connection.readLatest((db) => select.build(db, this.#hasId));
+    if (!other) return row;
+    const fix = "Give the repository a key in which no two rows are alike, such as key: ['id', 'locale'].";
+    throw new Refusal('NOT_UNIQUE', `more than one row has that id, so none was changed.\n${fix}`);
+  }
+
+  /** Whether a write that has changed so many rows has found it. */
+  async wasFound(changed: number): Promise<boolean> {
+    if (changed === 0 && this.mayBeTwo) await this.read();
+    return changed > 0;
+  }
+
+  get #hasId(): SQL {
+    return conditionOf(this.bounds, [this.#isIt]);
+  }
+}
+
+export function writesByIdOf(store: Store): Methods {
+  const { table } = store;
+
+  return {
+    update: (id: unknown, changes: unknown) => update(store, id, changes),
+
+    async deleteById(id: unknown) {
+      const row = new Addressee(store, store.bounds.tests(), id);
+      return row.wasFound(await deleteWhere(store, row.where()));
+    },
+
+    async restoreById(id: unknown) {
+      const row = new Addressee(store, store.bounds.tests(table.currentTenant(), true), id);
+      return row.wasFound(await updateWhere(store, row.where(), { [table.softDelete?.key ?? '']: null }));
+    },
+  };
+}
+
+async function update(store: Store, id: unknown, changes: unknown): Promise<Row | undefined> {
+  const { table, connection } = store;
+  const { version } = table;
+  const tenant = table.currentTenant();
+  const addressee = new Addressee(store, store.bounds.tests(tenant), id);
+  const given = valuesOf(table, 'the changes', changes, tenant, store.relations);
+  if (version && (given[version.key] ?? null) === null) invalid(`the changes need the row's ${version.key}.`);
+  const identities = identitiesIn(table, given);
+  const expected = version ? [version, ...identities] : identities;
+  const where = addressee.where(expected.map((field) => equal(field, given[field.key])));
+
+  const moving = withoutOldStamps(table, [given], async () => [await addressee.read()]);
+  const [unstamped = given] = 'then' in moving ? await moving : moving;
+  const values = withoutUnchanging(table, id, unstamped, expected);
+  const [row] = await (isEmpty(table, values)
+    ? connection.readLatest((db) => db.select().from(table.source).where(where))
+    : updateOne(store, where, values));
+  if (row || (expected.length === 0 && !addressee.mayBeTwo)) return row;
+
+  const stored = await addressee.read();
+  const changed = stored && identities.find((field) => !field.isSame(given[field.key], stored[field.key]));
+  if (changed) invalid(`${changed.key} is an identity, which cannot be changed.`);
+  if (stored && version) throw stale();
+  return undefined;
+}
+
+/** Those outside the key. An identity cannot be set, not even to what it is, so the row must have it already. */
+function identitiesIn({ fields, key }: Table, values: Row): Field[] {
+  const isPlain = (value: unknown): boolean => value !== undefined && value !== null && !isSQLWrapper(value);
+  return fields.filter((field) => field.isIdentity && !key.includes(field) && isPlain(values[field.key]));
+}
+
+/** The changes may be a whole row, which has its own id too. */
+function withoutUnchanging(table: Table, id: unknown, changes: Row, expected: readonly Field[]): Row {
+  const values = { ...changes };
+  for (const { key } of expected) Reflect.deleteProperty(values, key);
+  for (const [field, part] of table.partsOf(id)) {
+    if (field.key in values && field.isSame(values[field.key], part))
+      Reflect.deleteProperty(values, field.key);
+  }
+  return values;
+}
