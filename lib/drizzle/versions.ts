@@ -56,17 +56,19 @@ export function executeForArrays<Rows>(query: PromiseLike<Rows>): Promise<Rows> 
   return Object.assign(prepareUnnamed(query), { customResultMapper: (rows: unknown) => rows }).execute();
 }
 
-/** 1 says nothing if it cannot roll a savepoint back. This tells of each statement that fails on `tx` from now on. */
-export function watchFailures(tx: Drizzle, onFailure: (error: unknown) => void): void {
+/**
+ * 1 says nothing if it cannot roll a savepoint back. This tells of each failure among the statements that Drizzle itself
+ * sends on `tx`, and gives what all others must use.
+ */
+export function watchFailures(tx: Drizzle, onFailure: (error: unknown) => void): Drizzle {
   const execute = tx.execute.bind(tx);
-  Reflect.set(tx, 'execute', async (...args: Parameters<Drizzle['execute']>) => {
-    try {
-      return await execute(...args);
-    } catch (error) {
+  const watched = (query: Orm.SQL): Promise<unknown> =>
+    execute(query).catch((error: unknown) => {
       onFailure(error);
       throw error;
-    }
-  });
+    });
+  Reflect.set(tx, 'execute', watched);
+  return Object.assign(Object.create(tx) as Drizzle, { execute });
 }
 
 /** What a column's values are in a row, or the items of its arrays. `other` is an object, such as a point. */

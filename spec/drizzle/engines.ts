@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import { PGlite } from '@electric-sql/pglite';
 import test, { type ExecutionContext } from 'ava';
 import { sql } from 'drizzle-orm';
@@ -13,6 +14,7 @@ import { needing } from '../compat/needing.js';
 import { Cluster, findBinaries } from '../compat/postgres/cluster.js';
 import { start } from '../start.js';
 import { DDL, schema } from './tables.js';
+import { querying } from './version.js';
 
 const binaries = findBinaries();
 let cluster: Promise<Cluster> | undefined;
@@ -40,19 +42,22 @@ interface Opened {
 
 const viaPostgresJs = (connect: typeof postgres) => async (config: object) => {
   const client = connect(await serverUrl(), { max: 5, onnotice: () => undefined });
-  return { db: onPostgresJs({ client, schema, ...config }), close: () => client.end({ timeout: 1 }) };
+  return {
+    db: onPostgresJs({ client, ...querying(schema), ...config }),
+    close: () => client.end({ timeout: 1 }),
+  };
 };
 
 const ENGINES: Record<string, (config: object) => Promise<Opened>> = {
   async PGlite(config) {
     return {
-      db: onPglite({ client: (pglite ??= new PGlite()), schema, ...config }),
+      db: onPglite({ client: (pglite ??= new PGlite()), ...querying(schema), ...config }),
       close: async () => undefined,
     };
   },
   async 'node-postgres'(config) {
     const client = new pg.Pool({ connectionString: await serverUrl(), max: 5 });
-    return { db: onNodePostgres({ client, schema, ...config }), close: () => client.end() };
+    return { db: onNodePostgres({ client, ...querying(schema), ...config }), close: () => client.end() };
   },
   'postgres.js 4': viaPostgresJs(postgres),
   'postgres.js 3': viaPostgresJs(postgres3 as never),
@@ -63,6 +68,8 @@ export interface Bench {
   readonly raw: Database<typeof schema>;
   /** The text of each statement that has been sent. */
   readonly sent: string[];
+  /** And the parameters of each. */
+  readonly parameters: unknown[][];
   /** Starts an application that has the database. */
   readonly launch: (...sources: Source[]) => Promise<Application>;
 }
@@ -78,13 +85,16 @@ function on(engines: string[]) {
         `${title} (${engine})`,
         async (t: ExecutionContext) => {
           const sent: string[] = [];
-          const logger = { logQuery: (text: string) => sent.push(text) };
+          const parameters: unknown[][] = [];
+          const logger = {
+            logQuery: (text: string, values: unknown[]) => [sent.push(text), parameters.push(values)],
+          };
           const { db, close } = await (ENGINES[engine] as (typeof ENGINES)[string])({ logger });
           t.teardown(close);
           for (const statement of DDL) await db.execute(sql.raw(statement));
-          sent.length = 0;
+          sent.length = parameters.length = 0;
           const launch = (...sources: Source[]) => start(provideDatabase({ create: () => db }), ...sources);
-          await body(t, { raw: db, sent, launch });
+          await body(t, { raw: db, sent, parameters, launch });
         },
       );
     }
@@ -93,6 +103,7 @@ function on(engines: string[]) {
 
 export const everywhere = on(Object.keys(ENGINES));
 export const onPgliteAlone = on(['PGlite']);
+export const onNodePostgresAlone = on(['node-postgres']);
 /** PGlite has one connection, and so hides every race. */
 export const onServer = on(Object.keys(ENGINES).slice(1));
 
@@ -120,4 +131,16 @@ export async function collect<Item>(items: AsyncIterable<Item>) {
   const all: Item[] = [];
   for await (const item of items) all.push(item);
   return all;
+}
+
+/** The process's warnings from now until the test ends. They are not printed meanwhile. */
+export function warningsOf(t: ExecutionContext) {
+  const warnings: (Error & { code?: string })[] = [];
+  const printers = process.listeners('warning');
+  process.removeAllListeners('warning').on('warning', (warning) => warnings.push(warning));
+  t.teardown(() => {
+    process.removeAllListeners('warning');
+    for (const printer of printers) process.on('warning', printer);
+  });
+  return async () => setImmediate(warnings);
 }

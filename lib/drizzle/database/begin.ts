@@ -80,12 +80,15 @@ export async function begin(db: Drizzle, config?: PgTransactionConfig): Promise<
 
 export async function beginSavepoint({ db, line }: Pick<Begun, 'db' | 'line'>): Promise<Begun> {
   const begun = await hold(line, (callback) => db.transaction(callback));
-  const rollBack = (): Promise<void> =>
-    new Promise((resolve, reject) => {
-      watchFailures(begun.db, reject);
-      begun.rollBack().then(resolve, reject);
-    });
-  return { ...begun, rollBack };
+  const failures: unknown[] = [];
+  return {
+    ...begun,
+    db: watchFailures(begun.db, (error) => failures.push(error)),
+    async rollBack() {
+      await begun.rollBack();
+      if (failures.length > 0) throw failures[0];
+    },
+  };
 }
 
 function hold(line: Line, run: Run): Promise<Begun> {

@@ -61,6 +61,11 @@ export class Field {
     return !this.type.isArray && ['string', 'custom', 'json'].includes(this.type.kind);
   }
 
+  /** Whether `encode` leaves it to the driver to make text of its JSON. */
+  get isRawJson(): boolean {
+    return !!this.column && keepsJsonRaw(this.column);
+  }
+
   /** Whether only the database gives it a value. */
   get isIdentity(): boolean {
     return this.column?.generatedIdentity?.type === 'always';
@@ -93,7 +98,7 @@ export class Field {
 
   /** An encoded value as PostgreSQL reads it from text. */
   textOf(encoded: unknown): string {
-    return this.column && keepsJsonRaw(this.column) ? JSON.stringify(encoded) : textOf(encoded);
+    return this.isRawJson ? JSON.stringify(encoded) : textOf(encoded);
   }
 
   /** What a row has for a value from the driver. */

@@ -1,7 +1,7 @@
 import { is, SQL, sql, type SQLWrapper } from 'drizzle-orm';
 import { invalid } from '../error.js';
 import { columnsOf, listed, PLAIN, type Style, type Test } from './conditions.js';
-import type { Field } from './field.js';
+import { type Field, textOf } from './field.js';
 import type { Table } from './table.js';
 import { type Term, termOf } from './terms.js';
 
@@ -208,16 +208,16 @@ export function oneOf({ source }: Table, fields: readonly Field[], tuples: reado
 
 /** One parameter, an array literal, however many values there are. A statement takes at most 65,535 parameters. */
 function arrayOf(field: Field, values: readonly unknown[]): unknown {
-  if (!field.type.isArray && !values.some((value) => is(value, SQL))) {
-    return `{${values.map((value) => elementOf(field, value)).join()}}`;
+  if (!field.type.isArray && !field.isRawJson && !values.some((value) => is(value, SQL))) {
+    return `{${values.map(elementOf).join()}}`;
   }
-  // No literal holds SQL, or arrays as values. These are the rows of a subquery, whose first branch gives their type.
+  // No literal holds SQL, or arrays or raw JSON as values. These are the rows of a subquery, whose first branch gives their type.
   const rows = values.map((value) => sql` union all select ${PLAIN.value(value, field)}`);
   return sql`select ${field.sql} where false${sql.join(rows)}`;
 }
 
-function elementOf(field: Field, value: unknown): unknown {
-  return typeof value === 'number' ? value : `"${field.textOf(value).replace(/["\\]/g, '\\$&')}"`;
+function elementOf(value: unknown): unknown {
+  return typeof value === 'number' ? value : `"${textOf(value).replace(/["\\]/g, '\\$&')}"`;
 }
 
 /** PostgreSQL's text has no NUL, so text with one is null, and finds nothing. */

@@ -1,14 +1,25 @@
 import type { ColumnType } from '../versions.js';
 
 // Whether PostgreSQL could read some text as a value of a type. An error of its own would come too late, since it ends
-// the transaction. Where a type has many spellings, the rule lets all of them pass, and so some wrong ones too.
+// the transaction. Where a type has many spellings, the rule lets all pass that PostgreSQL documents, and so some
+// wrong ones too.
 
 const UUID = /^(?:[\da-f]{4}-?){7}[\da-f]{4}$/i;
 const INTEGER = /^\s*[+-]?\d+\s*$/;
-const NUMBER = /^\s*(?:[+-]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d{1,4})?|inf(?:inity)?)|nan)\s*$/i;
+const NUMBER = /^\s*[+-]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?|inf(?:inity)?|nan)\s*$/i;
 const NAMED_TIME = /epoch|infinity|now|today|tomorrow|yesterday|allballs/i;
-/** Far less than a `numeric` can hold. */
-const MOST_DIGITS = 10_000;
+/** Such as 1/8/1999, 19990108, 1999.008, January 8 1999, 8-Jan-99 and J2451187. */
+const OTHER_DAYS = [
+  /\d\D+\d+\D+\d/,
+  /\d{6}/,
+  /\d{3}\D\d{3}/,
+  /[a-z]{3}\D*\d+\D+\d/i,
+  /\d\W*[a-z]{3,}\W*\d/i,
+  /^\s*j\d/i,
+];
+const LONGEST_TIME = 200;
+/** What a `numeric` can hold. */
+const MOST_DIGITS = 147_457;
 
 const RULES: readonly [RegExp, (text: string) => boolean][] = [
   [/^uuid$/i, (text) => UUID.test(text.replace(/^\{(.*)\}$/, '$1'))],
@@ -45,7 +56,9 @@ export function isInteger(text: string, bits: number): boolean {
 }
 
 export function isNumber(text: string): boolean {
-  return text.length < MOST_DIGITS && NUMBER.test(text);
+  if (text.length >= MOST_DIGITS || !NUMBER.test(text)) return false;
+  const exponent = Number(/^[^1-9e]*[1-9][^e]*e([+-]?\d+)/i.exec(text)?.[1] ?? 0);
+  return exponent > -16_384 && exponent < 131_072;
 }
 
 /** PostgreSQL refuses what would be rounded to infinity or to zero. */
@@ -66,15 +79,13 @@ export function booleanOf(value: unknown): boolean | undefined {
 function isDay(text: string): boolean {
   const [, year, month, day] = /^\s*(\d{4,})-(\d\d?)-(\d\d?)(?!\d)/.exec(text)?.map(Number) ?? [];
   if (year === undefined || month === undefined || day === undefined) {
-    return (
-      !/^\s*[+-]/.test(text) &&
-      /\d\D+\d+\D+\d|\d{6}|[a-z]{3}.*\d\D+\d|\d\W*[a-z]{3,}\W*\d/i.test(text.slice(0, 100))
-    );
+    return text.length < LONGEST_TIME && !/^\s*[+-]/.test(text) && OTHER_DAYS.some((form) => form.test(text));
   }
   // The calendar repeats itself after 400 years, and 1 BC was a leap year.
-  const inCycle = 2000 + ((/bc\s*$/i.test(text) ? year - 1 : year) % 400);
+  const isBc = /bc/i.test(text);
+  const inCycle = 2000 + ((isBc ? year - 1 : year) % 400);
   const days = new Date(Date.UTC(inCycle, month, 0)).getUTCDate();
-  return year > 0 && year < 294_277 && month >= 1 && month <= 12 && day >= 1 && day <= days;
+  return year > 0 && year <= (isBc ? 4713 : 294_276) && month >= 1 && month <= 12 && day >= 1 && day <= days;
 }
 
 function isTimeOfDay(text: string): boolean {

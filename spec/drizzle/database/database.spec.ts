@@ -5,6 +5,7 @@ import { Database, provideDatabase } from 'inversify-composite/drizzle';
 import { start } from '../../start.js';
 import { everywhere, onPgliteAlone, rejects } from '../engines.js';
 import { Users, users } from '../tables.js';
+import { whereOf } from '../version.js';
 import { failing, ignore, open, Work } from '../work.js';
 
 everywhere('every kind of query on Database runs in the open transaction', async (t, bench) => {
@@ -22,7 +23,7 @@ everywhere('every kind of query on Database runs in the open transaction', async
         db.selectDistinct().from(inner),
         union(names(), names()),
         names().where(inArray(users.name, names())),
-        db.query.users.findMany({ columns: { name: true }, where: eq(users.age, 1) }),
+        db.query.users.findMany({ columns: { name: true }, where: whereOf((row) => eq(row.age, 1)) }),
       ]);
       t.deepEqual(found, new Array(5).fill([{ name: 'a' }]));
       t.is(await db.$count(users), 1);

@@ -16,6 +16,7 @@ import { start } from '../../start.js';
 import { everywhere, gate, onPgliteAlone, rejects, serverUrl, withServer } from '../engines.js';
 import { DDL, Users, users } from '../tables.js';
 import { failing, failure, ignore, open } from '../work.js';
+import { whereOf } from '../version.js';
 
 const range = (length: number) => Array.from({ length }, (_, index) => index);
 
@@ -31,7 +32,7 @@ everywhere('rolledBack undoes every kind of write, and gives what its work gives
     await prepared.execute();
     await people.upsertAll([{ name: 'bulk' }]);
     await people.deleteByName('before');
-    t.like(await db.query.users.findFirst({ where: eq(users.name, 'raw') }), { name: 'raw' });
+    t.like(await db.query.users.findFirst({ where: whereOf((row) => eq(row.name, 'raw')) }), { name: 'raw' });
     return people.count();
   });
   t.is(count, 6);

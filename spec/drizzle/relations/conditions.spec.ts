@@ -7,6 +7,7 @@ import { ReadRepository, Transactional } from 'inversify-composite/drizzle';
 import { startWith } from '../../start.js';
 import { everywhere, onPgliteAlone, rejects } from '../engines.js';
 import { inShop, visit } from '../tables.js';
+import { isDrizzle1, querying, whereOf } from '../version.js';
 import { CLINIC, fill, inClinic, namesOf, Owners, owners, Pets, pets } from './clinic.js';
 import { tenant, Treatments, treatments, vets } from './clinic.js';
 
@@ -85,7 +86,10 @@ onPgliteAlone(
   },
 );
 
-onPgliteAlone(
+/** For `db.query` as it is in 0.45, where it gives each column of a condition its own alias. */
+const beforeDrizzle1 = isDrizzle1 ? () => undefined : onPgliteAlone;
+
+beforeDrizzle1(
   'visible and some hold in db.query, also in a subquery and under any casing',
   async (t, bench) => {
     const backwards = customType<{ data: string }>({
@@ -157,6 +161,24 @@ onPgliteAlone(
   },
 );
 
+onPgliteAlone(
+  'visible and some hold in db.query if they are given its row, and are never skipped there',
+  inClinic(async (t, { raw, people }) => {
+    const { query } = drizzle({ client: Reflect.get(raw, '$client') as never, ...querying({ owners }) });
+    const keepers = await query.owners.findMany({
+      where: whereOf((row) => people.visible(people.pets.some(undefined, row), row)),
+    });
+    t.deepEqual(namesOf(keepers), ['Ann']);
+    const unnamed = [
+      async () => query.owners.findMany({ where: people.visible(people.pets.some()) }),
+      async () => query.owners.findMany({ where: whereOf(() => people.visible(people.pets.some())) }),
+    ];
+    for (const find of unnamed)
+      t.deepEqual(await find().then(namesOf, () => 'fails'), isDrizzle1 ? 'fails' : ['Ann']);
+    t.regex(new PgDialect().sqlToQuery(people.visible().inlineParams()).sql, /"shop" = 'north'/);
+  }),
+);
+
 onPgliteAlone('an alias is held, or refused, or draws a warning', async (t, bench) => {
   @CompositeService()
   abstract class Dropping extends Compose(Repository(owners, { softDelete: 'deletedAt' })) {
@@ -188,8 +210,11 @@ onPgliteAlone('an alias is held, or refused, or draws a warning', async (t, benc
   const join = (where: SQL) => bench.raw.select().from(owners).crossJoin(other).where(where);
   await join(passing.visible(eq(other.id, owners.id)));
   await join(passing.visible(isNotNull(other.name), owners));
-  const { query } = drizzle({ client: Reflect.get(bench.raw, '$client') as never, schema: { owners } });
-  t.is((await query.owners.findMany({ where: (row) => passing.visible(isNotNull(row.name)) })).length, 3);
+  const { query } = drizzle({ client: Reflect.get(bench.raw, '$client') as never, ...querying({ owners }) });
+  const named = await query.owners.findMany({
+    where: whereOf((row) => passing.visible(isNotNull(row.name), isDrizzle1 ? row : undefined)),
+  });
+  t.is(named.length, 3);
   t.deepEqual(warnings, []);
   await join(passing.visible(isNotNull(other.name)));
   t.deepEqual(warnings, ['UNCHECKED_ALIAS']);
@@ -255,7 +280,7 @@ everywhere('a tenant whose custom type makes SQL takes the type of its column', 
   );
 });
 
-onPgliteAlone(
+beforeDrizzle1(
   'visible keeps its meaning in a raw subquery of db.query, and with its parameters inlined',
   inClinic(async (t, { raw, people }) => {
     const { query } = drizzle({ client: Reflect.get(raw, '$client') as never, schema: { owners } });

@@ -9,6 +9,7 @@ import { everywhere, onPgliteAlone, onServer, rejects } from '../engines.js';
 import { inClinic } from '../relations/clinic.js';
 import { Follows, inShop, Notes, notes } from '../tables.js';
 import { ignore, open } from '../work.js';
+import { snakeTable } from '../version.js';
 
 const range = (length: number) => Array.from({ length }, (_, index) => index);
 const on = ['name'] as const;
@@ -216,7 +217,7 @@ everywhere(
 onPgliteAlone(
   "upsertAll goes by the database's casing, and stores a parent of the schema's first",
   async (t, { raw }) => {
-    const folders = pgTable('folders', {
+    const folders = snakeTable('folders', {
       folderId: integer().primaryKey(),
       parentId: integer().references((): AnyPgColumn => folders.folderId),
       shortName: text(),
