@@ -1,11 +1,11 @@
 import path from 'node:path';
 import { globSync } from 'tinyglobby';
 import base from '../ava.config.js';
-import { CORE, inOneProcess, QUICK } from './suites.js';
+import { CORE, DRIZZLE, inOneProcess, QUICK } from './suites.js';
 
 const SUITES = {
   core: [CORE, 'spec/node/*.spec.ts', 'spec/{layout,dist}.spec.ts'],
-  drizzle: ['spec/drizzle/**/*.spec.ts'],
+  drizzle: [DRIZZLE],
   generate: ['spec/cli/generate/*.spec.ts'],
   types: ['spec/{api,types}/*.spec.ts', 'spec/docs.spec.ts'],
 };

@@ -2,6 +2,7 @@ import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { globSync } from 'tinyglobby';
 
 export const CORE = 'spec/{core/*,node/scope,testing}/*.spec.ts';
+export const DRIZZLE = 'spec/drizzle/**/*.spec.ts';
 
 /** AVA and Inversify load sooner before tsx is there, and PGlite starts sooner if V8 does not optimise it. */
 export const QUICK = { require: ['inversify', 'tsx'], nodeArguments: ['--liftoff-only'] };

@@ -26,4 +26,7 @@ export const VERSIONS = {
 /** The ends of the peer range. */
 export const INVERSIFY_VERSIONS = ['8.0.0', VERSIONS.inversify];
 
+/** The oldest of each line in the peer range. `npm test` runs on the newest 0.45. */
+export const DRIZZLE_VERSIONS = ['0.45.0', '1.0.0-rc.6'];
+
 export type Tool = keyof typeof VERSIONS;
