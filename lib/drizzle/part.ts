@@ -1,9 +1,10 @@
 import { is, View } from 'drizzle-orm';
 import { PgTable } from 'drizzle-orm/pg-core';
 import { type Class, Contract, extendContract, Fragment } from '../index.js';
-import { connectionOf, injectDatabase } from './database/database.js';
+import { injectDatabase } from './database/database.js';
 import { explained } from './database/failures.js';
 import { HAS_VISIBLE } from './database/transactional.js';
+import { connectionOf } from './database/wrapping.js';
 import { checkKeys, RepositoryError } from './error.js';
 import { constructRepository } from './relations/composite.js';
 import { inheritedStream } from './relations/stream.js';

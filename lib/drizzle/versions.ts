@@ -15,6 +15,7 @@ type NewDatabase<Relations> = Pg.PgAsyncDatabase<Pg.PgQueryResultHKT, Relations>
 
 /** `db.query` goes by a schema in 0.45, and by relations in 1. */
 export type DatabaseOf<Schema> = ByVersion<OldDatabase<Schema>, NewDatabase<Schema>>;
+// eslint-disable-next-line @typescript-eslint/no-generated-empty-object-type -- as Drizzle 1 has it
 export type NoSchema = ByVersion<Record<string, never>, Record<never, never>>;
 
 /** What `drizzle()` or `withReplicas()` gives, or a transaction of it. */
@@ -72,7 +73,7 @@ export function watchFailures(tx: Drizzle, onFailure: (error: unknown) => void):
 }
 
 /** What a column's values are in a row, or the items of its arrays. `other` is an object, such as a point. */
-export type Kind = 'string' | 'number' | 'bigint' | 'boolean' | 'date' | 'json' | 'custom' | 'other';
+type Kind = 'string' | 'number' | 'bigint' | 'boolean' | 'date' | 'json' | 'custom' | 'other';
 
 export interface ColumnType {
   readonly kind: Kind;
@@ -89,7 +90,7 @@ export interface ColumnType {
 
 /** 0.45 has a column for an array around that of its items. 1 has one column, with `dimensions`. */
 export function typeOf(column: Column): ColumnType {
-  const { baseColumn, dimensions = 0 } = column as { baseColumn?: Column; dimensions?: number };
+  const { baseColumn, dimensions } = column as { baseColumn?: Column; dimensions?: number };
   if (baseColumn) return { ...typeOf(baseColumn), isArray: true };
   // Where 0.45 says 'number' or 'date', 1 says 'number int32' or 'object date'.
   const [, kind = 'other'] =
@@ -97,15 +98,20 @@ export function typeOf(column: Column): ColumnType {
   return {
     kind: kind as Kind,
     name: column.getSQLType(),
-    isArray: dimensions > 0,
+    // In 0.45, `dimensions` is the length of a vector or of a bit string.
+    isArray: isOfDrizzle1(column) && !!dimensions,
     labels: column.columnType.startsWith('PgEnum') ? column.enumValues : undefined,
     isVerbatim: isVerbatim(column),
     encodeItem: (value) => column.mapToDriverValue(value),
   };
 }
 
+function isOfDrizzle1(column: Column): boolean {
+  return 'codec' in column;
+}
+
 function isVerbatim(column: Column): boolean {
-  if ('mapTo' in column) return !column.mapTo && !Reflect.get(column, 'mapFrom');
+  if (!isOfDrizzle1(column)) return !Reflect.get(column, 'mapTo') && !Reflect.get(column, 'mapFrom');
   return ['mapToDriverValue', 'mapFromDriverValue'].every((step) => 'isNoop' in Reflect.get(column, step));
 }
 
@@ -114,7 +120,7 @@ function isVerbatim(column: Column): boolean {
  * second step, which it takes for the parameters of a column.
  */
 export function secondStepOf(column: Column): DriverValueEncoder<unknown, unknown> | undefined {
-  if (!('codec' in column)) return undefined;
+  if (!isOfDrizzle1(column)) return undefined;
   return Object.create(column, { mapToDriverValue: { value: (value: unknown) => value } }) as Column;
 }
 

@@ -14,7 +14,7 @@ import { assertFragment } from '../core/plan/members.js';
 
 /** The identifier of a provider that wraps its value has this, so that a swap is wrapped too. `Database` does. */
 const WHEN_SWAPPED = Symbol.for('inversify-composite.swap');
-type WhenSwapped = (value: unknown) => Pick<Replacement, 'fragment' | 'stop'>;
+type WhenSwapped = (value: unknown) => Pick<Replacement, 'fragment' | 'drain'>;
 
 interface Target {
   /** The one fragment to stand in for. With no name, it is all the fragments of the contract. */

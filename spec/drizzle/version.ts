@@ -12,8 +12,8 @@ export function querying<Schema extends object>(schema: Schema): { schema: Schem
 }
 
 /** The `where` of `db.query`, for a condition on its row. */
-export function whereOf<Row>(condition: (row: Row) => orm.SQL): (row: Row) => orm.SQL {
-  return isDrizzle1 ? ({ RAW: condition } as never) : condition;
+export function whereOf(condition: (row: { name: orm.Column; age: orm.Column }) => orm.SQL): never {
+  return (isDrizzle1 ? { RAW: condition } : condition) as never;
 }
 
 /** 0.45 takes the casing from the database's config, and 1 from the table. */

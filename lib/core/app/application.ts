@@ -119,6 +119,7 @@ export class RunningApplication implements Application {
     if (this.#state === 'running') this.#state = 'closing';
     return this.#inTurn(async () => {
       if (this.#state === 'closed') return;
+      for (const { drain } of this.view.runtime.replacements.all) await drain?.();
       const problems = await this.#installations.removeAll();
       this.#state = 'closed';
       if (this.ownsContainer) problems.push(...(await unbindTheRest(this.container)));

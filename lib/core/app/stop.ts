@@ -30,6 +30,10 @@ export class Shutdown {
     const externals = new Set(
       installations.flatMap((installation) => [...installation.index.externalBindings]),
     );
+    for (const service of services.keys()) {
+      const [drain, value] = [service.provider?.drain, lifecycle.earliestOf(service)];
+      if (drain && value) await this.#attempt(service.label, true, Promise.resolve(value).then(drain));
+    }
     for (const next of stopOrder(new Set([...services.keys(), ...externals]), lifecycle.running, index)) {
       await ('kind' in next ? this.#stopService(next, services.get(next) ?? []) : this.#stopExternal(next));
     }
@@ -71,7 +75,7 @@ export class Shutdown {
   }
 
   /** What never started may have failed to, and that failure has been reported. */
-  async #attempt(label: string, hasStarted: boolean, stopping: Promise<void> | undefined): Promise<void> {
+  async #attempt(label: string, hasStarted: boolean, stopping: Promise<unknown> | undefined): Promise<void> {
     try {
       await stopping;
     } catch (error) {

@@ -9,13 +9,13 @@ import type { ServiceIndex } from '../plan/service-index.js';
 export function bindSwap(
   { bind, unbind }: ContainerModuleLoadOptions,
   index: ServiceIndex,
-  { id, name, fragment, stop }: Replacement,
+  swap: Replacement,
 ): boolean {
+  const { id, name, fragment } = swap;
   const real = index.externals(id).filter((external) => (name ?? external.name) === external.name);
   for (const external of real) unbind(targetOf(external));
   const syntax = bind(id).toConstantValue(fragment);
   if (name !== undefined) syntax.whenNamed(name);
-  if (stop) syntax.onDeactivation(stop);
   return real.length > 0;
 }
 

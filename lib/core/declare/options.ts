@@ -64,6 +64,8 @@ export interface ProviderOptions<T = unknown, Needs extends readonly Id[] = read
   readonly inject?: Needs;
   /** Makes the value, or a promise of it. */
   readonly create: (...values: ValuesOf<Needs>) => T | PromiseLike<T>;
+  /** For a singleton: runs before any service stops, to let the work that is under way finish. */
+  readonly drain?: (value: T) => unknown;
   /** Runs when the application closes, or the scope ends. It may be asynchronous. */
   readonly destroy?: (value: T) => unknown;
 }

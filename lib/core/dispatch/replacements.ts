@@ -6,7 +6,7 @@ export interface Replacement {
   readonly name: string | undefined;
   /** For a provider or a binding, it may be any value. */
   readonly fragment: unknown;
-  readonly stop?: () => Promise<void> | undefined;
+  readonly drain?: () => unknown;
 }
 
 /** The little that can change under the composites of a running application. */
@@ -15,7 +15,7 @@ export class Replacements {
   version = 0;
   /** Outside tests it is never written, so the optimiser drops the hot path's check of it. */
   patched = false;
-  readonly #replacements: Replacement[] = [];
+  readonly all: Replacement[] = [];
 
   /** Something was registered, unregistered or stopped. */
   invalidate(): void {
@@ -23,21 +23,21 @@ export class Replacements {
   }
 
   replacement(id: Id, name: string | undefined): object | undefined {
-    return this.#replacements.findLast((found) => found.id === id && (found.name ?? name) === name)
-      ?.fragment as object | undefined;
+    return this.all.findLast((found) => found.id === id && (found.name ?? name) === name)?.fragment as
+      object | undefined;
   }
 
   /** Returns a function that undoes it. Replacements may be undone in any order. */
   replace(replacement: Replacement): () => void {
     const change = (): void => {
-      this.patched = this.#replacements.length > 0;
+      this.patched = this.all.length > 0;
       this.invalidate();
     };
-    this.#replacements.push(replacement);
+    this.all.push(replacement);
     change();
     return () => {
-      const index = this.#replacements.indexOf(replacement);
-      if (index >= 0) this.#replacements.splice(index, 1);
+      const index = this.all.indexOf(replacement);
+      if (index >= 0) this.all.splice(index, 1);
       change();
     };
   }

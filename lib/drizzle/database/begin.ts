@@ -1,9 +1,17 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { PgTransactionConfig } from 'drizzle-orm/pg-core';
-import { Refusal, RepositoryError } from '../error.js';
+import { invalid, Refusal, RepositoryError } from '../error.js';
 import { type Drizzle, watchFailures } from '../versions.js';
 import { CacheBypass } from './cache.js';
-import { isOnPostgresJs, noteClient, poolOf, type Session, sessionOf } from './drivers.js';
+import {
+  guardPool,
+  isOnPostgresJs,
+  noteClient,
+  poolOf,
+  type Session,
+  sessionOf,
+  sharesItsClient,
+} from './drivers.js';
 import { serverErrorIn } from './failures.js';
 import { Loan } from './loan.js';
 
@@ -38,7 +46,7 @@ export class Line {
   /** Prepares a transaction or a savepoint on this connection for its work. */
   adopt(tx: Drizzle): void {
     if (this.loan?.client) noteClient(tx, this.loan.client);
-    if (sessionOf(tx) !== this.#session) this.bypass?.install(tx);
+    if (!sharesItsClient(this.root)) this.bypass?.install(tx);
   }
 
   /** Behind a Proxy, the running code may mean another tenant's database by now. */
@@ -66,6 +74,7 @@ type Run = (callback: (tx: Drizzle) => Promise<void>) => Promise<void>;
 const ROLL_BACK = new Error('Roll back');
 
 export async function begin(db: Drizzle, config?: PgTransactionConfig): Promise<Begun> {
+  guardPool(db);
   const line = new Line(db);
   // If Drizzle sent the config and lost the connection on that, postgres.js would go on to send ROLLBACK.
   const late = isOnPostgresJs(db) ? config : undefined;
@@ -93,7 +102,9 @@ export async function beginSavepoint({ db, line }: Pick<Begun, 'db' | 'line'>): 
 
 function hold(line: Line, run: Run): Promise<Begun> {
   return new Promise((resolve, reject) => {
+    let hasBegun = false;
     const ended = run((tx) => {
+      hasBegun = true;
       line.adopt(tx);
       return new Promise((commit, fail) => {
         const end = (settle: () => void): Promise<void> => {
@@ -107,7 +118,8 @@ function hold(line: Line, run: Run): Promise<Begun> {
         resolve({ db: tx, line, commit: () => end(commit), rollBack });
       });
     });
-    ended.catch(reject);
+    const skipped = (): never => invalid("the database's transaction method has not called its callback.");
+    ended.then(() => hasBegun || skipped()).catch(reject);
   });
 }
 

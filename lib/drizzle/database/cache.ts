@@ -14,6 +14,13 @@ function cacheOf(db: Drizzle): Cache | undefined {
   return (sessionOf(db) as { options?: { cache?: Cache } } | undefined)?.options?.cache;
 }
 
+/** The same database, for a read that must not be old. */
+export function uncached(db: Drizzle): Drizzle {
+  if (!cacheOf(db)) return db;
+  const session = Object.assign(Object.create(sessionOf(db) as object) as object, { cache: undefined });
+  return Object.assign(Object.create(db) as Drizzle, { session });
+}
+
 export function warnOfGlobalCache(db: Drizzle): void {
   if (![db, ...(db.$replicas ?? [])].some((each) => cacheOf(each)?.strategy() === 'all')) return;
   process.emitWarning(

@@ -1,9 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { types } from 'node:util';
 import type { PgTransactionConfig } from 'drizzle-orm/pg-core';
 import { RepositoryError } from '../error.js';
 import { type Drizzle, givesTraits, readerOf } from '../versions.js';
 import { begin } from './begin.js';
-import { sharesItsClient } from './drivers.js';
+import { uncached } from './cache.js';
+import { guardPool, sharesItsClient, withoutHoles } from './drivers.js';
 import { explain, isWorthRetrying } from './failures.js';
 import { openUnits, runIn } from './open-units.js';
 import { RunningCalls } from './running-calls.js';
@@ -53,22 +55,24 @@ export class Connection {
   }
 
   /** For a statement that is in no transaction. */
-  sendAlone<T>(statement: Statement<T>, db: Drizzle, mayWrite: boolean): PromiseLike<T> {
-    if (mayWrite) this.#sharedClient?.refuseIfTaken();
-    return this.calls.add(this.sandbox?.send(statement) ?? statement(db));
+  sendAlone<T>(statement: Statement<T>, db: Drizzle): PromiseLike<T> {
+    // It may have picked the pool of a new tenant.
+    if (types.isProxy(db)) guardPool(db);
+    const sent = this.sandbox?.send(statement) ?? this.#sharedClient?.send(() => statement(db));
+    return this.calls.add(sent ?? Promise.resolve(statement(db)).then(withoutHoles));
   }
 
   read<T>(statement: Statement<T>): PromiseLike<T> {
-    return this.unit?.send(statement, false) ?? this.sendAlone(statement, readerOf(this.root), false);
+    return this.unit?.send(statement, false) ?? this.sendAlone(statement, readerOf(this.root));
   }
 
   write<T>(statement: Statement<T>): PromiseLike<T> {
-    return this.unit?.send(statement, true) ?? this.sendAlone(statement, this.#primary, true);
+    return this.unit?.send(statement, true) ?? this.sendAlone(statement, this.#primary);
   }
 
-  /** For a read that a write depends on, which a replica may answer too late. */
+  /** For a read that a write depends on, which a replica or a cache may answer with old rows. */
   readLatest<T>(statement: Statement<T>): PromiseLike<T> {
-    return this.unit?.send(statement, false) ?? this.sendAlone(statement, this.#primary, false);
+    return this.unit?.send(statement, false) ?? this.sendAlone(statement, uncached(this.#primary));
   }
 
   /** Runs `work` as a part of `unit`. */
@@ -130,18 +134,13 @@ export class Connection {
     }
   }
 
-  async #attempt(
+  #attempt(
     config: Demands['config'],
     work: Work,
     unitOf: (transaction: Transaction) => Unit,
   ): Promise<unknown> {
-    this.#sharedClient?.take();
-    try {
-      return await unitOf(new Transaction(await begin(this.#primary, config), traitsOf(config))).complete(
-        work,
-      );
-    } finally {
-      this.#sharedClient?.giveBack();
-    }
+    const attempt = async (): Promise<unknown> =>
+      unitOf(new Transaction(await begin(this.#primary, config), traitsOf(config))).complete(work);
+    return this.#sharedClient?.transact(attempt) ?? attempt();
   }
 }

@@ -1,11 +1,8 @@
 import { inject, named } from 'inversify';
 import { type Class, type Condition, type Id, provide, type Source } from '../../index.js';
-import type { DatabaseOf, Drizzle, NoSchema } from '../versions.js';
-import { warnOfGlobalCache } from './cache.js';
-import { Connection } from './connection.js';
-import { admit, isOnOneClient, sessionOf } from './drivers.js';
-import { explained } from './failures.js';
-import { followingMembers } from './follow.js';
+import type { DatabaseOf, NoSchema } from '../versions.js';
+import { drain, finishCalls } from './closing.js';
+import { connectionOf, swapped, wrap } from './wrapping.js';
 
 /**
  * Drizzle's `db`, which always means the open transaction if there is one. For `db.query`, give it the type of your
@@ -41,10 +38,6 @@ export interface DatabaseOptions<Db, Needs extends readonly Id[]> {
   readonly condition?: Condition;
 }
 
-const connections = new WeakMap<object, Connection>();
-/** One database may be swapped in under two names, whose transactions must not wait for each other. */
-const swaps = new WeakMap<object, Database>();
-
 /**
  * A source that provides `Database`, and so all that repositories and `@Transactional` need.
  *
@@ -59,56 +52,18 @@ export function provideDatabase<
     ...options,
     create: (...values: unknown[]) => {
       const db = create(...(values as Injected<Needs>));
-      return 'then' in Object(db) ? Promise.resolve(db).then(wrap) : wrap(db);
+      return ('then' in Object(db) ? Promise.resolve(db).then(wrap) : wrap(db)) as Database;
     },
-    destroy(database) {
-      const close = (): unknown => destroy?.(Object.getPrototypeOf(database) as Db);
-      return finishCalls(database)?.then(close) ?? close();
+    drain: (database) => drain(connectionOf(database)),
+    async destroy(database) {
+      await finishCalls(connectionOf(database));
+      await destroy?.(Object.getPrototypeOf(database) as Db);
     },
   });
-}
-
-/** What `swap(Database, db)` binds. A double, and a database that would be refused, stay as they are. */
-function swapped(given: unknown): { fragment: unknown; stop?: () => Promise<void> | undefined } {
-  const db = Object(given) as Drizzle;
-  if (connections.has(db) || !sessionOf(db) || isOnOneClient(db)) return { fragment: given };
-  const database = swaps.get(db) ?? wrap(db);
-  swaps.set(db, database);
-  return { fragment: database, stop: () => finishCalls(database) };
-}
-
-function finishCalls(database: object): Promise<void> | undefined {
-  return connections.get(database)?.calls.finish();
-}
-
-/** The connection behind an injected `Database`. */
-export function connectionOf(database: object): Connection {
-  if (!connections.has(database)) {
-    // A plain Drizzle database has been bound by hand. Others have it already, so it is changed in place.
-    const original = Object.create(Reflect.getPrototypeOf(database)) as object;
-    connect(database, Object.defineProperties(original, Object.getOwnPropertyDescriptors(database)));
-  }
-  return connections.get(database) as Connection;
 }
 
 /** Has the first parameter of a constructor ask for a database. */
 export function injectDatabase(type: Class, name: string | undefined): void {
   inject(Database)(type, undefined, 0);
   if (name !== undefined) named(name)(type, undefined, 0);
-}
-
-function wrap(db: unknown): Database {
-  return connect(Object.create(Object(db) as object) as object, db);
-}
-
-function open(given: unknown): Connection {
-  const db = explained('provideDatabase', () => admit(given));
-  warnOfGlobalCache(db);
-  return new Connection(db);
-}
-
-function connect(database: object, db: unknown): Database {
-  const connection = connections.get(db as object) ?? open(db);
-  connections.set(database, connection);
-  return Object.defineProperties(database, followingMembers(connection, connection.root)) as Database;
 }

@@ -23,6 +23,7 @@ export interface Client extends EventEmitter {
 
 /** Behind a Proxy, this may be another for each tenant. A test's double may have none. */
 export function sessionOf(db: Drizzle): Session | undefined {
+  // eslint-disable-next-line no-restricted-properties -- this is the one way into it
   const { session } = Object(db._) as { session?: unknown };
   return typeof session === 'object' ? (session as Session) : undefined;
 }
@@ -34,6 +35,10 @@ function driverOf(db: Drizzle): string {
 
 export function isOnPostgresJs(db: Drizzle): boolean {
   return driverOf(db) === 'PostgresJsSession';
+}
+
+export function isOnPglite(db: Drizzle): boolean {
+  return driverOf(db) === 'PgliteSession';
 }
 
 function isOnNodePostgres(db: Drizzle): boolean {
@@ -71,6 +76,16 @@ function affectedRows(result: unknown): number {
   return rowCount ?? count ?? affectedRows ?? 0;
 }
 
+/** If postgres.js 3 loses a connection in the middle of a result, the next result on it begins with as many holes. */
+export function withoutHoles<T>(result: T): T {
+  if (Array.isArray(result) && !(0 in result))
+    result.splice(
+      0,
+      result.findIndex((_, index) => index in result),
+    );
+  return result;
+}
+
 const borrowed = new WeakMap<Session, Client>();
 
 export function noteClient(tx: Drizzle, client: Client): void {
@@ -96,14 +111,17 @@ export function admit(given: unknown): Drizzle {
   if (isOnOneClient(db)) {
     invalid('concurrent calls would share the transaction of one pg.Client. Give drizzle() a Pool or a URL.');
   }
-  for (const pool of [db.$primary ?? db, ...(db.$replicas ?? [])].map(poolOf)) {
-    // The pool drops an idle client that is lost, and then tells of it.
-    if (pool?.listenerCount('error') === 0) pool.on('error', ignore);
-  }
+  for (const each of [db.$primary ?? db, ...(db.$replicas ?? [])]) guardPool(each);
   return db;
 }
 
-export function isOnOneClient(db: Drizzle): boolean {
+/** A pool drops an idle client that is lost, and then tells of it. With no listener, that ends the process. */
+export function guardPool(db: Drizzle): void {
+  const pool = poolOf(db);
+  if (pool?.listenerCount('error') === 0) pool.on('error', ignore);
+}
+
+function isOnOneClient(db: Drizzle): boolean {
   return 'connectionParameters' in Object((db.$primary ?? db).$client);
 }
 

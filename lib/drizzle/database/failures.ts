@@ -72,13 +72,13 @@ function hideValues(error: FailedQuery): void {
 }
 
 /** The message of any error. If that is Drizzle's or PostgreSQL's, this leaves out the values that it may quote. */
-export function messageWithoutValues(error: Error): string {
+function messageWithoutValues(error: Error): string {
   const server = serverErrorIn(error);
   const answer = server && `PostgreSQL has answered with the code ${server.code}.`;
   if (!isFailedQuery(error)) return answer && server === (error as unknown) ? answer : error.message;
   const nameOrText = /("[^"]*")|'(?:[^']|'')*'/g;
   const query = error.query.replace(nameOrText, (_, name: string | undefined) => name ?? "'...'");
-  return `Failed query: ${query}\n${answer ?? 'PostgreSQL has not answered.'} The cause of this error says more.`;
+  return `Failed query: ${query}\n${answer ?? 'The driver has failed.'} The cause of this error says more.`;
 }
 
 /** For what has no caller to reject. `provideDatabase` and `afterCommit` cannot reach an application's `onWarning`. */

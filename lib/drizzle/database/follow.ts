@@ -23,9 +23,21 @@ interface Origin {
 
 const READS = ['select', 'selectDistinct', 'selectDistinctOn', '$count'];
 
-/** The members of a Drizzle database, made to follow the open transaction. With `own`, those of its `tx`. */
-export function followingMembers(connection: Connection, root: Drizzle, own?: Unit): PropertyDescriptorMap {
+interface Following {
+  /** For the members of that unit's `tx`. */
+  readonly own?: Unit;
+  /** Called when a query is begun. */
+  readonly onQuery?: () => void;
+}
+
+/** The members of a Drizzle database, made to follow the open transaction. */
+export function followingMembers(
+  connection: Connection,
+  root: Drizzle,
+  { own, onQuery }: Following = {},
+): PropertyDescriptorMap {
   const start = (mayWrite: boolean, make: (db: Builder) => unknown): unknown => {
+    onQuery?.();
     const unit = unitFor(connection, own);
     const db = unit?.transaction.begun.db ?? root;
     return follow({ connection, root, unit, db, mayWrite }, make as never, make(db as never) as Builder);
@@ -38,7 +50,7 @@ export function followingMembers(connection: Connection, root: Drizzle, own?: Un
     transaction: async (work: (tx: unknown) => unknown, config?: PgTransactionConfig) => {
       const demands = { config: configOf('db.transaction', config), savepoint: true };
       const withTx = (unit: Unit): unknown =>
-        work(Object.create(unit.transaction.begun.db, followingMembers(connection, root, unit)));
+        work(Object.create(unit.transaction.begun.db, followingMembers(connection, root, { own: unit })));
       return await connection.transact('db.transaction', demands, withTx, unitFor(connection, own));
     },
   };
@@ -90,7 +102,7 @@ function follow(origin: Origin, make: (db: Drizzle) => Builder, built: Builder):
   const run = async (start: (query: Builder) => unknown): Promise<unknown> => {
     const statement = (db: Drizzle): PromiseLike<unknown> => start(buildOn(db)) as PromiseLike<unknown>;
     return await (unitFor(origin.connection, origin.unit)?.send(statement, origin.mayWrite) ??
-      origin.connection.sendAlone(statement, origin.root, origin.mayWrite));
+      origin.connection.sendAlone(statement, origin.root));
   };
   const call = (key: string | symbol, args: unknown[]): unknown => {
     const invoke = (query: Builder): Builder => query[key]?.(...args) as Builder;

@@ -14,30 +14,20 @@ function isGenerator(value: unknown): value is Generator {
   return isIterable && STEPS.every((step) => typeof Reflect.get(value, step) === 'function');
 }
 
-/** Its caller expects no promise, so this throws at once. */
-export function refuseGeneratorMethod(target: object | null, member: string | symbol): void {
+/** Its caller could not even read the promise that a call with a transaction of its own gives. So this throws at once. */
+export function refuseAsyncGenerator(target: object | null, member: string | symbol): void {
   for (; target; target = Reflect.getPrototypeOf(target)) {
-    if (types.isGeneratorFunction(Reflect.getOwnPropertyDescriptor(target, member)?.value)) refuse(member);
+    const method: unknown = Reflect.getOwnPropertyDescriptor(target, member)?.value;
+    if (!types.isGeneratorFunction(method) || !types.isAsyncFunction(method)) continue;
+    throw new RepositoryError(
+      'INVALID_ARGUMENT',
+      `${String(member)} is @Transactional and a generator, which would run after its transaction has ended.\n` +
+        'Put @Transactional() on the method that reads the generator to its end.',
+    );
   }
 }
 
-/** For a call that has a transaction of its own. A synchronous generator that comes in a promise holds finished work. */
-export function unlessGenerator(result: unknown, member: string | symbol): unknown {
-  if (!types.isPromise(result)) return isGenerator(result) ? refuse(member) : result;
-  return result.then((value) =>
-    isGenerator(value) && Symbol.asyncIterator in value ? refuse(member) : value,
-  );
-}
-
-function refuse(member: string | symbol): never {
-  throw new RepositoryError(
-    'INVALID_ARGUMENT',
-    `${String(member)} is @Transactional and gives a generator, which would run after its transaction has ended.\n` +
-      'Put @Transactional() on the method that reads the generator to its end.',
-  );
-}
-
-/** For a call that has joined a transaction. If it gives a generator, `run` runs each step of that. */
+/** If a call gives a generator, `run` runs each step of that. */
 export function stepwise(result: unknown, run: (step: () => unknown) => unknown): unknown {
   if (types.isPromise(result)) return result.then((value) => stepwise(value, run));
   if (!isGenerator(result)) return result;

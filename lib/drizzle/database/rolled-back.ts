@@ -1,7 +1,8 @@
 import type { Application } from '../../index.js';
 import { checkKeys, invalid } from '../error.js';
-import { connectionOf, Database } from './database.js';
+import { Database } from './database.js';
 import { explained } from './failures.js';
+import { connectionOf } from './wrapping.js';
 
 /**
  * For tests. While `work` runs, all that the application does on the database, in any request, is in one transaction,

@@ -1,53 +1,49 @@
 import { setImmediate } from 'node:timers/promises';
 
-/** A call may never end, or may itself be waiting for `close`. */
-const PATIENCE_SECONDS = 10;
+/** For the calls that follow those which were under way. A worker may go on for ever. */
+const FOLLOWERS_MS = 500;
 
 /** The transactions and the lone statements that are under way on one database, also those that wait for the pool. */
 export class RunningCalls {
-  #count = 0;
-  readonly #waiting = new Set<() => void>();
+  readonly #calls = new Set<Promise<unknown>>();
+
+  get count(): number {
+    return this.#calls.size;
+  }
 
   add<T>(call: PromiseLike<T>): Promise<T> {
     // A lazy query would be sent again for each `then`.
     const promise = Promise.resolve(call);
-    this.#count++;
-    promise.then(this.#remove, this.#remove);
+    const remove = (): boolean => this.#calls.delete(promise);
+    this.#calls.add(promise);
+    promise.then(remove, remove);
     return promise;
   }
 
-  /** Waits until none is left. It gives no promise if there is none now. */
-  finish(): Promise<void> | undefined {
-    if (this.#count === 0) return undefined;
-    return new Promise((resolve) => {
-      const stop = (): void => {
-        clearTimeout(timer);
-        this.#waiting.delete(stop);
-        resolve();
-      };
-      const timer = setTimeout(() => {
-        warnOfUnfinished(this.#count);
-        stop();
-      }, PATIENCE_SECONDS * 1000);
-      this.#waiting.add(stop);
-    });
+  /** When those that are under way now have ended. */
+  settled(): Promise<unknown> {
+    return Promise.allSettled(this.#calls);
   }
 
-  readonly #remove = (): void => {
-    if (--this.#count === 0 && this.#waiting.size > 0) void this.#stopWaiting();
-  };
-
-  /** The caller may be about to send its next statement. */
-  async #stopWaiting(): Promise<void> {
-    await setImmediate();
-    if (this.#count === 0) for (const stop of this.#waiting) stop();
+  /** Waits up to `ms` for them, and then a moment for the statements that their callers send next. */
+  async finish(ms: number): Promise<boolean> {
+    if (this.count === 0) return true;
+    if (!(await endsWithin(ms, this.settled()))) return false;
+    const deadline = performance.now() + FOLLOWERS_MS;
+    for (let left = FOLLOWERS_MS; left > 0; left = deadline - performance.now()) {
+      await setImmediate();
+      if (this.count === 0 || !(await endsWithin(left, this.settled()))) break;
+    }
+    return true;
   }
 }
 
-function warnOfUnfinished(count: number): void {
-  process.emitWarning(
-    `close() has waited ${PATIENCE_SECONDS} seconds for the calls on its database, and goes on without the last ${count}.\n` +
-      'Stop long work in a @preDestroy, and do not await close() inside a transaction or its afterCommit.',
-    { code: 'UNFINISHED_CALLS' },
-  );
+function endsWithin(ms: number, work: Promise<unknown>): Promise<boolean> {
+  return new Promise((resolve) => {
+    const timer = setTimeout(resolve, ms, false);
+    void work.then(() => {
+      clearTimeout(timer);
+      resolve(true);
+    });
+  });
 }

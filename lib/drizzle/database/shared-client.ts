@@ -1,30 +1,36 @@
-import { RepositoryError } from '../error.js';
+import { RunningCalls } from './running-calls.js';
+import { Turns } from './turns.js';
 
-const CAUSE =
-  "Drizzle does not take this database's client for a pool, so a transaction gets no connection of its own.";
-const FIX = 'Give drizzle() the Pool itself, or a URL.';
-
-/** A client that all calls use. A transaction on it holds only as long as nothing else is sent meanwhile. */
+/** A client that all calls use. A transaction on it holds only if nothing else is sent meanwhile. */
 export class SharedClient {
-  #isTaken = false;
+  readonly #turns = new Turns();
+  readonly #statements = new RunningCalls();
+  #transactions = 0;
   #hasWarned = false;
 
-  take(): void {
-    this.refuseIfTaken();
-    this.#isTaken = true;
+  async transact<T>(work: () => Promise<T>): Promise<T> {
+    this.#warnOnce();
+    this.#transactions++;
+    try {
+      return await this.#turns.take(() => this.#statements.settled().then(work));
+    } finally {
+      this.#transactions--;
+    }
+  }
+
+  /** For a statement that is in no transaction. */
+  send<T>(statement: () => PromiseLike<T>): PromiseLike<T> {
+    return this.#transactions > 0 ? this.#turns.take(statement) : this.#statements.add(statement());
+  }
+
+  #warnOnce(): void {
     if (this.#hasWarned) return;
     this.#hasWarned = true;
-    const risk = 'A read from beside it may see its writes, or put its next statement outside it.';
-    process.emitWarning(`${CAUSE} ${risk}\n${FIX}`, { code: 'SHARED_CLIENT' });
-  }
-
-  giveBack(): void {
-    this.#isTaken = false;
-  }
-
-  refuseIfTaken(): void {
-    if (!this.#isTaken) return;
-    const what = "A write or a transaction came while another call's transaction was open.";
-    throw new RepositoryError('TRANSACTION_BUSY', `${what} ${CAUSE}\n${FIX}`);
+    process.emitWarning(
+      "Drizzle does not take this database's client for a pool, so a transaction gets no connection of its own. " +
+        'Other calls wait for it. If there is a pool behind the client, the transaction may not be atomic.\n' +
+        'Give drizzle() the Pool itself, or a URL.',
+      { code: 'SHARED_CLIENT' },
+    );
   }
 }

@@ -3,6 +3,7 @@ import type { PgTransactionConfig } from 'drizzle-orm/pg-core';
 import { RepositoryError } from '../error.js';
 import type { Drizzle } from '../versions.js';
 import type { Begun } from './begin.js';
+import { withoutHoles } from './drivers.js';
 import { Turns } from './turns.js';
 
 export type Statement<T> = (db: Drizzle) => PromiseLike<T>;
@@ -31,7 +32,8 @@ export function traitsOf({ isolationLevel, accessMode }: PgTransactionConfig = {
 }
 
 export function ended(): RepositoryError {
-  const fix = 'Await it before the transactional call returns, or start it in afterCommit.';
+  const fix =
+    'Await it before the transactional call returns, or start it in afterCommit. Read a generator inside that call.';
   return new RepositoryError(
     'TRANSACTION_ENDED',
     `A statement came after the end of its transaction.\n${fix}`,
@@ -127,7 +129,7 @@ export class Transaction {
     if (this.#failure) throw await setImmediate(this.#failure);
     this.#statements.sent++;
     try {
-      return await statement(db);
+      return withoutHoles(await statement(db));
     } catch (cause) {
       this.doom('a statement has failed.\nTo go on after a failure, use { savepoint: true }.', { cause });
       throw cause;

@@ -1,8 +1,9 @@
 import { type Call, type Class, Intercept, type Interceptor, withOptions } from '../../index.js';
 import { configOf, type Connection, type Demands } from './connection.js';
-import { connectionOf, injectDatabase } from './database.js';
+import { injectDatabase } from './database.js';
 import { explained } from './failures.js';
-import { refuseGeneratorMethod, stepwise, unlessGenerator } from './generators.js';
+import { refuseAsyncGenerator, stepwise } from './generators.js';
+import { connectionOf } from './wrapping.js';
 import { checkCount, checkKeys, invalid } from '../error.js';
 
 /** All but `savepoint` and `database` are for the outermost call: a call inside it joins it as it is. */
@@ -74,13 +75,15 @@ function interceptorFor(database: string | undefined): Class<Interceptor<Demands
       if (isVisible(call)) return call.proceed();
       const { member, options: demands = {} } = call;
       const connection = this.#connection;
-      if (connection.unit && !demands.savepoint) {
-        return connection.transact(String(member), demands, (unit) =>
-          stepwise(call.proceed(), (step) => unit.attempt(() => connection.enter(unit, step))),
-        );
-      }
-      refuseGeneratorMethod(call.target, member);
-      return connection.transact(String(member), demands, () => unlessGenerator(call.proceed(), member));
+      const joins = !!connection.unit && !demands.savepoint;
+      if (!joins) refuseAsyncGenerator(call.target, member);
+      // A generator stays a part of the call that gave it. So it sends nothing once that call's transaction has ended.
+      return connection.transact(String(member), demands, (unit) =>
+        stepwise(call.proceed(), (step) => {
+          const inUnit = (): unknown => connection.enter(unit, step);
+          return joins ? unit.attempt(inUnit) : inUnit();
+        }),
+      );
     }
   }
   // A bundler renames a class that shadows an export, and errors and the plan show this name.

@@ -121,6 +121,7 @@ export class Unit {
 
   /** A call that nobody has awaited may be about to return, or may have done half of its writes. */
   async #refuseHalfDone(): Promise<void> {
+    // Not `setImmediate`, whose callback is no safe moment to send the COMMIT.
     await socketsHaveClosed();
     if (![...this.#joined].some((unit) => unit.#hasWritten)) return;
     this.transaction.doom('a call that had joined it has written, and is still running.\nAwait that call.');

@@ -7,8 +7,9 @@ import type { Row } from './selects.js';
 export function assignmentsOf({ fields, version }: Table, values: Row): Row {
   const set: Row = {};
   for (const field of fields) {
-    if (field.key in values && !field.column?.generated)
+    if (field.key in values && !field.column?.generated) {
       set[field.key] = assignmentOf(field, values[field.key]);
+    }
   }
   if (version) set[version.key] = sql`${version.sql} + 1`;
   return set;
@@ -23,7 +24,7 @@ function assignmentOf(field: Field, value: unknown): unknown {
 /** A time that was read has lost its microseconds. To give it back is no change. */
 function unlessOnlyCut({ sql: column, type }: Field, time: SQLWrapper): SQL {
   const asRead = type.isArray
-    ? sql`array(select date_trunc('milliseconds', unnest(${column})))`
+    ? sql`(select array_agg(date_trunc('milliseconds', "~time")) from unnest(${column}) "~time")`
     : sql`date_trunc('milliseconds', ${column})`;
   return sql`case when ${asRead} = ${time} then ${column} else ${time} end`;
 }

@@ -6,7 +6,7 @@ import { equal, hasId } from '../table/operators.js';
 import type { Table } from '../table/table.js';
 import type { Methods } from './reads.js';
 import { type Row, selectRows } from './selects.js';
-import { withoutOldStamps } from './stamps.js';
+import { doubtfulStampsIn, withoutReadStamps, withoutStoredStamps } from './stamps.js';
 import type { Store } from './store.js';
 import { valuesOf } from './values.js';
 import { deleteWhere, isEmpty, stale, updateOne, updateWhere } from './writes.js';
@@ -24,8 +24,7 @@ class Addressee {
   ) {
     const { table } = store;
     this.#isIt = hasId(table, id);
-    // Any number of rows may have null, or times within one millisecond.
-    this.mayBeTwo = !table.hasUniqueKey || this.#isIt.some(({ form }) => !form.startsWith('equal'));
+    this.mayBeTwo = !table.hasUniqueKey || table.partsOf(id).some(isVague);
   }
 
   /** The condition for that row, if it passes `tests` too. */
@@ -53,6 +52,11 @@ class Addressee {
   get #hasId(): SQL {
     return conditionOf(this.bounds, [this.#isIt]);
   }
+}
+
+/** Even under a unique key, any number of rows may have null, or times within one millisecond. */
+function isVague([field, part]: [Field, unknown]): boolean {
+  return part === null || field.hasMicroseconds;
 }
 
 export function writesByIdOf(store: Store): Methods {
@@ -84,9 +88,10 @@ async function update(store: Store, id: unknown, changes: unknown): Promise<Row 
   const expected = version ? [version, ...identities] : identities;
   const where = addressee.where(expected.map((field) => equal(field, given[field.key])));
 
-  const moving = withoutOldStamps(table, [given], async () => [await addressee.read()]);
-  const [unstamped = given] = 'then' in moving ? await moving : moving;
-  const values = withoutUnchanging(table, id, unstamped, expected);
+  let values = withoutReadStamps(table, given, table.partsOf(id));
+  const doubtful = doubtfulStampsIn(table, given).filter(({ key }) => key in values);
+  if (doubtful.length > 0) values = withoutStoredStamps(values, doubtful, await addressee.read());
+  values = withoutUnchanging(table, id, values, expected);
   const [row] = await (isEmpty(table, values)
     ? connection.readLatest((db) => db.select().from(table.source).where(where))
     : updateOne(store, where, values));
@@ -110,8 +115,9 @@ function withoutUnchanging(table: Table, id: unknown, changes: Row, expected: re
   const values = { ...changes };
   for (const { key } of expected) Reflect.deleteProperty(values, key);
   for (const [field, part] of table.partsOf(id)) {
-    if (field.key in values && field.isSame(values[field.key], part))
+    if (field.key in values && field.isSame(values[field.key], part)) {
       Reflect.deleteProperty(values, field.key);
+    }
   }
   return values;
 }

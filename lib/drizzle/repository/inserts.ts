@@ -11,18 +11,23 @@ import { valuesOf } from './values.js';
 /** PostgreSQL takes 65,535 in one statement, and PGlite half as many. */
 const PARAMETERS_AT_ONCE = 30_000;
 
-export function rowsAtOnce({ fields }: Table): number {
-  return Math.floor(PARAMETERS_AT_ONCE / fields.length);
+export function rowsAtOnce({ fields }: Table, extraParameters = 0): number {
+  return Math.floor(PARAMETERS_AT_ONCE / (fields.length + extraParameters));
 }
 
 /** A user's values as a new row, with what the repository fills in. */
-export function completed({ fields, tenant: field, version }: Table, values: Row, tenant: unknown): Row {
-  const dropped = fields.find(({ key, column }) => column && dropsIdentity(column) && key in values);
-  if (dropped) invalid(`${dropped.key} is an identity, which only the database sets. Leave it out.`);
+export function completed({ tenant: field, version }: Table, values: Row, tenant: unknown): Row {
   const row = { ...values };
   if (field) row[field.key] = tenant;
   if (version && !version.column?.hasDefault) row[version.key] ??= 1;
   return row;
+}
+
+function newRowOf(table: Table, what: string, given: unknown, tenant: unknown): Row {
+  const values = valuesOf(table, what, given, tenant);
+  const dropped = table.fields.find(({ key, column }) => column && dropsIdentity(column) && key in values);
+  if (dropped) invalid(`${dropped.key} is an identity, which only the database sets. Leave it out.`);
+  return completed(table, values, tenant);
 }
 
 export function insertsOf(store: Store): Methods {
@@ -32,7 +37,7 @@ export function insertsOf(store: Store): Methods {
   return {
     async insert(given: unknown) {
       const tenant = table.currentTenant();
-      const row = completed(table, valuesOf(table, 'the row', given, tenant), tenant);
+      const row = newRowOf(table, 'the row', given, tenant);
       const check = new ParentCheck(store, parentsOfNew(store, [row]));
       const insert = () => check.send((db) => db.insert(source).values(row));
       const [stored] = await insertOrRefuse(store, check.parents, [row], insert);
@@ -43,9 +48,7 @@ export function insertsOf(store: Store): Methods {
       if (!Array.isArray(given)) invalid('the rows must be an array.');
       checkKeys('the second argument', options, ['skipDuplicates']);
       const tenant = table.currentTenant();
-      const rows = Array.from(given, (row, index) =>
-        completed(table, valuesOf(table, `row ${index}`, row, tenant), tenant),
-      );
+      const rows = Array.from(given, (row, index) => newRowOf(table, `row ${index}`, row, tenant));
       const size = rowsAtOnce(table);
       const parents = parentsOfNew(store, rows);
       const amongThemselves = rows.length > 1 ? parents.filter(isOwnTable) : [];

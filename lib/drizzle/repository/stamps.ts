@@ -7,8 +7,8 @@ import type { Row } from './selects.js';
 // A stamp is a column with `$onUpdate`, which Drizzle calls only if the changes lack that column. A row that is given
 // back has it, so the old value must be told from one that the user has chosen.
 
-/** The `Date`s that repositories have given out, each with the time that it had then. */
-const givenOut = new WeakMap<Column, WeakMap<Date, number>>();
+/** The `Date`s that repositories have given out, each with its row and the time that it had then. */
+const givenOut = new WeakMap<Column, WeakMap<Date, { readonly row: Row; readonly time: number }>>();
 
 function stampsOf({ fields }: Table): Field[] {
   return fields.filter(({ column }) => column?.onUpdateFn);
@@ -19,13 +19,14 @@ export function stampKeeperOf(table: Table): ((result: unknown) => void) | undef
   const stamps = stampsOf(table).flatMap(({ key, type, column }) => {
     if (!column || type.kind !== 'date') return [];
     if (!givenOut.has(column)) givenOut.set(column, new WeakMap());
-    return { key, times: givenOut.get(column) };
+    return { key, known: givenOut.get(column) };
   });
   if (stamps.length === 0) return undefined;
   return (result) => {
     for (const row of rowsIn(result)) {
-      for (const { key, times } of stamps)
-        if (row[key] instanceof Date) times?.set(row[key], row[key].getTime());
+      for (const { key, known } of stamps) {
+        if (row[key] instanceof Date) known?.set(row[key], { row, time: row[key].getTime() });
+      }
     }
   };
 }
@@ -37,32 +38,47 @@ function rowsIn(result: unknown): readonly Row[] {
 }
 
 /**
- * Each of these changes without the stamps that it only gives back. `readStored` gives the row that each is for. It is
- * called, and a promise is given, only if a stamp is no `Date` that a repository gave out.
+ * The changes without each stamp that is the very `Date` which their row was read with. That also goes for a row that has
+ * been changed since. `address` has the columns by which the write finds its row.
  */
-export function withoutOldStamps(
-  table: Table,
-  changes: readonly Row[],
-  readStored: () => PromiseLike<readonly (Row | undefined)[]>,
-): readonly Row[] | PromiseLike<readonly Row[]> {
-  const stamps = stampsOf(table);
-  if (stamps.length === 0) return changes;
-  const given = changes.map((values) => {
-    const own = stamps.filter(({ key }) => key in values);
-    return own.length > 0 && isWholeRow(table, values) ? own : [];
-  });
-  const decide = (stored: readonly (Row | undefined)[]): Row[] =>
-    changes.map((values, index) => {
-      const isOld = (stamp: Field): boolean =>
-        wasGivenOut(stamp, values) || isLeftBehind(stamp, values, stored[index]);
-      return without(values, given[index]?.filter(isOld) ?? []);
-    });
-  const areKnown = changes.every((values, index) => given[index]?.every((each) => wasGivenOut(each, values)));
-  return areKnown ? decide([]) : readStored().then(decide);
+export function withoutReadStamps(table: Table, values: Row, address: readonly [Field, unknown][]): Row {
+  const wasRead = ({ key, column }: Field): boolean => {
+    const value = values[key];
+    if (!(value instanceof Date)) return false;
+    const read = givenOut.get(column as Column)?.get(value);
+    if (read?.time !== value.getTime()) return false;
+    return address.every(
+      ([field, part]) => !(field.key in read.row) || isAlike(field, read.row[field.key], part),
+    );
+  };
+  const stamps = stampsOf(table).filter(wasRead);
+  return stamps.length > 0 && isRow(table, values) ? without(values, stamps) : values;
+}
+
+/** The stamps among the changes that may have been read too. Only the stored row can tell. */
+export function doubtfulStampsIn(table: Table, values: Row): Field[] {
+  const isComplete = (): boolean =>
+    table.fields.every((field) => field.key in values || field === table.tenant);
+  // Nobody chooses the stored time or count by chance. But a user may well sign two changes with one name.
+  const isTimeOrCount = ({ type }: Field): boolean =>
+    /^(date|time)/.test(type.name) || /number|bigint/.test(type.kind);
+  return stampsOf(table).filter(
+    (stamp) => stamp.key in values && (isTimeOrCount(stamp) ? isRow(table, values) : isComplete()),
+  );
+}
+
+/** The changes without those `stamps` that are as stored. An import that writes the same row again keeps its own. */
+export function withoutStoredStamps(values: Row, stamps: readonly Field[], stored: Row | undefined): Row {
+  const isAsStored = (key: string): boolean => isDeepStrictEqual(values[key], stored?.[key]);
+  if (Object.keys(values).every(isAsStored)) return values;
+  return without(
+    values,
+    stamps.filter(({ key }) => isAsStored(key)),
+  );
 }
 
 /** A few columns are no row: `{ views, changed: row.changed }` is the way to change a row and keep its stamp. */
-function isWholeRow({ fields, key, tenant, version, softDelete }: Table, values: Row): boolean {
+function isRow({ fields, key, tenant, version, softDelete }: Table, values: Row): boolean {
   const has = (field: Field): boolean => field.key in values || field === tenant;
   const isOftenLeftOut = (field: Field): boolean => {
     const { generated, generatedIdentity, hasDefault } = field.column as Column;
@@ -74,21 +90,13 @@ function isWholeRow({ fields, key, tenant, version, softDelete }: Table, values:
   return (key.length > 0 && key.every(has)) || fields.every((field) => has(field) || isOftenLeftOut(field));
 }
 
-/** This also holds if the row has been changed since, and so has a later stamp. */
-function wasGivenOut({ key, column }: Field, values: Row): boolean {
-  const value = values[key];
-  return value instanceof Date && givenOut.get(column as Column)?.get(value) === value.getTime();
-}
-
-/** It is as stored, though something else is not. An import that writes the same row again keeps its own stamp. */
-function isLeftBehind({ key }: Field, values: Row, stored: Row | undefined): boolean {
-  const isAsStored = (each: string): boolean => isDeepStrictEqual(values[each], stored?.[each]);
-  return isAsStored(key) && !Object.keys(values).every(isAsStored);
+/** An id from a URL may be the text of a number. */
+function isAlike(field: Field, read: unknown, given: unknown): boolean {
+  if (isDeepStrictEqual(read, given)) return true;
+  return read !== null && typeof given === 'string' && field.identityOf(read) === field.identityOf(given);
 }
 
 function without(values: Row, fields: readonly Field[]): Row {
-  if (fields.length === 0) return values;
-  return Object.fromEntries(
-    Object.entries(values).filter(([key]) => !fields.some((field) => field.key === key)),
-  );
+  const isKept = (key: string): boolean => !fields.some((field) => field.key === key);
+  return Object.fromEntries(Object.entries(values).filter(([key]) => isKept(key)));
 }

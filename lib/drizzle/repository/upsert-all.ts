@@ -11,11 +11,11 @@ import { completed } from './inserts.js';
 import { checkAfterwards, isOwnTable, ParentCheck, parentsOfChanged, parentsOfNew } from './parent-check.js';
 import { changeOrRefuse } from './parent-lookup.js';
 import type { Row } from './selects.js';
-import { withoutOldStamps } from './stamps.js';
 import type { Store } from './store.js';
 import { type Entry, type Group, groupsOf } from './upsert-groups.js';
-import { type Conflict, conflictOf, hiddenRival, rivalsOf, staleOrHidden } from './upsert.js';
-import { targetOf, upsertedValuesOf } from './upsert.js';
+import { UpsertInsert } from './upsert-insert.js';
+import { type Conflict, conflictOf, hiddenRival, staleOrHidden } from './upsert.js';
+import { changedValuesOf, targetOf, upsertedValuesOf } from './upsert.js';
 
 /** Two calls can still deadlock if they sort the same rows into other groups. */
 const RETRIES = 3;
@@ -25,27 +25,31 @@ export async function upsertAll(store: Store, given: unknown, options: object = 
   if (!Array.isArray(given)) invalid('the rows must be an array.');
   const target = targetOf(table, options);
   const tenant = table.currentTenant();
-  const wholes = Array.from(given, (each, index) =>
-    upsertedValuesOf(store, target, `row ${index}`, each, tenant),
-  );
-  const rows = wholes.map((values) => completed(table, values, tenant));
-  const identities = rows.map((row) => identityIn(row, target));
+  const entries = Array.from(given, (each, index): Entry => {
+    const values = upsertedValuesOf(store, target, `row ${index}`, each, tenant);
+    const [row, changed] = [completed(table, values, tenant), changedValuesOf(table, target, values)];
+    return {
+      index,
+      row,
+      given: table.keys.filter((key) => key in changed),
+      identity: identityIn(row, target),
+    };
+  });
+  const identities = entries.map(({ identity }) => identity);
   refuseRepeats(identities, target);
-  if (rows.length === 0) return [];
+  if (entries.length === 0) return [];
 
   const bounds = store.bounds.tests(tenant);
-  const moving = withoutOldStamps(table, wholes, () => rivalsOf(store, target, bounds, rows));
-  const entries = ('then' in moving ? await moving : moving).map((values, index): Entry => {
-    const keys = table.keys.filter((key) => key in values);
-    return { index, row: rows[index] as Row, given: keys, identity: identities[index] };
-  });
-  const statements = groupsOf(store, entries).map((group) => new Statement(store, target, bounds, group));
+  const insert = new UpsertInsert(store, target, bounds);
+  const statements = groupsOf(store, entries, insert.extraParameters).map(
+    (group) => new Statement(store, target, bounds, group),
+  );
   const parents = [...new Set(statements.flatMap((statement) => statement.parents))];
   const sendAll = async (): Promise<Row[]> => {
     const stored = new Array<Row>(entries.length);
     for (const statement of statements) {
-      const written = await statement.send();
-      statement.group.entries.forEach(({ index }, place) => (stored[index] = written[place] as Row));
+      const rows = await statement.send();
+      statement.group.entries.forEach(({ index }, place) => (stored[index] = rows[place] as Row));
     }
     // Values that are SQL, or that the column rounds, show only now that they are the same.
     if (statements.length > 1) {
@@ -55,6 +59,9 @@ export async function upsertAll(store: Store, given: unknown, options: object = 
     }
     return stored;
   };
+  const rows = entries.map(({ row }) => row);
+  const refusing = insert.refuseNewIdentities(rows);
+  if (refusing) await refusing;
   const asOne = () => connection.transact('upsertAll', { retries: RETRIES }, sendAll) as Promise<Row[]>;
   return changeOrRefuse(store, parents, rows, asOne);
 }
@@ -109,9 +116,9 @@ class Statement {
   }
 
   async #write(): Promise<Row[]> {
-    const { source } = this.store.table;
+    const insert = new UpsertInsert(this.store, this.target, this.bounds);
     const stored = await this.#check
-      .send((db) => db.insert(source).values(this.#rows).onConflictDoUpdate(this.#conflict))
+      .send((db) => insert.build(db, this.#rows).onConflictDoUpdate(this.#conflict))
       .then(undefined, (error: unknown) => refuseIfUsersFault(error, this.target));
     if (stored.length < this.#rows.length) throw await this.#whyMissing(stored);
     return stored;

@@ -30,9 +30,9 @@ interface Loop {
   readonly parent: readonly Field[];
 }
 
-export function groupsOf(store: Store, entries: readonly Entry[]): Group[] {
+export function groupsOf(store: Store, entries: readonly Entry[], extraParameters: number): Group[] {
   const { generations, inCircles } = generationsOf(entries, loopsOf(store));
-  const size = rowsAtOnce(store.table);
+  const size = rowsAtOnce(store.table, extraParameters);
   return [...generations, inCircles].flatMap((generation) =>
     byColumns(generation).flatMap((alike) =>
       Array.from({ length: Math.ceil(alike.length / size) }, (_, place) => ({

@@ -1,18 +1,18 @@
 import { type SQL, sql } from 'drizzle-orm';
 import type { PgColumn } from 'drizzle-orm/pg-core';
 import { checkKeys, invalid, Refusal } from '../error.js';
-import { conditionOf, type Test } from '../table/conditions.js';
-import { type Field, identityIn } from '../table/field.js';
-import { equal, oneOf } from '../table/operators.js';
+import { conditionOf } from '../table/conditions.js';
+import type { Field } from '../table/field.js';
+import { equal } from '../table/operators.js';
 import type { Table } from '../table/table.js';
-import { termOf } from '../table/terms.js';
 import { assignmentsOf } from './assignments.js';
 import { completed } from './inserts.js';
 import { ParentCheck, parentsOfChanged, parentsOfNew } from './parent-check.js';
 import { changeOrRefuse } from './parent-lookup.js';
 import { type Row, selectExists } from './selects.js';
-import { withoutOldStamps } from './stamps.js';
+import { withoutReadStamps } from './stamps.js';
 import type { Store } from './store.js';
+import { UpsertInsert } from './upsert-insert.js';
 import { valuesOf } from './values.js';
 import { stale } from './writes.js';
 
@@ -25,19 +25,21 @@ export interface Conflict {
 
 export async function upsert(store: Store, given: unknown, options: object = {}): Promise<Row> {
   const { table } = store;
-  const { source, version } = table;
+  const { version } = table;
   const target = targetOf(table, options);
   const tenant = table.currentTenant();
   const whole = upsertedValuesOf(store, target, 'the row', given, tenant);
   const [row, bounds] = [completed(table, whole, tenant), store.bounds.tests(tenant)];
-  const moving = withoutOldStamps(table, [whole], () => rivalsOf(store, target, bounds, [row]));
-  const [values = whole] = 'then' in moving ? await moving : moving;
+  const values = changedValuesOf(table, target, whole);
   const expected = version && version.key in values ? [equal(version, values[version.key])] : [];
   const conflict = { ...conflictOf(table, target, values), setWhere: conditionOf(bounds, [expected]) };
   const parents = new Set([...parentsOfNew(store, [row]), ...parentsOfChanged(store, conflict.set)]);
   const check = new ParentCheck(store, [...parents], { identity: target, where: conflict.setWhere });
+  const insert = new UpsertInsert(store, target, bounds);
+  const refusing = insert.refuseNewIdentities([row]);
+  if (refusing) await refusing;
   return await changeOrRefuse(store, check.parents, [row], async () => {
-    const [stored] = await check.send((db) => db.insert(source).values(row).onConflictDoUpdate(conflict));
+    const [stored] = await check.send((db) => insert.build(db, [row]).onConflictDoUpdate(conflict));
     if (stored) return stored;
     if (expected.length === 0) throw hiddenRival(target);
     const same = target.filter(({ key }) => key in row).map((field) => equal(field, row[field.key]));
@@ -60,21 +62,12 @@ export function upsertedValuesOf(
   return values;
 }
 
-/** For each of these rows, the visible one that it would meet. */
-export async function rivalsOf(
-  { table, connection }: Store,
-  target: readonly Field[],
-  bounds: readonly Test[],
-  rows: readonly Row[],
-): Promise<(Row | undefined)[]> {
-  const keys = rows
-    .filter((row) => identityIn(row, target) !== undefined)
-    .map((row) => target.map((field) => termOf(field, row[field.key]).value))
-    .filter((key) => !key.includes(null));
-  const where = conditionOf(bounds, [[oneOf(table, target, keys)]]);
-  const found = await connection.readLatest((db) => db.select().from(table.source).where(where));
-  const byIdentity = new Map(found.map((row) => [identityIn(row, target), row]));
-  return rows.map((row) => byIdentity.get(identityIn(row, target)));
+/** What the row that is there gets of those values. */
+export function changedValuesOf(table: Table, target: readonly Field[], values: Row): Row {
+  const address = target
+    .filter((field) => field !== table.tenant)
+    .map((field): [Field, unknown] => [field, values[field.key]]);
+  return withoutReadStamps(table, values, address);
 }
 
 /** The columns of the conflict. One that is unique within a tenant is so together with the tenant's. */

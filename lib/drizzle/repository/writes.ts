@@ -8,6 +8,7 @@ import { isChanged, ParentCheck, parentsOfChanged, type Write } from './parent-c
 import { changeOrRefuse } from './parent-lookup.js';
 import { type Methods, required } from './reads.js';
 import { type Row, selectCount } from './selects.js';
+import { withoutReadStamps } from './stamps.js';
 import type { Store } from './store.js';
 import { valuesOf } from './values.js';
 
@@ -71,7 +72,7 @@ export function writesOf(store: Store): Methods {
     async updateAll(where: unknown, changes: unknown) {
       const tenant = table.currentTenant();
       const condition = store.bounds.around(required(where), tenant);
-      const values = valuesOf(table, 'the changes', changes, tenant);
+      const values = withoutReadStamps(table, valuesOf(table, 'the changes', changes, tenant), []);
       if (version && version.key in values) {
         invalid(`${version.key} cannot be set. Test it in where instead.`);
       }

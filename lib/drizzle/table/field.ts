@@ -15,15 +15,22 @@ const SPELLINGS: readonly [RegExp, (text: string) => string][] = [
 
 type Decoder = DriverValueDecoder<unknown, unknown>;
 
-/** Of an expression in a view, about which nothing is known. */
-const UNKNOWN: ColumnType = {
-  kind: 'custom',
-  name: '',
-  isArray: false,
-  labels: undefined,
-  isVerbatim: false,
-  encodeItem: (value) => value,
-};
+/**
+ * Little is known about an expression in a view. `max(posts.at)` is read as that column is. But so is `sum(posts.likes)`,
+ * which has another type.
+ */
+function typeOfExpression(decoder: Decoder): ColumnType {
+  const like = is(decoder, Column) ? typeOf(decoder) : undefined;
+  const name = like && !like.isArray && /^(timestamp|uuid)/.test(like.name) ? like.name : '';
+  return {
+    kind: 'custom',
+    name,
+    isArray: false,
+    labels: undefined,
+    isVerbatim: false,
+    encodeItem: (value) => value,
+  };
+}
 
 /** A column of a table, or a field of a view. */
 export class Field {
@@ -47,12 +54,12 @@ export class Field {
     readonly sql: Column | SQL.Aliased | SQL,
   ) {
     const column = (this.column = is(sql, Column) ? sql : undefined);
-    const type = (this.type = column ? typeOf(column) : UNKNOWN);
+    this.#decoder = column ?? (Reflect.get(sql.getSQL(), 'decoder') as Decoder);
+    const type = (this.type = column ? typeOf(column) : typeOfExpression(this.#decoder));
     this.bits = type.isArray ? undefined : bitsOf(type);
-    this.hasMicroseconds = /^timestamp(?!(tz)? ?\([0-3]\))[^[]*$/.test(type.name);
+    this.hasMicroseconds = /^timestamp(tz)?\b(?! ?\([0-3]\))[^[]*$/.test(type.name);
     this.canHold = ruleFor(type);
     this.encoder = column && secondStepOf(column);
-    this.#decoder = column ?? (Reflect.get(sql.getSQL(), 'decoder') as Decoder);
     this.#normalise = SPELLINGS.find(([pattern]) => pattern.test(type.name))?.[1] ?? String;
   }
 
@@ -61,9 +68,10 @@ export class Field {
     return !this.type.isArray && ['string', 'custom', 'json'].includes(this.type.kind);
   }
 
-  /** Whether `encode` leaves it to the driver to make text of its JSON. */
-  get isRawJson(): boolean {
-    return !!this.column && keepsJsonRaw(this.column);
+  /** Whether its values can stand in the literal of an array. A driver that makes text of JSON would do so twice. */
+  get fitsLiteral(): boolean {
+    const { isArray, name } = this.type;
+    return !isArray && !name.includes('[') && !(this.encoder && name.startsWith('json'));
   }
 
   /** Whether only the database gives it a value. */
@@ -98,7 +106,7 @@ export class Field {
 
   /** An encoded value as PostgreSQL reads it from text. */
   textOf(encoded: unknown): string {
-    return this.isRawJson ? JSON.stringify(encoded) : textOf(encoded);
+    return this.column && keepsJsonRaw(this.column) ? JSON.stringify(encoded) : textOf(encoded);
   }
 
   /** What a row has for a value from the driver. */

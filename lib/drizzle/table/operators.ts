@@ -34,28 +34,33 @@ type Make = (field: Field, ...args: unknown[]) => Test;
 
 type Form = keyof typeof FORMS;
 
-/** A test with values that are ready for the driver: patterns and lists. */
+/** A test with values that are ready for the driver, such as a pattern. */
 function test(field: Field, form: Form, ...values: unknown[]): Test {
-  return testOf(field, form, values, (style, index) => style.value(values[index]));
+  return testOf(field, form, values, { operand: (style, value) => style.value(value) });
 }
 
-/** A test with values of the field. */
+/** A test with values that the field has encoded. */
 function comparison(field: Field, form: Form, values: readonly unknown[], cast?: Term['cast']): Test {
-  const made = testOf(field, form, values, (style, index) => castTo(cast, style.value(values[index], field)));
-  return cast ? { ...made, form: `${form}::${cast}` } : made;
+  return testOf(field, form, values, {
+    cast,
+    operand: (style, value) => castTo(cast, style.value(value, field)),
+  });
 }
 
-function testOf(
-  field: Field,
-  form: Form,
-  values: readonly unknown[],
-  operand: (style: Style, index: number) => SQLWrapper,
-): Test {
+interface Operands {
+  readonly cast?: Term['cast'];
+  readonly operand: (style: Style, value: unknown) => SQLWrapper;
+}
+
+function testOf(field: Field, form: Form, values: readonly unknown[], { cast, operand }: Operands): Test {
   const make: (column: SQLWrapper, ...values: SQLWrapper[]) => SQL = FORMS[form];
+  // PostgreSQL compares numbers of any two types, but no enum with text.
+  const ofColumn = cast === 'text' ? cast : undefined;
   return {
-    form,
+    form: cast ? `${form}::${cast}` : form,
     values,
-    toSql: (style) => make(style.column(field), ...values.map((_, index) => operand(style, index))),
+    toSql: (style) =>
+      make(castTo(ofColumn, style.column(field)), ...values.map((value) => operand(style, value))),
   };
 }
 
@@ -133,11 +138,12 @@ function among(field: Field, list: unknown): Test {
 
 /** An index finds each of a few times by itself. For many, it finds the stretch in which they all are. */
 function amongTimes(field: Field, terms: readonly Term[]): Test {
-  if (terms.length <= TIMES_APART)
+  if (terms.length <= TIMES_APART) {
     return joined(
       'or',
       terms.map((term) => hasTerm(field, term)),
     );
+  }
   const isOne = listTest(field, 'cutAmong', terms);
   const timeOf = ({ value }: Term): number => Date.parse(value as string);
   if (terms.some((term) => Number.isNaN(timeOf(term)))) return isOne;
@@ -171,11 +177,11 @@ function listTest(field: Field, form: Form, terms: readonly Term[]): Test {
     field,
     terms.map(({ value }) => value),
   );
-  if (!terms.some(({ cast }) => cast)) return test(field, form, list);
-  return {
-    ...testOf(field, form, [list], (style) => castTo('bigint[]', style.value(list))),
-    form: `${form}::bigint`,
-  };
+  const cast = terms.find((term) => term.cast)?.cast;
+  return testOf(field, form, [list], {
+    cast,
+    operand: (style) => castTo(cast && `${cast}[]`, style.value(list)),
+  });
 }
 
 export function hasId(table: Table, id: unknown): Test[] {
@@ -208,10 +214,10 @@ export function oneOf({ source }: Table, fields: readonly Field[], tuples: reado
 
 /** One parameter, an array literal, however many values there are. A statement takes at most 65,535 parameters. */
 function arrayOf(field: Field, values: readonly unknown[]): unknown {
-  if (!field.type.isArray && !field.isRawJson && !values.some((value) => is(value, SQL))) {
+  if (field.fitsLiteral && !values.some((value) => is(value, SQL))) {
     return `{${values.map(elementOf).join()}}`;
   }
-  // No literal holds SQL, or arrays or raw JSON as values. These are the rows of a subquery, whose first branch gives their type.
+  // No literal holds SQL, or such values. These are the rows of a subquery, whose first branch gives their type.
   const rows = values.map((value) => sql` union all select ${PLAIN.value(value, field)}`);
   return sql`select ${field.sql} where false${sql.join(rows)}`;
 }

@@ -1,3 +1,4 @@
+import { isIPv6 } from 'node:net';
 import type { ColumnType } from '../versions.js';
 
 // Whether PostgreSQL could read some text as a value of a type. An error of its own would come too late, since it ends
@@ -7,16 +8,17 @@ import type { ColumnType } from '../versions.js';
 const UUID = /^(?:[\da-f]{4}-?){7}[\da-f]{4}$/i;
 const INTEGER = /^\s*[+-]?\d+\s*$/;
 const NUMBER = /^\s*[+-]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?|inf(?:inity)?|nan)\s*$/i;
-const NAMED_TIME = /epoch|infinity|now|today|tomorrow|yesterday|allballs/i;
-/** Such as 1/8/1999, 19990108, 1999.008, January 8 1999, 8-Jan-99 and J2451187. */
-const OTHER_DAYS = [
-  /\d\D+\d+\D+\d/,
-  /\d{6}/,
-  /\d{3}\D\d{3}/,
-  /[a-z]{3}\D*\d+\D+\d/i,
-  /\d\W*[a-z]{3,}\W*\d/i,
-  /^\s*j\d/i,
-];
+const NAMED_TIME = /^\s*[+-]?(epoch|infinity|now|today|tomorrow|yesterday|allballs)(\s|$)/i;
+/** What may follow a day: a time, and a zone or an era. */
+const AFTER_DAY =
+  /^(?:[\sT,]+(?:\d+:\d+(?::\d+)?|\d{4}|\d{6})(?:\.\d*)?)?(?:\s*[+-]\d{1,4}(?::\d+){0,2}|(?:\s+|(?<=:.*))[a-z][\w/+:-]*(?![\w/+:-])|z){0,3}\s*$/i;
+/** A day whose parts have only one order: 1999-01-08, or 19990108. */
+const ISO_DAY = /^\s*(?:(\d{4,})-(\d\d?)-(\d\d?)|(\d{4})(\d\d)(\d\d))(?!\d)(.*)$/;
+/** 1/8/1999, 990108, 1999.008 and J2451187. */
+const OTHER_DAY = /^\s*(?:\d+([-/. ])\d+\1\d+|\d{6}|\d{3,}[-/.]\d{3}|j\d+)(?!\d)(.*)$/i;
+const MONTH = /(?<![a-z])(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)/i;
+/** A word that begins no unit of an interval. */
+const NO_UNIT = /(?<![a-z])(?!ago|inf|[cdhmpqstuwy])[a-z]/i;
 const LONGEST_TIME = 200;
 /** What a `numeric` can hold. */
 const MOST_DIGITS = 147_457;
@@ -27,10 +29,12 @@ const RULES: readonly [RegExp, (text: string) => boolean][] = [
   [/^(numeric|decimal)\b/i, isNumber],
   [/^real$/i, (text) => isFloat(text, Math.fround)],
   [/^double precision$/i, (text) => isFloat(text, Number)],
-  [/^(date$|timestamp)/i, (text) => NAMED_TIME.test(text) || (isDay(text) && isTimeOfDay(text))],
-  [/^time\b/i, (text) => NAMED_TIME.test(text) || (/\d:\d|\d{4}/.test(text) && isTimeOfDay(text))],
-  [/^interval\b/i, (text) => /\d|infinity/i.test(text)],
-  [/^(inet|cidr)$/i, isAddress],
+  [/^(date$|timestamp(tz)?\b)/i, (text) => NAMED_TIME.test(text) || (isDay(text) && isTimeOfDay(text))],
+  [/^time(tz)?\b/i, (text) => NAMED_TIME.test(text) || (/\d:\d|\d{4}/.test(text) && isTimeOfDay(text))],
+  [/^interval\b/i, (text) => /\d|infinity/i.test(text) && !NO_UNIT.test(text)],
+  [/^inet$/i, (text) => isAddress(text, false)],
+  [/^cidr$/i, (text) => isAddress(text, true)],
+  [/^bool(ean)?$/i, (text) => booleanOf(text) !== undefined],
   [/^macaddr8?$/i, (text) => /^\s*(?:[\da-f]{1,2}[:.-]?){6,8}\s*$/i.test(text)],
   [/^jsonb$/i, (text) => !/(?<!\\)(?:\\\\)*\\u(?:0000|d[89a-f])/.test(text)],
 ];
@@ -38,7 +42,8 @@ const RULES: readonly [RegExp, (text: string) => boolean][] = [
 /** The rule for the text of a value, or of an item of an array. */
 export function ruleFor({ name, labels }: ColumnType): (text: string) => boolean {
   if (labels) return (text) => labels.includes(text);
-  const rule = RULES.find(([type]) => type.test(name))?.[1];
+  // A custom type may name an array.
+  const rule = name.includes('[') ? undefined : RULES.find(([type]) => type.test(name))?.[1];
   return (text) => !text.includes('\0') && (!rule || rule(text));
 }
 
@@ -77,10 +82,14 @@ export function booleanOf(value: unknown): boolean | undefined {
 }
 
 function isDay(text: string): boolean {
-  const [, year, month, day] = /^\s*(\d{4,})-(\d\d?)-(\d\d?)(?!\d)/.exec(text)?.map(Number) ?? [];
-  if (year === undefined || month === undefined || day === undefined) {
-    return text.length < LONGEST_TIME && !/^\s*[+-]/.test(text) && OTHER_DAYS.some((form) => form.test(text));
+  if (text.length > LONGEST_TIME) return false;
+  const iso = ISO_DAY.exec(text);
+  if (!iso) {
+    const rest = OTHER_DAY.exec(text)?.[2];
+    return MONTH.test(text) ? /\d\D+\d/.test(text) : rest !== undefined && AFTER_DAY.test(rest);
   }
+  const [year = 0, month = 0, day = 0] = (iso[1] ? iso.slice(1, 4) : iso.slice(4, 7)).map(Number);
+  if (!AFTER_DAY.test(iso[7]?.replace(/ bc\b/i, '') ?? '')) return false;
   // The calendar repeats itself after 400 years, and 1 BC was a leap year.
   const isBc = /bc/i.test(text);
   const inCycle = 2000 + ((isBc ? year - 1 : year) % 400);
@@ -93,9 +102,12 @@ function isTimeOfDay(text: string): boolean {
   return (hour < 24 || hour + minute + second === 24) && minute < 60 && second <= 60;
 }
 
-function isAddress(text: string): boolean {
-  const [, address = '', bits = '0'] = /^([\da-f:.]+)(?:\/(\d{1,3}))?$/i.exec(text) ?? [];
-  if (address.includes(':')) return Number(bits) <= 128;
+/** Only a network may leave out the last parts of its address. */
+function isAddress(text: string, isNetwork: boolean): boolean {
+  const [, address = '', bits] = /^([\da-f:.]+)(?:\/(\d{1,3}))?$/i.exec(text) ?? [];
+  if (address.includes(':')) return isIPv6(address.replace(/\b0+(?=\d)/g, '')) && Number(bits ?? 0) <= 128;
   const parts = address.split('.');
-  return Number(bits) <= 32 && parts.length <= 4 && parts.every((part) => /^\d+$/.test(part) && +part < 256);
+  const least = isNetwork || bits ? 1 : 4;
+  const areBytes = parts.every((part) => /^\d+$/.test(part) && Number(part) < 256);
+  return areBytes && parts.length >= least && parts.length <= 4 && Number(bits ?? 0) <= 32;
 }

@@ -12,6 +12,8 @@ type Refuse = (what: string) => never;
 
 /** Only a circle is deeper. */
 const DEEPEST_JSON = 1000;
+/** The custom types whose `toDriver` is known to be synchronous. */
+const converters = new WeakSet<ColumnType>();
 
 /** A user's value for a column, in a form that every driver stores rightly. */
 export function storable({ key, type }: Field, given: unknown): unknown {
@@ -40,7 +42,10 @@ function itemOf(type: ColumnType, value: unknown, refuse: Refuse): unknown {
   refusePromise(value, refuse);
   switch (kindOf(type)) {
     case 'custom':
+      checkConverterOnce(type, value, refuse);
       return value;
+    case 'bytes':
+      return bytesOf(value) ?? refuse('is neither bytes nor text. Pass a Buffer.');
     case 'json':
       if (typeof value === 'function' || typeof value === 'symbol') refuse(`is a ${typeof value}.`);
       checkJson(value, refuse, 0);
@@ -50,19 +55,37 @@ function itemOf(type: ColumnType, value: unknown, refuse: Refuse): unknown {
     case 'boolean':
       return booleanOf(scalarOf(type, value, refuse)) ?? refuse('is no boolean.');
     case 'other':
-      return typeof value === 'function' || typeof value === 'symbol'
-        ? refuse(`is a ${typeof value}.`)
-        : value;
+      return typeof value === 'object' ? value : refuse(`is no ${type.name}.`);
     default:
       return scalarOf(type, value, refuse);
   }
 }
 
 /** A custom type that converts nothing, as is usual for citext, takes what its type in SQL takes. */
-function kindOf({ kind, name, isVerbatim }: ColumnType): ColumnType['kind'] {
-  if (kind !== 'custom' || !isVerbatim) return kind;
+function kindOf({ kind, name, isVerbatim }: ColumnType): ColumnType['kind'] | 'bytes' {
+  if (kind === 'custom' && !isVerbatim) return kind;
+  if (/^bytea$/i.test(name)) return 'bytes';
+  if (kind !== 'custom') return kind;
   if (/^jsonb?$/i.test(name)) return 'json';
   return /^(citext|text|varchar|char(acter)?)\b[^[]*$/i.test(name) ? 'string' : kind;
+}
+
+/** `toDriver` may be slow, and Drizzle calls it again. So only its first result is looked at. */
+function checkConverterOnce(type: ColumnType, value: unknown, refuse: Refuse): void {
+  if (converters.has(type)) return;
+  const encoded = type.encodeItem(value);
+  if ([encoded].flat().some((item) => item instanceof Promise)) {
+    refuse('is made a promise by the toDriver of its type, which Drizzle does not await.');
+  }
+  converters.add(type);
+}
+
+function bytesOf(value: unknown): unknown {
+  if (typeof value === 'string' || value instanceof Uint8Array) return value;
+  if (value instanceof ArrayBuffer) return Buffer.from(value);
+  return ArrayBuffer.isView(value)
+    ? Buffer.from(value.buffer, value.byteOffset, value.byteLength)
+    : undefined;
 }
 
 function refusePromise(value: unknown, refuse: Refuse): void {
@@ -72,6 +95,11 @@ function refusePromise(value: unknown, refuse: Refuse): void {
 function scalarOf(type: ColumnType, value: unknown, refuse: Refuse): unknown {
   if (typeof value === 'function' || typeof value === 'symbol') refuse(`is a ${typeof value}.`);
   if (Number.isNaN(value) && type.kind !== 'number') refuse('is NaN.');
+  if (typeof value === 'string' && /\p{Cs}/u.test(value)) {
+    refuse('has half of a character, as when an emoji is cut. Call toWellFormed() on it.');
+  }
+  // PGlite would take a number for milliseconds.
+  if (typeof value === 'number' && /^(date|time)/.test(type.name)) return String(value);
   if (typeof value !== 'object') return value;
   if (value instanceof Date) {
     if (!isValidDate(value)) refuse('is no valid Date.');
@@ -86,9 +114,11 @@ function scalarOf(type: ColumnType, value: unknown, refuse: Refuse): unknown {
 /** For an object that stands for one value, such as a `URL` or a `Decimal`. */
 function ownTextOf(value: object): string | undefined {
   if (value instanceof Uint8Array) return isUtf8(value) ? Buffer.from(value).toString() : undefined;
-  const write = ['toPostgres', 'toString'].find((name) => hasMethod(value, name));
+  const write = ['toPostgres', 'toISOString', 'toString'].find((name) => hasMethod(value, name));
   if (!write || Array.isArray(value)) return undefined;
-  const text = String((Reflect.get(value, write) as (prepare: unknown) => unknown).call(value, String));
+  // node-postgres gives `toPostgres` a function for the parts of the value.
+  const args = write === 'toPostgres' ? [String] : [];
+  const text = String(Reflect.apply(Reflect.get(value, write) as () => unknown, value, args));
   return text.startsWith('[object ') ? undefined : text;
 }
 
@@ -113,6 +143,7 @@ function checkJson(given: unknown, refuse: Refuse, depth: number): void {
   if (typeof value === 'bigint' && !('toJSON' in BigInt.prototype)) lose('a bigint');
   if (typeof value !== 'object' || !value) return;
   refusePromise(value, refuse);
+  if (value instanceof SQL) lose('SQL');
   if (depth > DEEPEST_JSON) lose('a circle');
   const items: unknown[] = Object.values(value);
   const hidden = items.length === 0 && hiddenContentOf(value);
@@ -122,14 +153,12 @@ function checkJson(given: unknown, refuse: Refuse, depth: number): void {
 
 /** What an object with no properties of its own has all the same. */
 function hiddenContentOf(value: object): string | undefined {
-  const [, tag] =
-    /^\[object (Map|Set|RegExp|ArrayBuffer|Blob|File)\]$/.exec(Object.prototype.toString.call(value)) ?? [];
-  if (tag) return `an object of the class ${tag}`;
-  const prototype = Reflect.getPrototypeOf(value);
-  const members =
-    prototype && prototype !== Object.prototype ? Object.getOwnPropertyDescriptors(prototype) : {};
-  const hasGetters = Object.entries(members).some(([key, member]) => key !== '__proto__' && 'get' in member);
-  return hasGetters ? 'an object that has only getters' : undefined;
+  const tag = Object.prototype.toString.call(value).slice('[object '.length, -1);
+  if (!/^(Object|Number|String|Boolean|\w*Array)$/.test(tag)) return `an object of the class ${tag}`;
+  const members = Object.values(Object.getOwnPropertyDescriptors(Reflect.getPrototypeOf(value) ?? {}));
+  const readsPrivateField = (member: object): boolean =>
+    String(Reflect.get(member, 'get')).includes('this.#');
+  return members.some(readsPrivateField) ? 'an object that has only private fields' : undefined;
 }
 
 function hasMethod(value: unknown, name: string): boolean {

@@ -1,6 +1,6 @@
 import test from 'ava';
 import { ContainerModule, inject, injectFromBase, preDestroy } from 'inversify';
-import { Component, Fragment, lazy } from 'inversify-composite';
+import { Component, Fragment, lazy, provide } from 'inversify-composite';
 import { createScope } from 'inversify-composite/node';
 import { Checkout, Find, Pay } from '../../sample.js';
 import { refuses, start } from '../../start.js';
@@ -116,4 +116,22 @@ test('a fragment that turns out to lack a member is stopped again', async (t) =>
   Fragment(Find)(Lacking as never);
   await refuses(t, start(Lacking), 'MISSING_MEMBER');
   t.deepEqual(log, ['lacking']);
+});
+
+test("a provider's drain runs before any service stops, and its failure stops nothing", async (t) => {
+  const log: string[] = [];
+  const queue = provide<string>('queue', {
+    create: () => 'jobs',
+    async drain(value) {
+      log.push(await Promise.resolve(`drain ${String(value)}`));
+      throw new Error('It is stuck.');
+    },
+    destroy: () => log.push('destroy'),
+  });
+  @Component()
+  class Worker extends stopping('worker', log) {
+    @inject('queue') queue!: string;
+  }
+  await refuses(t, (await start(queue, Worker)).close(), 'CLOSE_FAILED', 'It is stuck.');
+  t.deepEqual(log, ['drain jobs', 'worker', 'destroy']);
 });

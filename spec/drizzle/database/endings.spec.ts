@@ -92,7 +92,7 @@ onServer('whatever fails and when, a transaction ends, and gives its connection 
   const { open: allHaveBegun, passed } = gate();
   let begun = 0;
   await Promise.all(
-    range(POOL_SIZE).map(() => work.plain(() => (++begun === POOL_SIZE ? allHaveBegun() : passed))),
+    range(POOL_SIZE).map(() => work.plain(async () => (++begun === POOL_SIZE ? allHaveBegun() : passed))),
   );
   t.is((await stored()).length, kept.size);
 });
@@ -119,6 +119,18 @@ onNodePostgresAlone(
     t.deepEqual(await stored(), []);
   },
 );
+
+onServer('a row is found after a connection was lost in the middle of a result', async (t, bench) => {
+  const { people, add } = await open(bench);
+  const row = await add('a');
+  await t.throwsAsync(bench.raw.execute('select pg_terminate_backend(pg_backend_pid())'));
+  await sleep(20);
+  // On postgres.js 3 one call gets the error of the killed one. Drizzle 1 fails a second for the hole in its result.
+  const find = () => people.findById(row.id).catch(() => 'fails');
+  for (let round = 0; round < 3; round++)
+    t.false((await Promise.all(range(POOL_SIZE).map(find))).includes(undefined));
+  t.deepEqual(await find(), row);
+});
 
 async function sleepTicks(count: number) {
   for (let tick = 0; tick < count; tick++) await Promise.resolve();
@@ -202,7 +214,7 @@ onServer('close lets open and waiting calls finish, with their afterCommit', asy
       work.plain(async () => {
         await sleep(20);
         await people.insert({ name: `paid ${n}` });
-        afterCommit(() => people.findByName('').then(() => people.insert({ name: `receipt ${n}` })));
+        afterCommit(() => people.findByName('').then(() => app.get(Users).insert({ name: `receipt ${n}` })));
       }),
     );
     const inTwoSteps = people.count().then(() => people.insert({ name: 'alone' }));
@@ -220,7 +232,7 @@ onNodePostgresAlone('close does not wait for ever, and says so', async (t, bench
   await begun.passed;
   const clock = sinon.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
   const closing = app.close();
-  await clock.tickAsync(10_000).finally(() => {
+  await clock.tickAsync(13_000).finally(() => {
     clock.restore();
   });
   await closing;
@@ -240,16 +252,12 @@ onPgliteAlone('a generator under @Transactional is a part of its caller, or is r
     async *written(...names: string[]) {
       yield* lines(...names);
     }
-    returned(...names: string[]) {
-      return lines(...names);
-    }
     async promised(...names: string[]) {
-      await add('first');
       return lines(...names);
     }
     async loaded() {
       const rows = await allNames();
-      return (function* () {
+      return (async function* () {
         yield* rows;
       })();
     }
@@ -257,10 +265,11 @@ onPgliteAlone('a generator under @Transactional is a part of its caller, or is r
   const allNames = async () => (await app.get(Users).findAll()).map(({ name }) => name);
   await app.register(Importer);
   const importer = app.get(Importer);
-  const refusal = { code: 'INVALID_ARGUMENT', message: /is @Transactional and gives a generator/ };
-  t.throws(() => importer.written('a'), refusal);
-  await t.throwsAsync(async () => importer.returned('a'), refusal);
-  await t.throwsAsync(importer.promised('a'), refusal);
+  t.throws(() => importer.written('a'), {
+    code: 'INVALID_ARGUMENT',
+    message: /is @Transactional and a generator/,
+  });
+  await rejects(t, collect(await importer.promised('a')), 'TRANSACTION_ENDED', /Read a generator inside/);
   await rejects(
     t,
     work.plain(() => collect(importer.written('a', '')).catch(ignore)),
@@ -274,5 +283,5 @@ onPgliteAlone('a generator under @Transactional is a part of its caller, or is r
     await collect(importer.written('a')),
     await collect(await importer.promised('b')),
   ]);
-  t.deepEqual([...(await importer.loaded())], ['a', 'first', 'b']);
+  t.deepEqual(await collect(await importer.loaded()), ['a', 'b']);
 });

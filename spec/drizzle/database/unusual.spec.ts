@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { PGlite } from '@electric-sql/pglite';
+import test from 'ava';
 import { sql } from 'drizzle-orm';
 import { drizzle as onNodePostgres } from 'drizzle-orm/node-postgres';
 import { drizzle as onProxy } from 'drizzle-orm/pg-proxy';
@@ -65,6 +66,11 @@ const poolOf = ({ raw }: Bench) => Reflect.get(raw, '$client') as pg.Pool;
     read.open();
     await writing;
     t.is(await people.countByName('b'), 1);
+
+    const [{ id } = { id: 0 }] = await people.findByName('b');
+    await people.update(id, {});
+    await bench.raw.delete(users);
+    t.is(await people.update(id, {}), undefined, 'a write does not go by the cache');
   },
 );
 
@@ -91,32 +97,67 @@ onNodePostgresAlone(
 );
 
 onNodePostgresAlone(
-  'a client that all calls share takes one transaction, and no write beside it',
+  'on a client that all calls share, a transaction takes turns with them, and draws a warning',
   async (t, bench) => {
     const warnings = warningsOf(t);
     const pool = poolOf(bench);
-    const client = { query: pool.query.bind(pool) } as pg.Pool;
-    const { work, add, stored } = await on(bench, onNodePostgres({ client }));
+    const { work, add, people, stored } = await on(
+      bench,
+      onNodePostgres({ client: { query: pool.query.bind(pool) } as pg.Pool }),
+    );
     await add('alone');
     t.deepEqual(await warnings(), []);
-    const first = work.plain(() => add('first'));
-    await Promise.all(
-      [work.plain(() => add('second')), add('beside')].map((call) =>
-        rejects(t, call, 'TRANSACTION_BUSY', /the Pool itself/),
+    await Promise.allSettled([
+      people.count(sql`pg_sleep(0.02) is not null`),
+      work.plain(() =>
+        add('undone')
+          .then(() => sleep(30))
+          .then(() => add('undone too'))
+          .then(failing),
       ),
-    );
-    await first;
-    await t.throwsAsync(
-      work.plain(() => add('undone').then(failing)),
-      { is: failure },
-    );
-    t.deepEqual(await stored(), ['alone', 'first']);
+      add('beside'),
+      work.plain(() => add('kept')),
+    ]);
+    t.deepEqual(await stored(), ['alone', 'beside', 'kept']);
     t.deepEqual(
       (await warnings()).map(({ code }) => code),
       ['SHARED_CLIENT'],
     );
   },
 );
+
+onPgliteAlone(
+  'the PGlite that a test has swapped in joins a transaction, and draws a warning',
+  async (t, { raw }) => {
+    const warnings = warningsOf(t);
+    const app = await startWith({ swaps: [swap(Database, raw as never)] }, Work);
+    await raw.insert(users).values({ name: 'before' });
+    await app.get(Work).plain(() => app.get(Database).$count(users));
+    t.deepEqual(await warnings(), []);
+    await t.throwsAsync(
+      app.get(Work).plain(() => raw.delete(users).then(failing)),
+      { is: failure },
+    );
+    t.is(await raw.$count(users), 1);
+    t.deepEqual(
+      (await warnings()).map(({ code }) => code),
+      ['OWN_DATABASE'],
+    );
+  },
+);
+
+test('a double of a database is bound as it is, and one that runs no transaction says so', async (t) => {
+  const mock = onNodePostgres.mock();
+  t.is<unknown, unknown>((await startWith({ swaps: [swap(Database, mock)] })).get(Database), mock);
+  const idle = Object.assign(onProxy(failing), { transaction: async () => undefined });
+  const app = await start(provideDatabase({ create: () => idle }), Work);
+  await rejects(
+    t,
+    app.get(Work).plain(async () => 1),
+    'INVALID_ARGUMENT',
+    /has not called its callback/,
+  );
+});
 
 onPgliteAlone(
   'a driver with no transactions serves single statements, and refuses the rest',

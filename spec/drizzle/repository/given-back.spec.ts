@@ -1,7 +1,7 @@
-import { sql } from 'drizzle-orm';
-import { integer, pgTable, primaryKey, text, timestamp, uniqueIndex } from 'drizzle-orm/pg-core';
+import { max, sql } from 'drizzle-orm';
+import { integer, pgTable, pgView, primaryKey, text, timestamp, uniqueIndex } from 'drizzle-orm/pg-core';
 import { Compose, CompositeService } from 'inversify-composite';
-import { Repository } from 'inversify-composite/drizzle';
+import { ReadRepository, Repository } from 'inversify-composite/drizzle';
 import { type Bench, everywhere, onNodePostgresAlone, onPgliteAlone, rejects } from '../engines.js';
 import { isDrizzle1 } from '../version.js';
 
@@ -57,17 +57,41 @@ everywhere('a row that is given back moves its stamps on, and keeps its microsec
     upsertAll: async (row: typeof pages.$inferSelect) => (await repository.upsertAll([row]))[0],
   };
   for (const [name, save] of Object.entries(ways)) {
-    for (const copy of [<T>(row: T) => row, structuredClone]) {
+    for (const copy of [<T>(row: T) => row, ...(name === 'update' ? [structuredClone] : [])]) {
       const row = await add(`${name} ${copy.name}`);
       const saved = await save({ ...copy(row), title: 'final' });
-      t.like(saved, { id: row.id, title: 'final', edits: 2 }, row.slug);
+      t.like(saved, { id: row.id, title: 'final', ...(name === 'update' && { edits: 2 }) }, row.slug);
       t.true(Number(saved?.changed) > Number(OLD), row.slug);
     }
   }
   const [{ posted } = { posted: OLD }] = await repository.findAll();
   await repository.updateAll(sql`true`, { posted });
-  t.is(await uncut(), 6);
+  t.is(await uncut(), 4);
   t.like(await repository.update('update ', { posted: OLD, seen: [OLD] }), { posted: OLD, seen: [OLD] });
+  for (const seen of [null, []]) t.deepEqual((await repository.update('update ', { seen }))?.seen, seen);
+});
+
+everywhere('upsert finds a row by the identity or the time that the database gave it', async (t, bench) => {
+  const { repository, add, uncut } = await openPages(bench);
+  const row = await add('a');
+  await bench.raw.execute('create unique index on pages (posted)');
+  for (const on of [['id'], ['posted']] as const) {
+    t.like(await repository.upsert({ ...row, slug: 'a', views: 1 }, { on }), { id: row.id, views: 1 });
+    const rows = [
+      { ...row, views: 2 },
+      { slug: on[0], posted: new Date(on[0].length) },
+    ];
+    t.like(await repository.upsertAll(rows, { on }), [{ id: row.id, views: 2 }, { slug: on[0] }]);
+  }
+  const unknown = { ...row, id: 99, slug: 'b' };
+  await rejects(t, repository.upsert(unknown, { on: ['id'] }), 'INVALID_ARGUMENT', /no row has that id/);
+  await rejects(
+    t,
+    repository.upsertAll([row, unknown], { on: ['id'] }),
+    'INVALID_ARGUMENT',
+    /no row has that id/,
+  );
+  t.deepEqual([await repository.count(), await uncut()], [3, 1]);
 });
 
 onPgliteAlone('a stamp that was read before another change does not come back', async (t, bench) => {
@@ -97,7 +121,25 @@ onPgliteAlone('a stamp that the user has chosen is stored', async (t, bench) => 
   for (let run = 0; run < 2; run++) t.like(await repository.upsert(imported), imported);
   t.like(await repository.upsertAll([imported]), [imported]);
   t.like(await repository.update('b', imported), imported);
+  t.like(await repository.upsert({ ...imported, title: 'theirs, corrected' }), { changed: chosen });
+  const ofAnother = (await add('c')).changed;
+  t.like(await repository.update('b', { ...imported, changed: ofAnother }), { changed: OLD });
 });
+
+onPgliteAlone(
+  'a name that signs two changes is no old stamp, unless it comes in a whole row',
+  async (t, bench) => {
+    await openPages(bench);
+    const signed = pgTable('pages', { id: integer(), slug: text(), title: text().$onUpdate(() => 'system') });
+    @CompositeService()
+    abstract class Signed extends Compose(Repository(signed)) {}
+    const repository = (await bench.launch(Signed)).get(Signed);
+    await repository.insert({ slug: 'a', title: 'ann' });
+    const row = await repository.update(1, { slug: 'b', title: 'ann' });
+    t.like(row, { title: 'ann' });
+    t.like(await repository.update(1, { ...row, slug: 'c' }), { title: 'system' });
+  },
+);
 
 onPgliteAlone('an identity is never set, and never dropped in silence', async (t, bench) => {
   const { repository, add } = await openPages(bench);
@@ -135,6 +177,17 @@ everywhere("each operator takes a row's own time for equal to it", async (t, ben
   const [earliest, latest] = [new Date(-8.64e15), new Date(8.64e15)];
   t.is(await repository.countByPostedBetween(earliest, latest), 1);
   t.is(await repository.countByPostedIn([earliest, latest]), 0);
+});
+
+onPgliteAlone("a view's expression is found by its own time too", async (t, bench) => {
+  await (await openPages(bench)).add('a');
+  const latest = pgView('latest').as((query) => query.select({ at: max(pages.posted).as('at') }).from(pages));
+  await bench.raw.execute('create view latest as select max(posted) as at from pages');
+  @CompositeService()
+  abstract class Latest extends Compose(ReadRepository(latest)) {}
+  const repository = (await bench.launch(Latest)).get(Latest);
+  const [row] = await repository.findAll();
+  t.is(await repository.countByAt(row?.at as Date), 1);
 });
 
 onNodePostgresAlone('an index serves a search by time', async (t, bench) => {

@@ -251,6 +251,9 @@ onPgliteAlone(
     t.is(await people.count(), 7);
     await rejects(t, collect(people.stream()), 'INVALID_ARGUMENT', /reads through findSlice/);
 
+    replace(app, UserRows, stub(UserRows, { findSlice: async () => [] as never }));
+    await rejects(t, collect(people.stream()), 'INVALID_ARGUMENT', /has given no slice/);
+
     const rows = [{ id: 1, name: 'Ann' }] as User[];
     replace(app, UserRows, stub(UserRows, { findSlice: async () => ({ rows, next: undefined }) }));
     t.deepEqual(await collect(people.stream()), rows);

@@ -25,7 +25,7 @@ const COLUMNS = {
   money: [pg.numeric(), 'numeric', '1.50', ['1,5', '', '1e999999']],
   ratio: [pg.real(), 'real', 0.5, [1e40, 1e-50, 'half']],
   flag: [pg.boolean(), 'boolean', false, ['maybe', 2]],
-  words: [pg.text(), 'text', 'tea', ['t\0ea']],
+  words: [pg.text(), 'text', 'tea', ['t\0ea', true]],
   token: [pg.uuid(), 'uuid', UUID, ['favicon.ico', '', 7, `${UUID} `, `{${UUID}`]],
   branded: [custom('uuid'), 'uuid', UUID, ['favicon.ico']],
   folded: [custom('text'), 'text', 'tea', ['\0']],
@@ -34,16 +34,42 @@ const COLUMNS = {
     pg.date(),
     'date',
     '2024-02-29',
-    ['latest', '2023-02-29', '2024-13-01', '7', '2024-05', '0000-01-01'],
+    [
+      'latest',
+      '2023-02-29',
+      '2024-13-01',
+      '7',
+      '2024-05',
+      '0000-01-01',
+      'unknown',
+      UUID,
+      '2024-05-06.json',
+      '1700000000000',
+      '20241399',
+    ],
   ],
-  stamp: [pg.timestamp({ mode: 'string' }), 'timestamp', '2024-02-29 10:00:00', ['x', '2024-02-29T25:00']],
+  stamp: [
+    pg.timestamp({ mode: 'string' }),
+    'timestamp',
+    '2024-02-29 10:00:00',
+    ['x', '2024-02-29T25:00', '2024-01-01T10:00:00 02:00'],
+  ],
   at: [pg.timestamp(), 'timestamp', new Date(0), [new Date(-8.64e15)]],
   hour: [pg.time(), 'time', '10:00:00', ['noon', '24:01', '10:60']],
-  span: [pg.interval(), 'interval', '1 day', ['long']],
-  host: [pg.inet(), 'inet', '10.0.0.1', ['localhost', '10.0.0.256', '10.0.0.1/33', '']],
+  span: [pg.interval(), 'interval', '1 day', ['long', 'abc123']],
+  host: [
+    pg.inet(),
+    'inet',
+    '10.0.0.1',
+    ['localhost', '10.0.0.256', '10.0.0.1/33', '', '1.2.3', '1.2.3.4:80', ':::'],
+  ],
   card: [pg.macaddr(), 'macaddr', '08:00:2b:01:02:03', ['card', '08:00']],
   doc: [pg.jsonb(), 'jsonb', { a: '\\u0000' }, [{ a: '\0' }]],
   tokens: [pg.uuid().array(), 'uuid[]', [UUID], [[UUID, 'favicon.ico']]],
+  counts: [pg.integer().array(), 'int[]', [1], [[1e10]]],
+  bits: [pg.bit({ dimensions: 3 }), 'bit(3)', '101', ['000']],
+  prices: [custom('numeric(10,2)[]'), 'numeric[]', '{1.5}', ['{2}']],
+  bytes: [custom('bytea'), 'bytea', Buffer.from('a'), [Buffer.from('b')]],
   tags: [pg.text().array(), 'text[]', ['a'], [['\0']]],
 } as const;
 
@@ -121,7 +147,10 @@ everywhere(
   async (t, bench) => {
     const { count } = await openThings(bench);
     await bench.raw.execute('alter table things alter whole type bigint using whole * 10000000000');
+    await bench.raw.execute("alter type mood add value 'new'");
+    await bench.raw.execute("update things set mood = 'new' where id = 1");
     const terms = {
+      mood: ['new'],
       token: [UUID.toUpperCase(), `{${UUID}}`, UUID.replaceAll('-', '')],
       small: ['7', ' +07 ', 7n],
       whole: [70_000_000_000],
@@ -166,6 +195,7 @@ const DAYS = [
   'Feb #, #',
   '#-Jan-#',
   'J#',
+  'Mon, # May 2024',
   'today',
 ];
 /** The forms that PostgreSQL's manual gives. Each `#` is a number, so not all of them are valid. */
@@ -174,7 +204,15 @@ const SPELLINGS = {
   money: DECIMALS,
   ratio: DECIMALS,
   day: DAYS,
-  stamp: DAYS.flatMap((day) => [`${day} #:#`, `${day}T#:#:#.#Z`, `${day} 04:05:06+#:#`, `${day} #:# PM`]),
+  stamp: DAYS.flatMap((day) => [
+    `${day} #:#`,
+    `${day}T#:#:#.#Z`,
+    `${day} 04:05:06+#:#`,
+    `${day} #:# PM`,
+    `${day} #:# Europe/Paris`,
+    `${day} #:#:#GMT`,
+    `${day} 04:05 -0#`,
+  ]),
   hour: ['#:#', '#:#:#.#', '0405#', '#:# pm', '#:#-8', 'allballs'],
   span: ['# days', '#:#', 'P#Y#M', '#-#', '@ # hours ago'],
   host: ['#.#.#.#', '#.#.#.#/#', '::#', '#:#::#/#', '::ffff:#.#.#.#', '#.#/8'],
@@ -235,7 +273,19 @@ onPgliteAlone('every write refuses by name a value that would not come back', as
   circle.self = circle;
   const promise = Promise.resolve('a secret');
   const garbage = {
-    words: [promise, {}, ['a'], () => 'a', Symbol('a'), NaN, new Map(), new Date(NaN), Buffer.from([255])],
+    words: [
+      promise,
+      {},
+      ['a'],
+      () => 'a',
+      Symbol('a'),
+      NaN,
+      new Map(),
+      new Date(NaN),
+      Buffer.from([255]),
+      'a😀'.slice(0, 2),
+    ],
+    bytes: [{}, [1], new Blob(['a'])],
     folded: [promise, { a: 'secret' }],
     branded: [promise],
     whole: [{}, [1]],
@@ -252,6 +302,8 @@ onPgliteAlone('every write refuses by name a value that would not come back', as
       circle,
       () => 1,
       new Hidden(),
+      { cause: new Error('secret') },
+      { at: sql`now()` },
     ],
   };
   const writes = [
@@ -278,6 +330,20 @@ onPgliteAlone('every write refuses by name a value that would not come back', as
   t.deepEqual(bench.sent, []);
 });
 
+onPgliteAlone('a custom type whose toDriver is async is refused', async (t, bench) => {
+  await openThings(bench);
+  const hashed = pg.customType<{ data: string }>({ dataType: () => 'text', toDriver: async (text) => text });
+  @CompositeService()
+  abstract class Hashed extends Compose(Repository(pg.pgTable('things', { words: hashed() }))) {}
+  const repository = (await bench.launch(Hashed)).get(Hashed);
+  await rejects(
+    t,
+    repository.insert({ words: 'a' }),
+    'INVALID_ARGUMENT',
+    /words is made a promise by the toDriver/,
+  );
+});
+
 everywhere('a write stores what stands for a value in the same way on every driver', async (t, bench) => {
   const { call } = await openThings(bench);
   const time = new Date(1);
@@ -288,6 +354,8 @@ everywhere('a write stores what stands for a value in the same way on every driv
     ['words', time, time.toISOString()],
     ['words', sql`upper('a')`, 'A'],
     ['whole', '7', 7],
+    ['whole', Object(7), 7],
+    ['day', 20_240_506, '2024-05-06'],
     ['money', { toString: () => '1.25' }, '1.25'],
     ['money', { toPostgres: () => '2.5' }, '2.5'],
     ['ratio', NaN, NaN],
