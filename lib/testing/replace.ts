@@ -14,7 +14,7 @@ import { assertFragment } from '../core/plan/members.js';
 
 /** The identifier of a provider that wraps its value has this, so that a swap is wrapped too. `Database` does. */
 const WHEN_SWAPPED = Symbol.for('inversify-composite.swap');
-type WhenSwapped = (value: unknown) => Pick<Replacement, 'fragment' | 'drain'>;
+type WhenSwapped = (value: unknown) => Pick<Replacement, 'fragment' | 'closing'>;
 
 interface Target {
   /** The one fragment to stand in for. With no name, it is all the fragments of the contract. */
@@ -75,5 +75,5 @@ export function swap(given: Id, fragment: unknown, { name }: Target = {}): Repla
   assertFragment(fragment, id as Class, () => `The swap for ${nameOf(id)}`);
   if (isObject(fragment)) acceptAsDouble(fragment);
   const prepare = Reflect.get(Object(id) as object, WHEN_SWAPPED) as WhenSwapped | undefined;
-  return { id, name, fragment, ...prepare?.(fragment) };
+  return Object.assign(prepare?.(fragment) ?? { fragment }, { id, name });
 }

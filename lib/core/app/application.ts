@@ -119,8 +119,10 @@ export class RunningApplication implements Application {
     if (this.#state === 'running') this.#state = 'closing';
     return this.#inTurn(async () => {
       if (this.#state === 'closed') return;
-      for (const { drain } of this.view.runtime.replacements.all) await drain?.();
+      const swaps = this.view.runtime.replacements.all.flatMap(({ closing }) => closing ?? []);
+      for (const swap of swaps) await swap.drain();
       const problems = await this.#installations.removeAll();
+      for (const swap of swaps) await swap.destroy();
       this.#state = 'closed';
       if (this.ownsContainer) problems.push(...(await unbindTheRest(this.container)));
       failIfAny(problems, `${this.name} closed with failures`);

@@ -6,7 +6,8 @@ export interface Replacement {
   readonly name: string | undefined;
   /** For a provider or a binding, it may be any value. */
   readonly fragment: unknown;
-  readonly drain?: () => unknown;
+  /** As a provider has them. */
+  readonly closing?: { drain(): unknown; destroy(): unknown };
 }
 
 /** The little that can change under the composites of a running application. */

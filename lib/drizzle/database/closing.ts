@@ -10,9 +10,13 @@ export async function drain({ calls }: Connection): Promise<void> {
   await calls.finish(SERVICES_SECONDS * 1000);
 }
 
-/** Before the pool is closed. */
-export async function finishCalls({ calls }: Connection): Promise<void> {
-  if (await calls.finish(DATABASE_SECONDS * 1000)) return;
+/** Before the pool is closed. It gives no promise if nothing is under way, so that a module can be unloaded at once. */
+export function finishCalls({ calls }: Connection): Promise<void> | undefined {
+  return calls.count === 0 ? undefined : calls.finish(DATABASE_SECONDS * 1000).then(warnUnless);
+}
+
+function warnUnless(haveFinished: boolean): void {
+  if (haveFinished) return;
   process.emitWarning(
     `close() has waited ${DATABASE_SECONDS} seconds for the calls on its database, and goes on without them.\n` +
       'Stop long work first, and do not await close() inside a transaction or its afterCommit.',

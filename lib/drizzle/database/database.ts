@@ -55,9 +55,9 @@ export function provideDatabase<
       return ('then' in Object(db) ? Promise.resolve(db).then(wrap) : wrap(db)) as Database;
     },
     drain: (database) => drain(connectionOf(database)),
-    async destroy(database) {
-      await finishCalls(connectionOf(database));
-      await destroy?.(Object.getPrototypeOf(database) as Db);
+    destroy(database) {
+      const close = (): unknown => destroy?.(Object.getPrototypeOf(database) as Db);
+      return finishCalls(connectionOf(database))?.then(close) ?? close();
     },
   });
 }

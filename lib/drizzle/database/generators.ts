@@ -27,12 +27,16 @@ export function refuseAsyncGenerator(target: object | null, member: string | sym
   }
 }
 
+/** Runs one step of a generator. `isOwn` is false if the reader is ending it, by `return` or `throw`. */
+type Run = (step: () => unknown, isOwn: boolean) => unknown;
+
 /** If a call gives a generator, `run` runs each step of that. */
-export function stepwise(result: unknown, run: (step: () => unknown) => unknown): unknown {
+export function stepwise(result: unknown, run: Run): unknown {
   if (types.isPromise(result)) return result.then((value) => stepwise(value, run));
   if (!isGenerator(result)) return result;
   const wrapper = Object.create(result) as Generator;
-  for (const step of STEPS) define(wrapper, step, (given) => run(() => result[step]?.(given)));
+  for (const step of STEPS)
+    define(wrapper, step, (given) => run(() => result[step]?.(given), step === 'next'));
   define(wrapper, Symbol.asyncIterator in result ? Symbol.asyncIterator : Symbol.iterator, () => wrapper);
   return wrapper;
 }

@@ -1,3 +1,5 @@
+// Not the global timers, which a test may have faked.
+import { clearTimeout, setTimeout } from 'node:timers';
 import { setImmediate } from 'node:timers/promises';
 
 /** For the calls that follow those which were under way. A worker may go on for ever. */
@@ -29,11 +31,11 @@ export class RunningCalls {
   async finish(ms: number): Promise<boolean> {
     if (this.count === 0) return true;
     if (!(await endsWithin(ms, this.settled()))) return false;
-    const deadline = performance.now() + FOLLOWERS_MS;
-    for (let left = FOLLOWERS_MS; left > 0; left = deadline - performance.now()) {
-      await setImmediate();
-      if (this.count === 0 || !(await endsWithin(left, this.settled()))) break;
-    }
+    let isLate = false;
+    const follow = async (): Promise<void> => {
+      for (await setImmediate(); this.count > 0 && !isLate; await setImmediate()) await this.settled();
+    };
+    isLate = !(await endsWithin(FOLLOWERS_MS, follow()));
     return true;
   }
 }

@@ -79,9 +79,12 @@ function interceptorFor(database: string | undefined): Class<Interceptor<Demands
       if (!joins) refuseAsyncGenerator(call.target, member);
       // A generator stays a part of the call that gave it. So it sends nothing once that call's transaction has ended.
       return connection.transact(String(member), demands, (unit) =>
-        stepwise(call.proceed(), (step) => {
+        stepwise(call.proceed(), (step, isOwn) => {
+          const { transaction } = connection.unit ?? unit;
+          // Its reader may be in a savepoint, for which a statement from outside would wait.
+          if (transaction !== unit.transaction && transaction.isWithin(unit.transaction)) return step();
           const inUnit = (): unknown => connection.enter(unit, step);
-          return joins ? unit.attempt(inUnit) : inUnit();
+          return joins && isOwn ? unit.attempt(inUnit) : inUnit();
         }),
       );
     }

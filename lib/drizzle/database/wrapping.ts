@@ -1,6 +1,6 @@
 import type { Drizzle } from '../versions.js';
 import { warnOfGlobalCache } from './cache.js';
-import { drain } from './closing.js';
+import { drain, finishCalls } from './closing.js';
 import { Connection } from './connection.js';
 import { admit, isOnPglite, isTransaction, sessionOf, sharesItsClient } from './drivers.js';
 import { explained } from './failures.js';
@@ -27,17 +27,33 @@ export function connectionOf(database: object): Connection {
   return connections.get(database) as Connection;
 }
 
+interface Swapped {
+  readonly fragment: unknown;
+  readonly closing?: { drain(): unknown; destroy(): unknown };
+}
+
 /** What `swap(Database, db)` binds. A double, or a database on a double of a client, is bound as it is. */
-export function swapped(given: unknown): { fragment: unknown; drain?: () => Promise<void> } {
+export function swapped(given: unknown): Swapped {
   const db = Object(given) as Drizzle;
   const isOurs = connections.has(db) && !swaps.has(db);
   if (isOurs || !sessionOf(db) || sharesItsClient(db)) return { fragment: given };
-  if (!swaps.has(db)) {
-    if (isOnPglite(db) && !isTransaction(db)) followWithWarning(db);
-    swaps.set(db, wrap(db));
-  }
-  const database = swaps.get(db) as object;
-  return { fragment: database, drain: () => drain(connectionOf(database)) };
+  const connection = (): Connection => connectionOf(swapFor(db));
+  return {
+    // Not before the start, since a test may still put a stub on it.
+    get fragment() {
+      return swapFor(db);
+    },
+    closing: { drain: () => drain(connection()), destroy: () => finishCalls(connection()) },
+  };
+}
+
+function swapFor(db: Drizzle): object {
+  const known = swaps.get(db);
+  if (known) return known;
+  if (isOnPglite(db) && !isTransaction(db)) followWithWarning(db);
+  const database = wrap(db);
+  swaps.set(db, database);
+  return database;
 }
 
 /** PGlite has one connection, so a query from outside the open transaction would wait for ever. */

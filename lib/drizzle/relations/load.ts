@@ -5,7 +5,7 @@ import { openTests, type Proof, watch } from '../repository/proof.js';
 import { type Row, selectionOf } from '../repository/selects.js';
 import { columnsOf, within } from '../table/conditions.js';
 import type { Field } from '../table/field.js';
-import { oneOf } from '../table/operators.js';
+import { oneOf } from '../table/among.js';
 import { groupBy, type Groups, identityOf, type Keys, keysOf } from './grouping.js';
 import type { Hop } from './model.js';
 import { keysFor, type Load } from './plan.js';

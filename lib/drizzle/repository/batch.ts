@@ -12,7 +12,7 @@ import {
 } from '../table/conditions.js';
 import type { Field } from '../table/field.js';
 import type { End } from '../table/foreign-keys.js';
-import { oneOf } from '../table/operators.js';
+import { oneOf } from '../table/among.js';
 import type { Table } from '../table/table.js';
 import type { Order, Range } from './paging.js';
 import { openTests, type Origin } from './proof.js';

@@ -1,7 +1,7 @@
-import { isSQLWrapper, type SQL, sql } from 'drizzle-orm';
+import { type SQL, sql } from 'drizzle-orm';
 import { invalid, Refusal } from '../error.js';
 import { conditionOf, type Test } from '../table/conditions.js';
-import type { Field } from '../table/field.js';
+import { type Field, isPlain } from '../table/field.js';
 import { equal, hasId } from '../table/operators.js';
 import type { Table } from '../table/table.js';
 import type { Methods } from './reads.js';
@@ -106,7 +106,6 @@ async function update(store: Store, id: unknown, changes: unknown): Promise<Row 
 
 /** Those outside the key. An identity cannot be set, not even to what it is, so the row must have it already. */
 function identitiesIn({ fields, key }: Table, values: Row): Field[] {
-  const isPlain = (value: unknown): boolean => value !== undefined && value !== null && !isSQLWrapper(value);
   return fields.filter((field) => field.isIdentity && !key.includes(field) && isPlain(values[field.key]));
 }
 

@@ -7,7 +7,7 @@ import { hasVisible, type Parent } from '../table/bounds.js';
 import { columnsOf, isAmong, PLAIN, within } from '../table/conditions.js';
 import type { Field } from '../table/field.js';
 import { isSameTable, namesOf } from '../table/foreign-keys.js';
-import { oneOf } from '../table/operators.js';
+import { oneOf } from '../table/among.js';
 import { type Row, selectExists, selectionOf } from './selects.js';
 import type { Store } from './store.js';
 

@@ -4,7 +4,7 @@ import { Refusal } from '../error.js';
 import type { Parent } from '../table/bounds.js';
 import { columnsOf, within } from '../table/conditions.js';
 import type { Field } from '../table/field.js';
-import { oneOf } from '../table/operators.js';
+import { oneOf } from '../table/among.js';
 import { isOwnTable, noSuchParent } from './parent-check.js';
 import type { Row } from './selects.js';
 import type { Store } from './store.js';

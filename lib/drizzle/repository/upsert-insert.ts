@@ -1,8 +1,8 @@
-import { count, isSQLWrapper, sql } from 'drizzle-orm';
+import { count, sql } from 'drizzle-orm';
 import type { PgInsertBase, PgQueryResultHKT, PgTable } from 'drizzle-orm/pg-core';
 import { invalid } from '../error.js';
 import { conditionOf, type Test } from '../table/conditions.js';
-import type { Field } from '../table/field.js';
+import { type Field, isPlain } from '../table/field.js';
 import { equal, OPERATORS } from '../table/operators.js';
 import type { Drizzle } from '../versions.js';
 import type { Row } from './selects.js';
@@ -34,8 +34,8 @@ export class UpsertInsert {
   /** A new row must get its identity from the database, or the sequence would give the same one later. */
   refuseNewIdentities(rows: readonly Row[]): Promise<void> | undefined {
     const field = this.#identity;
-    if (!field || !rows.some((row) => field.key in row)) return undefined;
-    const given = rows.flatMap((row) => (field.key in row ? [row[field.key]] : []));
+    const given = field ? rows.map((row) => row[field.key]).filter(isPlain) : [];
+    if (!field || given.length === 0) return undefined;
     const where = conditionOf(this.bounds, [[OPERATORS.In(field, given)]]);
     const { table, connection } = this.store;
     const counted = connection.readLatest((db) =>
@@ -56,9 +56,8 @@ export class UpsertInsert {
   }
 
   #withStoredTimes(row: Row): Row {
-    const isPlain = ({ key }: Field): boolean => (row[key] ?? null) !== null && !isSQLWrapper(row[key]);
     const times = this.#times.filter(({ key }) => row[key] instanceof Date);
-    if (times.length === 0 || !this.target.every(isPlain)) return row;
+    if (times.length === 0 || !this.target.every(({ key }) => isPlain(row[key]))) return row;
     const where = conditionOf(this.bounds, [this.target.map((field) => equal(field, row[field.key]))]);
     const stored = times.map(({ key, sql: time, column }) => [
       key,

@@ -47,7 +47,7 @@ export async function upsert(store: Store, given: unknown, options: object = {})
   });
 }
 
-/** A row that is given back has its identity, which it keeps, and which no insert may name. */
+/** A row that is given back has its identity and its generated columns, which no insert may name. */
 export function upsertedValuesOf(
   { table, relations }: Store,
   target: readonly Field[],
@@ -57,7 +57,8 @@ export function upsertedValuesOf(
 ): Row {
   const values = valuesOf(table, what, given, tenant, relations);
   for (const field of table.fields) {
-    if (field.isIdentity && !target.includes(field)) Reflect.deleteProperty(values, field.key);
+    const isMade = field.isIdentity || !!field.column?.generated;
+    if (isMade && !target.includes(field)) Reflect.deleteProperty(values, field.key);
   }
   return values;
 }

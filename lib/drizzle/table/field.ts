@@ -140,9 +140,13 @@ export class Field {
   }
 }
 
+/** Whether a row has a value of its own in a column: not null, not SQL, and not left out. */
+export function isPlain(value: unknown): boolean {
+  return value !== undefined && value !== null && !isSQLWrapper(value);
+}
+
 /** Text that two rows share if they are alike in `fields`. There is none if a value is null, left out or SQL. */
 export function identityIn(row: Record<string, unknown>, fields: readonly Field[]): string | undefined {
-  const isPlain = (value: unknown): boolean => value !== undefined && value !== null && !isSQLWrapper(value);
   if (!fields.every(({ key }) => isPlain(row[key]))) return undefined;
   const identities = fields.map((field) => field.identityOf(row[field.key]));
   return identities.length === 1 ? identities[0] : JSON.stringify(identities);

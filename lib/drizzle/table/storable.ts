@@ -3,6 +3,7 @@ import { Column, is, SQL } from 'drizzle-orm';
 import { invalid } from '../error.js';
 import type { ColumnType } from '../versions.js';
 import type { Field } from './field.js';
+import { lostInJson } from './json.js';
 import { booleanOf } from './possible.js';
 
 // Drizzle and the drivers make text of any value: `[object Promise]`, `{}` or `undefined`. This refuses those that would
@@ -10,8 +11,6 @@ import { booleanOf } from './possible.js';
 
 type Refuse = (what: string) => never;
 
-/** Only a circle is deeper. */
-const DEEPEST_JSON = 1000;
 /** The custom types whose `toDriver` is known to be synchronous. */
 const converters = new WeakSet<ColumnType>();
 
@@ -34,7 +33,12 @@ function itemsOf(type: ColumnType, items: readonly unknown[], refuse: Refuse): u
   return Array.from(items, (item) => {
     if (item === undefined) refuse('has an item that is undefined. Use null, or leave the item out.');
     if (item === null) return null;
-    return Array.isArray(item) ? itemsOf(type, item, refuse) : itemOf(type, item, refuse);
+    refusePromise(item, refuse);
+    // An item of such a type may itself be an array, as a point is.
+    if (type.kind === 'other' || (type.kind === 'custom' && !type.isVerbatim)) return item;
+    return Array.isArray(item) && type.kind !== 'json'
+      ? itemsOf(type, item, refuse)
+      : itemOf(type, item, refuse);
   });
 }
 
@@ -47,9 +51,7 @@ function itemOf(type: ColumnType, value: unknown, refuse: Refuse): unknown {
     case 'bytes':
       return bytesOf(value) ?? refuse('is neither bytes nor text. Pass a Buffer.');
     case 'json':
-      if (typeof value === 'function' || typeof value === 'symbol') refuse(`is a ${typeof value}.`);
-      checkJson(value, refuse, 0);
-      return value;
+      return jsonOf(value, refuse);
     case 'date':
       return isValidDate(value) ? value : refuse('is no valid Date.');
     case 'boolean':
@@ -74,10 +76,16 @@ function kindOf({ kind, name, isVerbatim }: ColumnType): ColumnType['kind'] | 'b
 function checkConverterOnce(type: ColumnType, value: unknown, refuse: Refuse): void {
   if (converters.has(type)) return;
   const encoded = type.encodeItem(value);
-  if ([encoded].flat().some((item) => item instanceof Promise)) {
+  if (encoded instanceof Promise) {
     refuse('is made a promise by the toDriver of its type, which Drizzle does not await.');
   }
   converters.add(type);
+}
+
+function jsonOf(value: unknown, refuse: Refuse): unknown {
+  const lost =
+    typeof value === 'function' || typeof value === 'symbol' ? `a ${typeof value}` : lostInJson(value);
+  return lost ? refuse(`is or holds ${lost}, which JSON cannot keep.`) : value;
 }
 
 function bytesOf(value: unknown): unknown {
@@ -89,7 +97,7 @@ function bytesOf(value: unknown): unknown {
 }
 
 function refusePromise(value: unknown, refuse: Refuse): void {
-  if (hasMethod(value, 'then')) refuse('is a promise, or holds one. Await it.');
+  if (hasMethod(value, 'then')) refuse('is a promise. Await it.');
 }
 
 function scalarOf(type: ColumnType, value: unknown, refuse: Refuse): unknown {
@@ -124,41 +132,8 @@ function ownTextOf(value: object): string | undefined {
 
 /** Drizzle calls only `toISOString`, which the objects of Day.js and Moment have too. */
 function isValidDate(value: unknown): boolean {
-  return (
-    hasMethod(value, 'toISOString') && !Number.isNaN(Number(value instanceof Date ? value : timeOf(value)))
-  );
-}
-
-function timeOf(value: unknown): unknown {
-  const time = (value as object).valueOf();
-  return typeof time === 'number' ? time : 0;
-}
-
-/** As for `JSON.stringify`, a property that is undefined or a method counts as absent. */
-function checkJson(given: unknown, refuse: Refuse, depth: number): void {
-  const lose = (what: string): never => refuse(`is or holds ${what}, which JSON cannot keep.`);
-  if (given instanceof Date && !isValidDate(given)) lose('a Date that is not valid');
-  const value = hasMethod(given, 'toJSON') ? (given as { toJSON(): unknown }).toJSON() : given;
-  if (typeof value === 'number' && !Number.isFinite(value)) lose('a number that is not finite');
-  if (typeof value === 'bigint' && !('toJSON' in BigInt.prototype)) lose('a bigint');
-  if (typeof value !== 'object' || !value) return;
-  refusePromise(value, refuse);
-  if (value instanceof SQL) lose('SQL');
-  if (depth > DEEPEST_JSON) lose('a circle');
-  const items: unknown[] = Object.values(value);
-  const hidden = items.length === 0 && hiddenContentOf(value);
-  if (hidden) lose(hidden);
-  for (const item of items) checkJson(item, refuse, depth + 1);
-}
-
-/** What an object with no properties of its own has all the same. */
-function hiddenContentOf(value: object): string | undefined {
-  const tag = Object.prototype.toString.call(value).slice('[object '.length, -1);
-  if (!/^(Object|Number|String|Boolean|\w*Array)$/.test(tag)) return `an object of the class ${tag}`;
-  const members = Object.values(Object.getOwnPropertyDescriptors(Reflect.getPrototypeOf(value) ?? {}));
-  const readsPrivateField = (member: object): boolean =>
-    String(Reflect.get(member, 'get')).includes('this.#');
-  return members.some(readsPrivateField) ? 'an object that has only private fields' : undefined;
+  if (!hasMethod(value, 'toISOString')) return false;
+  return !Number.isNaN(hasMethod(value, 'valueOf') ? (value as object).valueOf() : 0);
 }
 
 function hasMethod(value: unknown, name: string): boolean {

@@ -1,10 +1,13 @@
 import { once } from 'node:events';
+import { syncBuiltinESMExports } from 'node:module';
 import { type AddressInfo, connect, createServer, type Socket } from 'node:net';
+import { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { sql } from 'drizzle-orm';
 import { drizzle as onPostgresJs } from 'drizzle-orm/postgres-js';
 import fc from 'fast-check';
-import { Component } from 'inversify-composite';
+import { Container } from 'inversify';
+import { Component, compositeModule } from 'inversify-composite';
 import { afterCommit, Database, provideDatabase, Transactional } from 'inversify-composite/drizzle';
 import { swap } from 'inversify-composite/testing';
 import pg from 'pg';
@@ -224,6 +227,21 @@ onServer('close lets open and waiting calls finish, with their afterCommit', asy
   }
 });
 
+onPgliteAlone(
+  'with no call under way, a module that provides the database is unloaded at once',
+  async (t, { raw }) => {
+    const destroy = sinon.spy();
+    const [container, module] = [
+      new Container(),
+      compositeModule(provideDatabase({ create: () => raw, destroy }), Users),
+    ];
+    await container.loadAsync(module);
+    await container.get(Users).count();
+    container.unload(module);
+    t.is(destroy.callCount, 1);
+  },
+);
+
 onNodePostgresAlone('close does not wait for ever, and says so', async (t, bench) => {
   const warnings = warningsOf(t);
   const { app, work } = await open(bench);
@@ -231,9 +249,11 @@ onNodePostgresAlone('close does not wait for ever, and says so', async (t, bench
   const stuck = work.plain(() => (begun.open(), end.passed));
   await begun.passed;
   const clock = sinon.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+  syncBuiltinESMExports();
   const closing = app.close();
   await clock.tickAsync(13_000).finally(() => {
     clock.restore();
+    syncBuiltinESMExports();
   });
   await closing;
   t.like(await warnings(), [{ code: 'UNFINISHED_CALLS' }]);
@@ -283,5 +303,12 @@ onPgliteAlone('a generator under @Transactional is a part of its caller, or is r
     await collect(importer.written('a')),
     await collect(await importer.promised('b')),
   ]);
-  t.deepEqual(await collect(await importer.loaded()), ['a', 'b']);
+  await work.plain(async () => {
+    const madeOutside = importer.written('c');
+    await work.apart(() => collect(madeOutside));
+    const left = Readable.from(importer.written('d'));
+    await left.some(() => true);
+    await sleep(5);
+  });
+  t.deepEqual(await collect(await importer.loaded()), ['a', 'b', 'c', 'd']);
 });

@@ -12,6 +12,7 @@ const pages = pgTable('pages', {
   slug: text().notNull().unique(),
   title: text(),
   views: integer(),
+  size: integer().generatedAlwaysAs(sql`length(title)`),
   posted: timestamp().notNull().defaultNow(),
   seen: timestamp({ withTimezone: true }).array(),
   changed: timestamp()
@@ -41,7 +42,8 @@ abstract class Pages extends Compose(
 
 async function openPages({ raw, launch }: Bench) {
   await raw.execute(`create table pages (id int primary key generated always as identity, slug text unique,
-    title text, views int, posted timestamp default '2024-05-06 07:08:09.123456',
+    title text, views int, size int generated always as (length(title)) stored,
+    posted timestamp default '2024-05-06 07:08:09.123456',
     seen timestamptz[] default '{2024-05-06 07:08:09.654321Z}', changed timestamp, edits int default 1)`);
   const repository = (await launch(Pages)).get(Pages);
   const add = (slug: string) => repository.insert({ slug, title: 'draft', changed: OLD });

@@ -66,6 +66,7 @@ const COLUMNS = {
   card: [pg.macaddr(), 'macaddr', '08:00:2b:01:02:03', ['card', '08:00']],
   doc: [pg.jsonb(), 'jsonb', { a: '\\u0000' }, [{ a: '\0' }]],
   tokens: [pg.uuid().array(), 'uuid[]', [UUID], [[UUID, 'favicon.ico']]],
+  spots: [pg.point().array(), 'point[]', [], []],
   counts: [pg.integer().array(), 'int[]', [1], [[1e10]]],
   bits: [pg.bit({ dimensions: 3 }), 'bit(3)', '101', ['000']],
   prices: [custom('numeric(10,2)[]'), 'numeric[]', '{1.5}', ['{2}']],
@@ -197,6 +198,8 @@ const DAYS = [
   'J#',
   'Mon, # May 2024',
   'today',
+  'now()',
+  '"2024-#-# at 15:04 (UTC)"',
 ];
 /** The forms that PostgreSQL's manual gives. Each `#` is a number, so not all of them are valid. */
 const SPELLINGS = {
@@ -238,7 +241,7 @@ onNodePostgresAlone('no spelling that PostgreSQL can read is taken for impossibl
     );
     t.true(rows.length > 0, key);
     const sent = String(bench.parameters.at(-1));
-    for (const { value } of rows) if (!sent.includes(`"${value}"`)) lost.push(`${key}: ${value}`);
+    for (const { value } of rows) if (!sent.includes(JSON.stringify(value))) lost.push(`${key}: ${value}`);
   }
   t.deepEqual(lost, []);
 });
@@ -302,7 +305,7 @@ onPgliteAlone('every write refuses by name a value that would not come back', as
       circle,
       () => 1,
       new Hidden(),
-      { cause: new Error('secret') },
+      { cause: Object.assign(new Error('secret'), { code: 1 }) },
       { at: sql`now()` },
     ],
   };
@@ -362,6 +365,7 @@ everywhere('a write stores what stands for a value in the same way on every driv
     ['flag', 'true', true],
     ['flag', 1, true],
     ['tags', [], []],
+    ['spots', [[1, 2]], [[1, 2]]],
     ['doc', { at: time, absent: undefined, list: [null, {}] }, { at: time.toISOString(), list: [null, {}] }],
     ['doc', Object.assign(Object.create(null), { a: 1 }), { a: 1 }],
     ['doc', { toJSON: () => [1] }, [1]],
