@@ -78,11 +78,12 @@ function affectedRows(result: unknown): number {
 
 /** If postgres.js 3 loses a connection in the middle of a result, the next result on it begins with as many holes. */
 export function withoutHoles<T>(result: T): T {
-  if (Array.isArray(result) && !(0 in result))
+  if (Array.isArray(result) && !(0 in result)) {
     result.splice(
       0,
       result.findIndex((_, index) => index in result),
     );
+  }
   return result;
 }
 

@@ -35,8 +35,9 @@ export function stepwise(result: unknown, run: Run): unknown {
   if (types.isPromise(result)) return result.then((value) => stepwise(value, run));
   if (!isGenerator(result)) return result;
   const wrapper = Object.create(result) as Generator;
-  for (const step of STEPS)
+  for (const step of STEPS) {
     define(wrapper, step, (given) => run(() => result[step]?.(given), step === 'next'));
+  }
   define(wrapper, Symbol.asyncIterator in result ? Symbol.asyncIterator : Symbol.iterator, () => wrapper);
   return wrapper;
 }

@@ -33,7 +33,10 @@ export class RunningCalls {
     if (!(await endsWithin(ms, this.settled()))) return false;
     let isLate = false;
     const follow = async (): Promise<void> => {
-      for (await setImmediate(); this.count > 0 && !isLate; await setImmediate()) await this.settled();
+      do {
+        await this.settled();
+        await setImmediate();
+      } while (this.count > 0 && !isLate);
     };
     isLate = !(await endsWithin(FOLLOWERS_MS, follow()));
     return true;
