@@ -11,7 +11,14 @@ const LAYERS = [
   'index.',
   ...['node/scope/', 'node/config/', 'node/scan/', 'node/'],
   'testing/',
-  ...['drizzle/error.', 'drizzle/versions.', 'drizzle/database/', 'drizzle/table/', 'drizzle/repository/', 'drizzle/relations/'],
+  ...[
+    'drizzle/error.',
+    'drizzle/versions.',
+    'drizzle/database/',
+    'drizzle/table/',
+    'drizzle/repository/',
+    'drizzle/relations/',
+  ],
   'drizzle/',
   ...['cli/analyse/', 'cli/generate/', 'cli/'],
 ];
