@@ -1,14 +1,17 @@
 import { readFileSync } from 'node:fs';
-import { cp } from 'node:fs/promises';
 import path from 'node:path';
 import test from 'ava';
 import manifest from '../../package.json' with { type: 'json' };
 import { attempt } from './run.js';
+import { specsPass } from './specs.js';
 import { compile, COMPILERS, tsconfig } from './typescript.js';
 import { DRIZZLE_VERSIONS } from './versions.js';
 import { CHECKOUT, project, workspace } from './workspace.js';
 
-const SPECS = ['drizzle', 'start.ts', 'compat/needing.ts', 'compat/postgres/cluster.ts'];
+const SPECS = ['drizzle', 'start.ts', 'compat/needing.ts', 'compat/postgres/cluster.ts'].map(
+  (spec) => `spec/${spec}`,
+);
+const CONFIG = '.config/ava.drizzle.js';
 const TOOLS = ['ava', 'fast-check', 'pg', 'postgres', 'postgres-3', 'sinon'] as const;
 
 const fixture = (name: string) =>
@@ -70,22 +73,7 @@ for (const { version, root } of await Promise.all(DRIZZLE_VERSIONS.map(install))
     t.deepEqual(stdout.match(/^\S*node_modules\/inversify-composite\/.*/gm), null);
   });
 
-  test.serial(`the Drizzle specs pass on Drizzle ${version}`, async (t) => {
-    const folder = await project(root, [], {
-      'package.json': { type: 'module' },
-      'tsconfig.json': { ...tsconfig(), include: ['spec'] },
-    });
-    for (const file of [
-      ...SPECS.map((spec) => `spec/${spec}`),
-      'ava.config.js',
-      '.config/suites.js',
-      '.config/ava.drizzle.js',
-    ]) {
-      await cp(path.join(CHECKOUT, file), path.join(folder, file), { recursive: true });
-    }
-    const ava = path.join(root, 'node_modules/.bin/ava');
-    const { code, stdout } = await attempt(folder, ava, '--config', '.config/ava.drizzle.js');
-    t.is(code, 0, stdout.replace(/^.*✔.*\n/gm, ''));
-    t.regex(stdout, /\d{3} tests passed/);
-  });
+  test.serial(`the Drizzle specs pass on Drizzle ${version}`, (t) =>
+    specsPass(t, root, [...SPECS, CONFIG, '.config/suites.js'], '--config', CONFIG),
+  );
 }

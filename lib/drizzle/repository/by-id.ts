@@ -8,7 +8,7 @@ import type { Methods } from './reads.js';
 import { type Row, selectRows } from './selects.js';
 import { doubtfulStampsIn, withoutReadStamps, withoutStoredStamps } from './stamps.js';
 import type { Store } from './store.js';
-import { valuesOf } from './values.js';
+import { valuesOf, without } from './values.js';
 import { deleteWhere, isEmpty, stale, updateOne, updateWhere } from './writes.js';
 
 /** The row that a write by id is for. If two rows have the id, it is neither. */
@@ -91,7 +91,7 @@ async function update(store: Store, id: unknown, changes: unknown): Promise<Row 
   let values = withoutReadStamps(table, given, table.partsOf(id));
   const doubtful = doubtfulStampsIn(table, given).filter(({ key }) => key in values);
   if (doubtful.length > 0) values = withoutStoredStamps(values, doubtful, await addressee.read());
-  values = withoutUnchanging(table, id, values, expected);
+  values = without(values, [...expected, ...repeatedKeyIn(table, id, values)]);
   const [row] = await (isEmpty(table, values)
     ? connection.readLatest((db) => db.select().from(table.source).where(where))
     : updateOne(store, where, values));
@@ -109,14 +109,10 @@ function identitiesIn({ fields, key }: Table, values: Row): Field[] {
   return fields.filter((field) => field.isIdentity && !key.includes(field) && isPlain(values[field.key]));
 }
 
-/** The changes may be a whole row, which has its own id too. */
-function withoutUnchanging(table: Table, id: unknown, changes: Row, expected: readonly Field[]): Row {
-  const values = { ...changes };
-  for (const { key } of expected) Reflect.deleteProperty(values, key);
-  for (const [field, part] of table.partsOf(id)) {
-    if (field.key in values && field.isSame(values[field.key], part)) {
-      Reflect.deleteProperty(values, field.key);
-    }
-  }
-  return values;
+/** The columns of the key that the changes only repeat, as a whole row does. */
+function repeatedKeyIn(table: Table, id: unknown, values: Row): Field[] {
+  const repeated = table
+    .partsOf(id)
+    .filter(([field, part]) => field.key in values && field.isSame(values[field.key], part));
+  return repeated.map(([field]) => field);
 }

@@ -23,21 +23,22 @@ export function completed({ tenant: field, version }: Table, values: Row, tenant
   return row;
 }
 
-function newRowOf(table: Table, what: string, given: unknown, tenant: unknown): Row {
-  const values = valuesOf(table, what, given, tenant);
-  const dropped = table.fields.find(({ key, column }) => column && dropsIdentity(column) && key in values);
-  if (dropped) invalid(`${dropped.key} is an identity, which only the database sets. Leave it out.`);
-  return completed(table, values, tenant);
-}
-
 export function insertsOf(store: Store): Methods {
   const { table, connection } = store;
   const { source } = table;
+  const droppable = table.fields.filter(({ column }) => column && dropsIdentity(column));
+
+  function newRowOf(what: string, given: unknown, tenant: unknown): Row {
+    const values = valuesOf(table, what, given, tenant);
+    const dropped = droppable.find(({ key }) => key in values);
+    if (dropped) invalid(`${dropped.key} is an identity, which only the database sets. Leave it out.`);
+    return completed(table, values, tenant);
+  }
 
   return {
     async insert(given: unknown) {
       const tenant = table.currentTenant();
-      const row = newRowOf(table, 'the row', given, tenant);
+      const row = newRowOf('the row', given, tenant);
       const check = new ParentCheck(store, parentsOfNew(store, [row]));
       const insert = () => check.send((db) => db.insert(source).values(row));
       const [stored] = await insertOrRefuse(store, check.parents, [row], insert);
@@ -48,7 +49,7 @@ export function insertsOf(store: Store): Methods {
       if (!Array.isArray(given)) invalid('the rows must be an array.');
       checkKeys('the second argument', options, ['skipDuplicates']);
       const tenant = table.currentTenant();
-      const rows = Array.from(given, (row, index) => newRowOf(table, `row ${index}`, row, tenant));
+      const rows = Array.from(given, (row, index) => newRowOf(`row ${index}`, row, tenant));
       const size = rowsAtOnce(table);
       const parents = parentsOfNew(store, rows);
       const amongThemselves = rows.length > 1 ? parents.filter(isOwnTable) : [];

@@ -1,9 +1,9 @@
-import { countDistinct, isSQLWrapper, sql } from 'drizzle-orm';
+import { countDistinct, sql } from 'drizzle-orm';
 import { serverErrorIn } from '../database/failures.js';
 import { Refusal } from '../error.js';
 import type { Parent } from '../table/bounds.js';
 import { columnsOf, within } from '../table/conditions.js';
-import type { Field } from '../table/field.js';
+import { type Field, isPlain } from '../table/field.js';
 import { oneOf } from '../table/among.js';
 import { isOwnTable, noSuchParent } from './parent-check.js';
 import type { Row } from './selects.js';
@@ -84,7 +84,7 @@ function keysIn(rows: readonly Row[], fields: readonly Field[], defaults: Row): 
   const keys = new Map<string, unknown[]>();
   for (const row of rows) {
     const values = fields.map(({ key }) => row[key] ?? defaults[key]);
-    if (values.some((value) => value === undefined || isSQLWrapper(value))) continue;
+    if (!values.every(isPlain)) continue;
     keys.set(
       JSON.stringify(fields.map((field, index) => field.identityOf(values[index]))),
       fields.map((field, index) => field.encode(values[index])),

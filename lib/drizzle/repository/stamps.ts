@@ -3,6 +3,7 @@ import type { Column } from 'drizzle-orm';
 import type { Field } from '../table/field.js';
 import type { Table } from '../table/table.js';
 import type { Row } from './selects.js';
+import { without } from './values.js';
 
 // A stamp is a column with `$onUpdate`, which Drizzle calls only if the changes lack that column. A row that is given
 // back has it, so the old value must be told from one that the user has chosen.
@@ -10,13 +11,9 @@ import type { Row } from './selects.js';
 /** The `Date`s that repositories have given out, each with its row and the time that it had then. */
 const givenOut = new WeakMap<Column, WeakMap<Date, { readonly row: Row; readonly time: number }>>();
 
-function stampsOf({ fields }: Table): Field[] {
-  return fields.filter(({ column }) => column?.onUpdateFn);
-}
-
 /** Gives a function that remembers the stamps in a method's result, if the table has any that are dates. */
 export function stampKeeperOf(table: Table): ((result: unknown) => void) | undefined {
-  const stamps = stampsOf(table).flatMap(({ key, type, column }) => {
+  const stamps = table.stamps.flatMap(({ key, type, column }) => {
     if (!column || type.kind !== 'date') return [];
     if (!givenOut.has(column)) givenOut.set(column, new WeakMap());
     return { key, known: givenOut.get(column) };
@@ -51,7 +48,7 @@ export function withoutReadStamps(table: Table, values: Row, address: readonly [
       ([field, part]) => !(field.key in read.row) || isAlike(field, read.row[field.key], part),
     );
   };
-  const stamps = stampsOf(table).filter(wasRead);
+  const stamps = table.stamps.filter(wasRead);
   return stamps.length > 0 && isRow(table, values) ? without(values, stamps) : values;
 }
 
@@ -62,7 +59,7 @@ export function doubtfulStampsIn(table: Table, values: Row): Field[] {
   // Nobody chooses the stored time or count by chance. But a user may well sign two changes with one name.
   const isTimeOrCount = ({ type }: Field): boolean =>
     /^(date|time)/.test(type.name) || /number|bigint/.test(type.kind);
-  return stampsOf(table).filter(
+  return table.stamps.filter(
     (stamp) => stamp.key in values && (isTimeOrCount(stamp) ? isRow(table, values) : isComplete()),
   );
 }
@@ -94,9 +91,4 @@ function isRow({ fields, key, tenant, version, softDelete }: Table, values: Row)
 function isAlike(field: Field, read: unknown, given: unknown): boolean {
   if (isDeepStrictEqual(read, given)) return true;
   return read !== null && typeof given === 'string' && field.identityOf(read) === field.identityOf(given);
-}
-
-function without(values: Row, fields: readonly Field[]): Row {
-  const isKept = (key: string): boolean => !fields.some((field) => field.key === key);
-  return Object.fromEntries(Object.entries(values).filter(([key]) => isKept(key)));
 }

@@ -3,7 +3,7 @@ import { alias } from 'drizzle-orm/pg-core';
 import { serverErrorIn } from '../database/failures.js';
 import { invalid, Refusal } from '../error.js';
 import type { Parent } from '../table/bounds.js';
-import { conditionOf, type Test, within } from '../table/conditions.js';
+import { conditionOf, within } from '../table/conditions.js';
 import { type Field, identityIn } from '../table/field.js';
 import { namesOf } from '../table/foreign-keys.js';
 import { equal } from '../table/operators.js';
@@ -39,10 +39,9 @@ export async function upsertAll(store: Store, given: unknown, options: object = 
   refuseRepeats(identities, target);
   if (entries.length === 0) return [];
 
-  const bounds = store.bounds.tests(tenant);
-  const insert = new UpsertInsert(store, target, bounds);
+  const insert = new UpsertInsert(store, target, store.bounds.tests(tenant));
   const statements = groupsOf(store, entries, insert.extraParameters).map(
-    (group) => new Statement(store, target, bounds, group),
+    (group) => new Statement(insert, group),
   );
   const parents = [...new Set(statements.flatMap((statement) => statement.parents))];
   const sendAll = async (): Promise<Row[]> => {
@@ -88,11 +87,10 @@ class Statement {
   readonly #hasVersion: boolean;
 
   constructor(
-    private readonly store: Store,
-    private readonly target: readonly Field[],
-    private readonly bounds: readonly Test[],
+    private readonly insert: UpsertInsert,
     readonly group: Group,
   ) {
+    const { store, target, bounds } = insert;
     const { table } = store;
     const { version } = table;
     const excluded = alias(table.source, 'excluded') as unknown as Row;
@@ -112,27 +110,29 @@ class Statement {
   /** Gives a row for each of the group's. */
   send(): Promise<Row[]> {
     const unchecked = this.parents.filter((parent) => !this.#check.parents.includes(parent));
-    return unchecked.length > 0 ? checkAfterwards(this.store, unchecked, () => this.#write()) : this.#write();
+    return unchecked.length > 0
+      ? checkAfterwards(this.insert.store, unchecked, () => this.#write())
+      : this.#write();
   }
 
   async #write(): Promise<Row[]> {
-    const insert = new UpsertInsert(this.store, this.target, this.bounds);
+    const { insert } = this;
     const stored = await this.#check
       .send((db) => insert.build(db, this.#rows).onConflictDoUpdate(this.#conflict))
-      .then(undefined, (error: unknown) => refuseIfUsersFault(error, this.target));
+      .then(undefined, (error: unknown) => refuseIfUsersFault(error, insert.target));
     if (stored.length < this.#rows.length) throw await this.#whyMissing(stored);
     return stored;
   }
 
   /** It names the first row that was not stored, if its values tell which that is. */
   async #whyMissing(stored: readonly Row[]): Promise<Refusal> {
-    const { store, target } = this;
+    const { store, target, bounds } = this.insert;
     const back = new Set([undefined, ...stored.map((row) => identityIn(row, target))]);
     const missing = this.group.entries.find(({ identity }) => !back.has(identity));
     if (!missing) return hiddenRival(target);
     const same = target.map((field) => equal(field, missing.row[field.key]));
     const { code, message } = this.#hasVersion
-      ? await staleOrHidden(store, target, conditionOf(this.bounds, [same]))
+      ? await staleOrHidden(store, target, conditionOf(bounds, [same]))
       : hiddenRival(target);
     return new Refusal(code, `for row ${missing.index}, ${message}`);
   }

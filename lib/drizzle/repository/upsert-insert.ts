@@ -17,9 +17,9 @@ export class UpsertInsert {
   readonly #times: readonly Field[];
 
   constructor(
-    private readonly store: Store,
-    private readonly target: readonly Field[],
-    private readonly bounds: readonly Test[],
+    readonly store: Store,
+    readonly target: readonly Field[],
+    readonly bounds: readonly Test[],
   ) {
     this.#identity = target.find(({ isIdentity }) => isIdentity);
     this.#times = target.filter(({ isRounded, column }) => isRounded && column?.hasDefault);

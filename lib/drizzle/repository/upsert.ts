@@ -13,7 +13,7 @@ import { type Row, selectExists } from './selects.js';
 import { withoutReadStamps } from './stamps.js';
 import type { Store } from './store.js';
 import { UpsertInsert } from './upsert-insert.js';
-import { valuesOf } from './values.js';
+import { valuesOf, without } from './values.js';
 import { stale } from './writes.js';
 
 /** What Drizzle's `onConflictDoUpdate` takes, but for the rows that may be changed. */
@@ -55,12 +55,9 @@ export function upsertedValuesOf(
   given: unknown,
   tenant: unknown,
 ): Row {
-  const values = valuesOf(table, what, given, tenant, relations);
-  for (const field of table.fields) {
-    const isMade = field.isIdentity || !!field.column?.generated;
-    if (isMade && !target.includes(field)) Reflect.deleteProperty(values, field.key);
-  }
-  return values;
+  const isMade = (field: Field): boolean => field.isIdentity || !!field.column?.generated;
+  const made = table.fields.filter((field) => isMade(field) && !target.includes(field));
+  return without(valuesOf(table, what, given, tenant, relations), made);
 }
 
 /** What the row that is there gets of those values. */
@@ -98,11 +95,7 @@ export function conflictOf(table: Table, target: readonly Field[], values: Row):
 
 /** What the row that is there gets. It keeps its key, and a conflict that changes nothing must still return it. */
 function changesOf(table: Table, target: readonly Field[], values: Row): Row {
-  const kept = [...target, ...table.key].map(({ key }) => key);
-  const set = assignmentsOf(
-    table,
-    Object.fromEntries(Object.entries(values).filter(([key]) => !kept.includes(key))),
-  );
+  const set = assignmentsOf(table, without(values, [...target, ...table.key]));
   if (Object.keys(set).length > 0) return set;
   const same = [...target, ...table.fields].find(
     ({ column }) => !column?.generated && !column?.generatedIdentity,

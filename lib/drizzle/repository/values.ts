@@ -1,4 +1,5 @@
 import { checkKeys, invalid } from '../error.js';
+import type { Field } from '../table/field.js';
 import { storable } from '../table/storable.js';
 import type { Table } from '../table/table.js';
 import type { Row } from './selects.js';
@@ -21,6 +22,14 @@ export function valuesOf(table: Table, what: string, given: unknown, tenant: unk
     else if (!field.isSame(value, tenant)) invalid(`${key} is not that of the current tenant.`);
   }
   return values;
+}
+
+/** It gives the same object if that has none of `fields`. */
+export function without(values: Row, fields: readonly Field[]): Row {
+  if (!fields.some(({ key }) => key in values)) return values;
+  const rest = { ...values };
+  for (const { key } of fields) Reflect.deleteProperty(rest, key);
+  return rest;
 }
 
 /** An entity may have its values as getters. A method of its class is no value, and nor is what every object inherits. */

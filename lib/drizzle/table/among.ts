@@ -4,7 +4,7 @@ import { columnsOf, listed, PLAIN, type Test } from './conditions.js';
 import { type Field, textOf } from './field.js';
 import { castTo, comparison, type Form, hasTerm, joined, test, testOf } from './forms.js';
 import type { Table } from './table.js';
-import { type Term, termOf } from './terms.js';
+import { isSpan, type Term, termOf } from './terms.js';
 
 // The tests that take a list of any length.
 
@@ -34,10 +34,6 @@ export function notAmong(field: Field, list: unknown): Test {
   const { terms } = termsIn(field, list);
   const isNone = listTest(field, terms.some(isSpan) ? 'cutNotAmong' : 'notAmong', terms);
   return terms.length < (list as unknown[]).length ? joined('and', [isNone, test(field, 'notNull')]) : isNone;
-}
-
-function isSpan({ first, last }: Term): boolean {
-  return first !== last;
 }
 
 /** Those that a row can have. */

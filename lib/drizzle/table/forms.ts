@@ -1,7 +1,7 @@
 import { type SQL, sql, type SQLWrapper } from 'drizzle-orm';
 import type { Style, Test } from './conditions.js';
 import type { Field } from './field.js';
-import type { Term } from './terms.js';
+import { isSpan, type Term } from './terms.js';
 
 /** The SQL of each test of one field. */
 const FORMS = {
@@ -76,7 +76,8 @@ export function joined(operator: 'and' | 'or', tests: readonly Test[]): Test {
   };
 }
 
-export function hasTerm(field: Field, { value, first, last, cast }: Term): Test {
-  if (first !== last) return comparison(field, 'between', [first, last]);
+export function hasTerm(field: Field, term: Term): Test {
+  const { value, first, last, cast } = term;
+  if (isSpan(term)) return comparison(field, 'between', [first, last]);
   return comparison(field, 'equal', [value], value === null ? undefined : cast);
 }

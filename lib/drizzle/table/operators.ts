@@ -4,7 +4,7 @@ import type { Test } from './conditions.js';
 import type { Field } from './field.js';
 import { comparison, type Form, hasTerm, joined, test } from './forms.js';
 import type { Table } from './table.js';
-import { termOf } from './terms.js';
+import { isSpan, termOf } from './terms.js';
 
 /** Its parameters after the field are those that the operator adds to a method. */
 type Make = (field: Field, ...args: unknown[]) => Test;
@@ -44,9 +44,9 @@ function unequal(field: Field, given: unknown): Test {
   const term = given === null ? undefined : termOf(field, given);
   if (!term || term.value === null) return test(field, 'notNull');
   const { value, first, last, cast } = term;
-  return first === last
-    ? comparison(field, 'unequal', [value], cast)
-    : comparison(field, 'outside', [first, last]);
+  return isSpan(term)
+    ? comparison(field, 'outside', [first, last])
+    : comparison(field, 'unequal', [value], cast);
 }
 
 function bound(field: Field, form: Form, value: unknown, end: 'first' | 'last'): Test {

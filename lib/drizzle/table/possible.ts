@@ -14,7 +14,6 @@ const MOST_DIGITS = 147_457;
 
 const RULES: readonly [RegExp, (text: string) => boolean][] = [
   [/^uuid$/i, (text) => UUID.test(text.replace(/^\{(.*)\}$/, '$1'))],
-  [/^(small|big)?(int(eger|[248])?|serial)$/i, (text) => isInteger(text, 64)],
   [/^(numeric|decimal)\b/i, isNumber],
   [/^real$/i, (text) => isFloat(text, Math.fround)],
   [/^double precision$/i, (text) => isFloat(text, Number)],
@@ -29,10 +28,12 @@ const RULES: readonly [RegExp, (text: string) => boolean][] = [
 ];
 
 /** The rule for the text of a value, or of an item of an array. */
-export function ruleFor({ name, labels }: ColumnType): (text: string) => boolean {
+export function ruleFor(type: ColumnType): (text: string) => boolean {
+  const { name, labels } = type;
   if (labels) return (text) => labels.includes(text);
+  if (bitsOf(type)) return (text) => isInteger(text, 64);
   // A custom type may name an array.
-  const rule = name.includes('[') ? undefined : RULES.find(([type]) => type.test(name))?.[1];
+  const rule = name.includes('[') ? undefined : RULES.find(([pattern]) => pattern.test(name))?.[1];
   return (text) => !text.includes('\0') && (!rule || rule(text));
 }
 

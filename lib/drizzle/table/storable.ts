@@ -19,8 +19,8 @@ export function storable({ key, type }: Field, given: unknown): unknown {
   const value = withPrototype(given);
   if (value === null || is(value, SQL) || is(value, Column)) return value;
   const refuse: Refuse = (what) => invalid(`the value for ${key} ${what}`);
-  if (!type.isArray) return itemOf(type, value, refuse);
   refusePromise(value, refuse);
+  if (!type.isArray) return itemOf(type, value, refuse);
   return Array.isArray(value) ? itemsOf(type, value, refuse) : refuse('is no array.');
 }
 
@@ -43,7 +43,6 @@ function itemsOf(type: ColumnType, items: readonly unknown[], refuse: Refuse): u
 }
 
 function itemOf(type: ColumnType, value: unknown, refuse: Refuse): unknown {
-  refusePromise(value, refuse);
   switch (kindOf(type)) {
     case 'custom':
       checkConverterOnce(type, value, refuse);

@@ -50,6 +50,8 @@ export class Table {
   readonly tenant: Field | undefined;
   readonly softDelete: Field | undefined;
   readonly version: Field | undefined;
+  /** The columns that have `$onUpdate`. */
+  readonly stamps: readonly Field[];
   #known: Constraints | undefined;
 
   constructor(
@@ -59,6 +61,7 @@ export class Table {
   ) {
     this.fields = fieldsOf(source);
     this.keys = this.fields.map(({ key }) => key);
+    this.stamps = this.fields.filter(({ column }) => column?.onUpdateFn);
     const { tenant, softDelete, version } = options;
     this.key = keyOf(source, options).map((each) => this.field(each, 'key'));
     this.tenant = tenant === undefined ? undefined : this.field(tenant.column, 'tenant.column');

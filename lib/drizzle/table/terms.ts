@@ -37,6 +37,11 @@ export function termOf(field: Field, given: unknown): Term {
   return isCut ? { value, first: value, last: text.replace(/\.\d{3}(?!\d)/, '$&999') } : exactly(value);
 }
 
+/** Whether it stands for more than one stored value. */
+export function isSpan({ first, last }: Term): boolean {
+  return first !== last;
+}
+
 function exactly(value: unknown): Term {
   return { value, first: value, last: value };
 }

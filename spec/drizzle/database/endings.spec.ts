@@ -1,6 +1,4 @@
-import { once } from 'node:events';
 import { syncBuiltinESMExports } from 'node:module';
-import { type AddressInfo, connect, createServer, type Socket } from 'node:net';
 import { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { sql } from 'drizzle-orm';
@@ -20,6 +18,7 @@ import { serverUrl, warningsOf, withServer } from '../engines.js';
 import { Dice } from '../relations/dice.js';
 import { Users, users } from '../tables.js';
 import { failing, failure, ignore, open, Work } from '../work.js';
+import { startRelay } from './relay.js';
 
 const range = (length: number) => Array.from({ length }, (_, n) => n);
 const POOL_SIZE = 5;
@@ -144,26 +143,16 @@ for (const [version, open] of [
   [4, postgres],
 ] as const) {
   withServer(`nothing is sent on a connection that has been reset (postgres.js ${version})`, async (t) => {
-    const url = new URL(await serverUrl());
-    const port = Number(url.port);
+    const { url, line, close } = await startRelay();
     let fatal = /^$/;
-    const relay = createServer((client: Socket) => {
-      const server = connect(port, '127.0.0.1').on('error', ignore);
-      client.on('error', ignore).on('close', () => server.destroy());
-      client.on('data', (data) =>
-        fatal.test(data.toString()) ? client.resetAndDestroy() : server.write(data),
-      );
-      server.pipe(client);
-    });
-    await once(relay.listen(0, '127.0.0.1'), 'listening');
-    url.port = String((relay.address() as AddressInfo).port);
-    const client = (open as typeof postgres)(url.href, {
+    line.onData = (socket, data) => !fatal.test(data.toString()) || !socket.resetAndDestroy();
+    const client = (open as typeof postgres)(url, {
       max: 1,
       connect_timeout: 5,
       backoff: () => 0,
       prepare: false,
     });
-    t.teardown(() => client.end({ timeout: 0 }).then(() => relay.close()));
+    t.teardown(() => client.end({ timeout: 0 }).then(close));
     const db = (await start(provideDatabase({ create: () => onPostgresJs({ client }) }))).get(Database);
 
     for (const statement of [/set transaction/, /select 1/, /savepoint/, /select 2/, /commit(?!ted)/]) {

@@ -1,5 +1,4 @@
-import { once } from 'node:events';
-import { type AddressInfo, connect, createServer, type Socket } from 'node:net';
+import type { Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { ExecutionContext } from 'ava';
 import { sql } from 'drizzle-orm';
@@ -8,9 +7,10 @@ import { type Call, Component, Intercept } from 'inversify-composite';
 import { afterCommit, Database, provideDatabase } from 'inversify-composite/drizzle';
 import pg from 'pg';
 import { start } from '../../start.js';
-import { type Bench, gate, onServer, serverUrl, withServer } from '../engines.js';
+import { type Bench, gate, onServer, withServer } from '../engines.js';
 import { inShop, Notes } from '../tables.js';
 import { failing, failure, ignore, open } from '../work.js';
+import { startRelay } from './relay.js';
 
 const range = (length: number) => Array.from({ length }, (_, n) => n);
 
@@ -148,19 +148,9 @@ onServer('a call whose connection is killed rejects, and the pool goes on', asyn
 
 /** A pool of one client, behind a relay on loopback that can hold back or drop what the client sends. */
 async function relayed(t: ExecutionContext) {
-  const url = new URL(await serverUrl());
-  const port = Number(url.port);
-  const line: { onData: (socket: Socket) => boolean } = { onData: () => true };
-  const relay = createServer((client) => {
-    const server = connect(port, '127.0.0.1').on('error', ignore);
-    client.on('error', ignore).on('close', () => server.destroy());
-    client.on('data', (data) => line.onData(client) && server.write(data));
-    server.pipe(client);
-  });
-  await once(relay.listen(0, '127.0.0.1'), 'listening');
-  url.port = String((relay.address() as AddressInfo).port);
-  const pool = new pg.Pool({ connectionString: url.href, max: 1, query_timeout: 300 });
-  t.teardown(() => pool.end().then(() => relay.close()));
+  const { url, line, close } = await startRelay();
+  const pool = new pg.Pool({ connectionString: url, max: 1, query_timeout: 300 });
+  t.teardown(() => pool.end().then(close));
   const db = (await start(provideDatabase({ create: () => drizzle({ client: pool }) }))).get(Database);
   await db.execute(sql`select 1`);
   return { db, pool, line };
